@@ -1,0 +1,1 @@
+"""Peptide sequencing, quantification and cohort analysis with calibrated uncertainty."""

@@ -1,0 +1,1 @@
+"""Elements, residues, modifications, peptides and their ions."""

@@ -1,0 +1,1 @@
+"""Differences, classifiers and Bayesian networks over a peak matrix."""

@@ -1,0 +1,1 @@
+"""Protein forms indexed by mass and joined by interactions."""

@@ -1,0 +1,1 @@
+"""Isotope mixture fits, their intervals and calibration curves."""

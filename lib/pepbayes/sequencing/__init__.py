@@ -1,0 +1,1 @@
+"""De novo sequencing: candidates, scores, the sampler and confidence."""

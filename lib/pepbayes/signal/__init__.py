@@ -1,0 +1,1 @@
+"""Thresholds, bins, baselines, smoothing, peak picking and alignment."""

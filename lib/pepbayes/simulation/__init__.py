@@ -1,0 +1,1 @@
+"""Spectra and cohorts with known truth."""
