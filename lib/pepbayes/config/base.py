@@ -1,12 +1,43 @@
 """What every section of the config shares."""
 
-from pydantic import BaseModel, ConfigDict
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from pepbayes.errors import ConfigError, suggest
+
+
+def option(default: Any, description: str, *, unit: str = "", **limits: Any) -> Any:
+    """Declare an option. A default of `...` makes it required; `limits` are pydantic's."""
+    extra: Any = {"unit": unit} if unit else None
+    return Field(default, description=description, json_schema_extra=extra, **limits)
 
 
 class Options(BaseModel):
-    """A section of the config. Declare an option as `Field(default, description=...)`."""
+    """A section of the config."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in given:
+                if key not in known:
+                    raise ConfigError(f"unknown option '{key}'", remedy=suggest(str(key), known))
+        return given
+
+    def changed(self, name: str) -> bool:
+        """Whether an option differs from its default."""
+        default = type(self).model_fields[name].get_default(call_default_factory=True)
+        return bool(getattr(self, name) != default)
 
     def warnings(self) -> list[str]:
         """One sentence for each option that was set but can have no effect."""

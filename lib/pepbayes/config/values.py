@@ -1,0 +1,31 @@
+"""Types of option that several sections use."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
+
+from pepbayes.chemistry.tolerance import Tolerance
+
+
+def _as_list(given: Any) -> Any:
+    if given is None:
+        return ()
+    return (given,) if isinstance(given, str | int | float) else given
+
+
+def _as_tolerance(given: Any) -> Tolerance:
+    return given if isinstance(given, Tolerance) else Tolerance.parse(str(given))
+
+
+Texts = Annotated[
+    tuple[str, ...], BeforeValidator(_as_list, json_schema_input_type=list[str] | str)
+]
+"""A list of texts, of which a single one needs no brackets."""
+
+ToleranceOption = Annotated[
+    Tolerance,
+    PlainValidator(_as_tolerance),
+    PlainSerializer(lambda tolerance: f"{tolerance.value:.12g} {tolerance.unit}", return_type=str),
+    WithJsonSchema({"type": "string", "format": "tolerance"}),
+]
+"""A tolerance with its unit, such as `20 ppm` or `0.5 Da`."""

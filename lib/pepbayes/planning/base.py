@@ -1,0 +1,33 @@
+"""What every branch's plan holds, and what a branch is told of the run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pepbayes.planning.files import UserFile
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """The files that a branch reads and writes. A branch adds what its rules need."""
+
+    results: Sequence[str]
+    """Every file that it leaves under `results/`."""
+    spectra: Sequence[UserFile] = ()
+    """The instrument files."""
+    inputs: Sequence[UserFile] = ()
+    """Every other file of the user's."""
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Run:
+    """The options that all branches share, and the plans of the branches before this one."""
+
+    seed: int = 1
+    chunk_minutes: float = 3.0
+    upstream: Mapping[str, Plan] = field(default_factory=dict)
+
+
+def result_files(*tables: str) -> list[str]:
+    """The Parquet and the TSV file of each result table."""
+    return [f"results/{table}.{suffix}" for table in tables for suffix in ("parquet", "tsv")]

@@ -1,0 +1,92 @@
+"""Users' files, as rules see them.
+
+Snakemake reads braces in an input's path as a wildcard, and they cannot be escaped. So a user's
+file is never a rule's input. It is a parameter, whose stamp changes when the file does.
+"""
+
+import glob
+import hashlib
+import os
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from pepbayes.errors import InputError
+
+
+class UserFile(NamedTuple):
+    """A file or folder that exists."""
+
+    given: str
+    """The path as the user wrote it, or as their pattern matched it."""
+    path: str
+    """The path to open, from the run's directory."""
+    size: int
+    """Bytes."""
+    stamp: str
+    """Changes whenever the content may have."""
+
+
+def user_file(given: str, *, sheet: UserFile | None = None, place: str | None = None) -> UserFile:
+    """Find a file named in the config, or at a `place` in a `sheet` and so relative to it."""
+    folder = os.path.dirname(sheet.path) if sheet else ""
+    path = os.path.join(folder, os.path.expanduser(given))
+    if not os.path.exists(path) and os.path.exists(unix := path.replace("\\", "/")):
+        path = unix
+    try:
+        states = [os.stat(file) for file in files_under(path)]
+    except (OSError, ValueError) as error:
+        missing = isinstance(error, FileNotFoundError | NotADirectoryError | ValueError)
+        raise InputError(
+            f"the file '{given}' " + ("does not exist" if missing else f"cannot be read: {error}"),
+            file=sheet.given if sheet else None,
+            place=place,
+            remedy=_where_looked(path, "the sheet" if sheet else "the run's directory"),
+        ) from None
+    stamp = safe_id(repr([(state.st_size, state.st_mtime_ns) for state in states]))
+    return UserFile(given, path, sum(state.st_size for state in states), stamp)
+
+
+def match_files(patterns: Iterable[str]) -> list[UserFile]:
+    """The files of the config's paths and patterns, each once. A pattern's matches are sorted."""
+    found: dict[str, UserFile] = {}
+    for pattern in patterns:
+        for file in map(user_file, _matches(pattern)):
+            found.setdefault(os.path.realpath(file.path), file)
+    return list(found.values())
+
+
+def files_under(path: str) -> list[str]:
+    """A file itself, or every file in a folder's tree, in a fixed order."""
+    if not os.path.isdir(path):
+        return [path]
+    return sorted(os.path.join(top, name) for top, _, names in os.walk(path) for name in names)
+
+
+def safe_id(text: str) -> str:
+    """A name for jobs and intermediate files that depends on `text` alone."""
+    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:12]
+
+
+def _matches(pattern: str) -> list[str]:
+    expanded = os.path.expanduser(pattern)
+    if os.path.exists(expanded) or not glob.has_magic(pattern):
+        return [pattern]
+    literal_brackets = expanded.replace("[", "[[]")
+    for attempt in (literal_brackets, expanded, expanded.replace("\\", "/")):
+        if matches := sorted(glob.glob(attempt, recursive=True)):
+            return matches
+    raise InputError(
+        f"no file matches '{pattern}'", remedy=_where_looked(expanded, "the run's directory")
+    )
+
+
+def _where_looked(path: str, origin: str) -> str:
+    folder, name = os.path.split(os.path.abspath(path))
+    try:
+        neighbours = {each.lower(): each for each in os.listdir(folder)}
+    except (OSError, ValueError):
+        neighbours = {}
+    nearest = get_close_matches(name.lower(), neighbours, n=1, cutoff=0.8)
+    hint = f" Did you mean '{neighbours[nearest[0]]}'?" if nearest else ""
+    return f"Paths are relative to {origin}, so it was looked for in {folder}.{hint}"
