@@ -42,6 +42,15 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     return decorate(function) if function else decorate
 
 
+def tight_kernel(function: Function) -> Function:
+    """A kernel for inner loops, which neither allocates nor returns an array.
+
+    Without numba's runtime, handing it a named tuple costs no reference count for each array.
+    Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning.
+    """
+    return kernel(_nrt=False, fastmath={"reassoc", "contract", "arcp", "nsz"})(function)
+
+
 @cache
 def cache_root() -> Path:
     """The first writable folder of `$PEPBAYES_CACHE`, the user's cache and a temporary one."""

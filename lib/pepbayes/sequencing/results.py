@@ -32,6 +32,8 @@ class Identification:
     """The model's log posterior, up to a constant."""
     best_start: str | None = None
     """The best-scoring candidate before the chain ran."""
+    used_builtin: bool = False
+    """Whether built-in candidates were among the chain's starts."""
     steps: int = 0
     peptides_scored: int = 0
     converged: bool | None = None
