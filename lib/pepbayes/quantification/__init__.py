@@ -1,1 +1,1 @@
-"""Isotope mixture fits, their intervals and calibration curves."""
+"""How much of each peptide there is: isotope mixture fits, intervals and calibration curves."""

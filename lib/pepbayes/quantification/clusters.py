@@ -1,0 +1,136 @@
+"""Isotope envelopes, and the clusters of them that are fitted together."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pepbayes.chemistry.ions import Ion
+from pepbayes.chemistry.isotopes import IsotopePattern
+from pepbayes.spectrum import Floats
+
+MARGIN_DA = 2.5
+"""Baseline fitted on either side of a cluster."""
+
+_VISIBLE = 1e-3
+_SHARED_SHAPE_DA = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """The isotope peaks of one ion."""
+
+    name: str
+    ion: Ion
+    native: str | None = None
+    """The envelope that this one is the standard for."""
+
+    @cached_property
+    def pattern(self) -> IsotopePattern:
+        return self.ion.pattern()
+
+    @cached_property
+    def peaks(self) -> IsotopePattern:
+        """One line an isotope peak."""
+        return self.pattern.merged(0.4 * self.spacing)
+
+    @property
+    def spacing(self) -> float:
+        """Roughly the m/z from one isotope peak to the next."""
+        return 1 / abs(self.ion.charge)
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The m/z of the first and the last peak that can be seen."""
+        peaks = zip(self.peaks.masses, self.peaks.abundances, strict=True)
+        visible = [mz for mz, abundance in peaks if abundance > _VISIBLE]
+        return visible[0], visible[-1]
+
+
+class Lines(NamedTuple):
+    """The isotope lines of all a cluster's envelopes."""
+
+    mz: Floats
+    abundance: Floats
+    spread: Floats
+    """The standard deviation of the fine structure inside the line."""
+    owner: NDArray[np.int64]
+    """The envelope's position in its cluster."""
+
+    @staticmethod
+    def of(patterns: Iterable[IsotopePattern]) -> "Lines":
+        rows = [
+            (*line, owner)
+            for owner, pattern in enumerate(patterns)
+            for line in zip(pattern.masses, pattern.abundances, pattern.spreads, strict=True)
+            if line[1] > 2e-5
+        ]
+        mz, abundance, spread, owner = np.array(rows).T.copy()
+        return Lines(mz, abundance, spread, owner.astype(np.int64))
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    """Envelopes that overlap, or belong together, and so share a peak shape and a baseline."""
+
+    envelopes: tuple[Envelope, ...]
+    _resolved: dict[int, Lines] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def peaks(self) -> Lines:
+        """One line an isotope peak."""
+        return Lines.of(envelope.peaks for envelope in self.envelopes)
+
+    @cached_property
+    def spacing(self) -> float:
+        return min(envelope.spacing for envelope in self.envelopes)
+
+    @cached_property
+    def bounds(self) -> tuple[float, float]:
+        """The m/z range that is fitted."""
+        return (
+            min(each.span[0] - MARGIN_DA * each.spacing for each in self.envelopes),
+            max(each.span[1] + MARGIN_DA * each.spacing for each in self.envelopes),
+        )
+
+    @cached_property
+    def centre(self) -> float:
+        """The m/z at which the cluster's peak width is stated."""
+        return float(np.average(self.peaks.mz, weights=self.peaks.abundance))
+
+    def lines(self, width: float) -> Lines:
+        """With as much fine structure as peaks of this standard deviation can show."""
+        level = math.floor(math.log2(min(width, 0.4 * self.spacing)))
+        if level not in self._resolved:
+            patterns = (envelope.pattern.merged(2.0**level) for envelope in self.envelopes)
+            self._resolved[level] = Lines.of(patterns)
+        return self._resolved[level]
+
+    def __len__(self) -> int:
+        return len(self.envelopes)
+
+
+def cluster_envelopes(envelopes: Sequence[Envelope]) -> list[Cluster]:
+    """Group envelopes that reach into each other's margins, and natives with nearby standards.
+
+    A standard then fixes the position and shape of a native too weak to show its own.
+    """
+    starts = {envelope.name: envelope.span[0] for envelope in envelopes}
+    reach = {each.name: each.span[1] + (MARGIN_DA + 0.5) * each.spacing for each in envelopes}
+    for standard in envelopes:
+        if standard.native in starts:
+            lighter, heavier = sorted((standard.name, standard.native), key=starts.__getitem__)
+            if starts[heavier] - starts[lighter] < _SHARED_SHAPE_DA * standard.spacing:
+                reach[lighter] = max(reach[lighter], starts[heavier])
+    groups: list[list[Envelope]] = []
+    end = -math.inf
+    for envelope in sorted(envelopes, key=lambda each: each.span):
+        if envelope.span[0] > end:
+            groups.append([])
+        groups[-1].append(envelope)
+        end = max(end, reach[envelope.name])
+    return [Cluster(tuple(group)) for group in groups]
