@@ -10,7 +10,16 @@ from pepbayes.chemistry.tolerance import Tolerance
 def _as_list(given: Any) -> Any:
     if given is None:
         return ()
-    return (given,) if isinstance(given, str | int | float) else given
+    return tuple(map(_as_text, given if isinstance(given, list | tuple) else [given]))
+
+
+def _as_text(given: Any) -> Any:
+    """YAML reads an unquoted `Oxidation: M` as a section."""
+    if isinstance(given, dict) and len(given) == 1:
+        [(key, value)] = given.items()
+        if isinstance(value, str):
+            return f"{key}:{value}"
+    return given
 
 
 def _as_tolerance(given: Any) -> Tolerance:

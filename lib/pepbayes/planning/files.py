@@ -7,11 +7,15 @@ file is never a rule's input. It is a parameter, whose stamp changes when the fi
 import glob
 import hashlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from pepbayes.errors import InputError
+
+_ORIGIN = ContextVar("origin", default="")
 
 
 class UserFile(NamedTuple):
@@ -27,9 +31,19 @@ class UserFile(NamedTuple):
     """Changes whenever the content may have."""
 
 
+@contextmanager
+def relative_to(folder: str | None) -> Iterator[None]:
+    """Let the config's relative paths start from `folder` instead of the run's directory."""
+    token = _ORIGIN.set(os.path.expanduser(folder or ""))
+    try:
+        yield
+    finally:
+        _ORIGIN.reset(token)
+
+
 def user_file(given: str, *, sheet: UserFile | None = None, place: str | None = None) -> UserFile:
     """Find a file named in the config, or at a `place` in a `sheet` and so relative to it."""
-    folder = os.path.dirname(sheet.path) if sheet else ""
+    folder = os.path.dirname(sheet.path) if sheet else _ORIGIN.get()
     path = os.path.join(folder, os.path.expanduser(given))
     if not os.path.exists(path) and os.path.exists(unix := path.replace("\\", "/")):
         path = unix
@@ -41,7 +55,7 @@ def user_file(given: str, *, sheet: UserFile | None = None, place: str | None = 
             f"the file '{given}' " + ("does not exist" if missing else f"cannot be read: {error}"),
             file=sheet.given if sheet else None,
             place=place,
-            remedy=_where_looked(path, "the sheet" if sheet else "the run's directory"),
+            remedy=_where_looked(path, sheet),
         ) from None
     stamp = safe_id(repr([(state.st_size, state.st_mtime_ns) for state in states]))
     return UserFile(given, path, sum(state.st_size for state in states), stamp)
@@ -70,18 +84,18 @@ def safe_id(text: str) -> str:
 
 def _matches(pattern: str) -> list[str]:
     expanded = os.path.expanduser(pattern)
-    if os.path.exists(expanded) or not glob.has_magic(pattern):
+    path = os.path.join(_ORIGIN.get(), expanded)
+    if os.path.exists(path) or not glob.has_magic(pattern):
         return [pattern]
     literal_brackets = expanded.replace("[", "[[]")
     for attempt in (literal_brackets, expanded, expanded.replace("\\", "/")):
-        if matches := sorted(glob.glob(attempt, recursive=True)):
-            return matches
-    raise InputError(
-        f"no file matches '{pattern}'", remedy=_where_looked(expanded, "the run's directory")
-    )
+        if matches := glob.glob(attempt, root_dir=_ORIGIN.get() or None, recursive=True):
+            return sorted(matches)
+    raise InputError(f"no file matches '{pattern}'", remedy=_where_looked(path, None))
 
 
-def _where_looked(path: str, origin: str) -> str:
+def _where_looked(path: str, sheet: UserFile | None) -> str:
+    origin = "the sheet" if sheet else "input_directory" if _ORIGIN.get() else "the run's directory"
     folder, name = os.path.split(os.path.abspath(path))
     try:
         neighbours = {each.lower(): each for each in os.listdir(folder)}

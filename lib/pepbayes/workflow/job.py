@@ -4,6 +4,8 @@ import errno
 import logging
 import os
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -13,12 +15,17 @@ from pepbayes.errors import PepbayesError
 PREFIX = "pepbayes "
 """Starts each error and warning, so that it can be told from Snakemake's own output."""
 
+PARENT = "PEPBAYES_SNAKEMAKE_PID"
+"""The environment variable that names the Snakemake process which started a job."""
+
 
 @contextmanager
 def reporting(snakemake: Any) -> Iterator[None]:
     """Run a job with its log open. A fault that the user can mend ends it with one line."""
     if "numba" not in sys.modules:
         os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)
+    if parent := os.environ.get(PARENT):
+        threading.Thread(target=_die_with, args=(int(parent),), daemon=True).start()
     logger = logging.getLogger("pepbayes")
     logger.setLevel(logging.INFO)
     logger.propagate = False
@@ -49,6 +56,17 @@ def explain(error: BaseException) -> str | None:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}."
     return None
+
+
+def _die_with(parent: int) -> None:
+    """A job that outlived a killed run would write into the files of the next."""
+    with suppress(ProcessLookupError, PermissionError):
+        os.kill(parent, 0)  # out of sight from the start, as in a container, is not dead
+        with suppress(ProcessLookupError):
+            while True:
+                time.sleep(0.25)
+                os.kill(parent, 0)
+        os._exit(1)
 
 
 class _Formatter(logging.Formatter):

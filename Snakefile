@@ -1,0 +1,41 @@
+"""pepbayes: which peptides are these, how much of each is there, and how do they relate?
+
+    snakemake --cores 2 --configfile FILE --directory DIR
+
+Without a config it runs the demo. docs/config.md lists the options.
+"""
+
+from snakemake.utils import min_version
+
+from pepbayes.workflow.snakefile import load_study, start
+
+min_version("9.0")
+
+study = load_study(workflow, config)
+
+RULES = {
+    "sequence": ["convert", "denoise", "sequence"],
+    "quantify": ["quantify"],
+    "cohort": ["cohort"],
+    "massome": ["massome"],
+    "report": ["report"],
+}
+
+
+rule all:
+    default_target: True
+    input:
+        study.targets,
+
+
+include: "rules/common.smk"
+
+
+for branch in study.plans:
+    for stage in RULES[branch]:
+
+        include: f"rules/{stage}.smk"
+
+
+onstart:
+    start(study)

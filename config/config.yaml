@@ -1,0 +1,23 @@
+# The demo: simulated LC-MS runs of cases and controls, from mzXML to a named network.
+# `pepbayes demo DIR` writes the files into DIR/demo_data and runs this config.
+# For your own study start from `pepbayes init DIR`. docs/config.md lists every option.
+
+seed: 1                                # the same seed and inputs give the same results
+
+# Which peptides are these? Sequence the MS2 spectra of the pooled runs, without a database.
+sequence:
+  spectra: [demo_data/runs/pool*.mzXML]
+  enzyme: trypsin
+  proteins: demo_data/proteins.fasta   # maps the answers to proteins, and never steers them
+
+# How much of each is there? Fit the peptides' isotope envelopes in every sample's MS1 scans.
+quantify:
+  samples: demo_data/samples.tsv       # sample, file, group
+  targets: sequenced                   # the confident peptides of `sequence`
+
+# How do they relate to the phenotype, and to one another?
+cohort:
+  peak_table: quantified               # the amounts of `quantify`, with its `group` as the class
+  massome:                             # name the network's peaks
+    proteins: demo_data/proteins.fasta
+    interactions: [demo_data/interactions.tsv]

@@ -1,0 +1,3 @@
+from pepbayes.cli import main
+
+main()

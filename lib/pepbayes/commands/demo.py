@@ -1,0 +1,1 @@
+"""`pepbayes demo`."""

@@ -1,0 +1,62 @@
+"""What the rules files call: a hash of a job's code, its resources, and the warm-up."""
+
+import hashlib
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from snakemake.io import ancient
+
+from pepbayes.planning.files import UserFile
+from pepbayes.sources import PACKAGE, source_hash
+from pepbayes.workflow.bundle import ROOT
+
+ENV = "../envs/pepbayes.yaml"
+
+
+def code(script: str, *data: str) -> str:
+    """A hash of a script, of all that it imports from pepbayes, and of the package's `data` files.
+
+    As a parameter, it reruns a rule when the code behind it has changed.
+    """
+    source = (ROOT / "scripts" / f"{script}.py").read_text(encoding="utf-8")
+    digest = hashlib.sha256(source_hash(source).encode())
+    for pattern in data:
+        if not (files := sorted(filter(lambda path: path.is_file(), PACKAGE.glob(pattern)))):
+            raise FileNotFoundError(f"pepbayes has no file {pattern}")
+        for file in files:
+            digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def needs(
+    *,
+    memory_mb: float = 600,
+    minutes: float = 5,
+    memory_per_input_mb: float = 0,
+    minutes_per_input_mb: float = 0,
+    files: Callable[[Any], Iterable[UserFile]] | None = None,
+) -> dict[str, Callable[..., int]]:
+    """Memory and time that grow with a job's inputs and users' `files`, and double on a retry."""
+
+    def scaled(base: float, per_mb: float) -> Callable[..., int]:
+        def resource(wildcards: Any, input: Any, attempt: int) -> int:
+            size_mb = input.size_mb if per_mb else 0
+            if per_mb and files:
+                size_mb += sum(file.size for file in files(wildcards)) / 2**20
+            return math.ceil((base + per_mb * size_mb) * 2 ** (attempt - 1))
+
+        return resource
+
+    return {
+        "mem_mb": scaled(memory_mb, memory_per_input_mb),
+        "runtime": scaled(minutes, minutes_per_input_mb),
+    }
+
+
+def warm(hook: str) -> Any:
+    """An input that waits until `pepbayes.stages.<hook>()` has compiled its kernels.
+
+    It never makes a job rerun.
+    """
+    return ancient(f"work/warm/{hook}")

@@ -1,0 +1,49 @@
+"""The names that every rules file uses, and the rules that belong to no branch."""
+
+from pepbayes.planning.base import result_files
+from pepbayes.planning.study import PROVENANCE
+from pepbayes.stages.warm import hook_hash
+from pepbayes.workflow.rules import ENV, code, needs, warm
+
+plans = study.plans
+seed = study.config.seed
+
+
+rule warm_up:
+    """Compile the kernels"""
+    output:
+        touch("work/warm/{hook}"),
+    log:
+        "logs/warm_up/{hook}.log",
+    params:
+        code=lambda wildcards: hook_hash(wildcards.hook),
+    priority: 10
+    threads: 1
+    resources:
+        **needs(memory_mb=1000, minutes=10),
+    conda:
+        ENV
+    script:
+        "../scripts/warm_up.py"
+
+
+rule record_provenance:
+    """Record the provenance"""
+    localrule: True
+    input:
+        study.tables,
+    output:
+        PROVENANCE,
+    log:
+        "logs/record_provenance.log",
+    params:
+        code=code("record_provenance"),
+        record=study.record(),
+        files=study.files,
+    threads: 1
+    resources:
+        **needs(memory_mb=300, minutes_per_input_mb=0.001, files=lambda wildcards: study.files),
+    conda:
+        ENV
+    script:
+        "../scripts/record_provenance.py"
