@@ -5,21 +5,15 @@ named tuple in another file had changed. Here each module's kernels are cached i
 a hash of that module and of every pepbayes module that it imports, directly or not.
 """
 
-import hashlib
-import os
-import re
-import tempfile
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
 import numba
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from pepbayes.sources import cache_root, module_source, source_hash
 
-_LIBRARY = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from (pepbayes[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @overload
@@ -52,34 +46,5 @@ def tight_kernel(function: Function) -> Function:
 
 
 @cache
-def cache_root() -> Path:
-    """The first writable folder of `$PEPBAYES_CACHE`, the user's cache and a temporary one."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for choice in filter(None, (os.environ.get("PEPBAYES_CACHE"), os.path.join(home, "pepbayes"))):
-        try:
-            os.makedirs(choice, exist_ok=True)
-            tempfile.TemporaryFile(dir=choice).close()
-        except OSError:
-            continue
-        return Path(choice).absolute()
-    return Path(tempfile.mkdtemp(prefix="pepbayes-"))
-
-
-@cache
 def _source_hash(module: str) -> str:
-    found, waiting = set(), [module]
-    while waiting:
-        if (name := waiting.pop()) not in found and _source(name):
-            found.add(name)
-            for package, names in _IMPORT.findall(_source(name)):
-                waiting += [package, *(f"{package}.{each}" for each in re.findall(r"\w+", names))]
-    return hashlib.sha256("".join(map(_source, sorted(found))).encode()).hexdigest()[:16]
-
-
-@cache
-def _source(module: str) -> str:
-    path = _LIBRARY.joinpath(*module.split("."))
-    for file in (path.with_suffix(".py"), path / "__init__.py"):
-        if file.is_file():
-            return file.read_text(encoding="utf-8")
-    return ""
+    return source_hash(module_source(module), lazy_imports=False)

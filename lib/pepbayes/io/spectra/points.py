@@ -1,0 +1,37 @@
+"""What every reader does to a spectrum's points, so that all formats read alike."""
+
+import numpy as np
+
+from pepbayes.io import limits
+from pepbayes.spectrum import Floats
+
+
+class SpectrumFault(ValueError):
+    """A fault in one spectrum. The reader adds the file and the place."""
+
+
+def clean_points(mz: Floats, intensity: Floats, *, drop_zeros: bool) -> tuple[Floats, Floats]:
+    """By ascending m/z, each m/z once with its highest intensity.
+
+    Zeros are no peaks in a peak list, but in a profile they mark where peaks end.
+    """
+    if len(mz) != len(intensity):
+        raise SpectrumFault(f"has {len(mz)} m/z values but {len(intensity)} intensities")
+    check_size(len(mz))
+    mz, intensity = np.array(mz, np.float64), np.array(intensity, np.float64)
+    if not (np.isfinite(mz).all() and np.isfinite(intensity).all()):
+        raise SpectrumFault("has an m/z or an intensity that is not a finite number")
+    kept = (mz > 0) & (intensity > 0) if drop_zeros else mz > 0
+    if not kept.all():
+        mz, intensity = mz[kept], intensity[kept]
+    if (mz[1:] <= mz[:-1]).any():
+        order = np.argsort(mz, kind="stable")
+        mz, starts = np.unique(mz[order], return_index=True)
+        intensity = np.maximum.reduceat(intensity[order], starts)
+    return mz, intensity
+
+
+def check_size(points: int) -> None:
+    """Refuse a spectrum past the limit."""
+    if points > limits.MAX_PEAKS:
+        raise SpectrumFault(f"has more than the limit of {limits.MAX_PEAKS:,} points")
