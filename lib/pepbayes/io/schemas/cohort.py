@@ -1,0 +1,231 @@
+"""The tables of the cohort branch."""
+
+from pepbayes.io.tables import Column, TableSchema
+
+_SAMPLE = Column("sample", "string", "The sample, as the sheet names it.")
+_CLASS = Column("class", "string", "The sample's class.")
+_BATCH = Column("batch", "string", "The batch.")
+_PEAK = Column("peak", "string", "The peak's name: its column in `cohort/matrix`.")
+_MZ = Column("mz", "float", "The peak's m/z; empty for a feature that has none.", 9)
+_METHOD = Column("method", "string", "The classifier.")
+_PREDICTED = Column("predicted", "string", "The most probable class.")
+_PROBABILITY = Column("probability", "float", "The probability of the predicted class.", 6)
+_PROBABILITY_OF = Column("probability_CLASS", "float", "The probability of each class.", 6)
+
+SPECTRUM_QC = TableSchema(
+    "cohort/spectrum_qc",
+    "An input spectrum, or a row of the peak table.",
+    (
+        _SAMPLE,
+        Column("file", "string", "The file, as the sheet or the config gives it."),
+        Column(
+            "status",
+            "string",
+            "`ok`, or why it was left out: `empty`, `flat`, `centroided`, `out_of_range` or "
+            "`few_peaks`.",
+        ),
+        Column("spot", "string", "The spot, where the sheet names one."),
+        _CLASS,
+        _BATCH,
+        Column("points", "int", "Profile points, or values in the table's row."),
+        Column("total_intensity", "float", "Their sum, as read.", 6),
+        Column("peaks", "int", "Peaks picked, or values other than 0 in the table's row."),
+        Column("median_snr", "float", "The median signal-to-noise ratio of those peaks.", 4),
+        Column("scale", "float", "What normalisation divided the spectrum by.", 6),
+        Column("aligned_on", "int", "Peaks that the alignment rests on; 0 if it was not aligned."),
+        Column("shift_ppm", "float", "The median correction to its m/z.", 4),
+        Column("correlation", "float", "With the cohort's median peak heights, as roots.", 4),
+    ),
+)
+
+PEAKS = TableSchema(
+    "cohort/peaks",
+    "A peak.",
+    (
+        _PEAK,
+        _MZ,
+        Column(
+            "detected_fraction",
+            "float",
+            "The share of spectra in which it was picked; in a table, neither missing nor 0.",
+            4,
+        ),
+        Column("alias_of", "string", "The peak that shows the same protein at a lower charge."),
+        Column("charge", "int", "The charge; taken as 1 for a peak without aliases."),
+        Column("alias_probability", "float", "The probability that `alias_of` is right.", 4),
+        Column("intensity", "float", "Its mean over the samples.", 6),
+        Column("snr", "float", "Its median signal-to-noise ratio where it was picked.", 4),
+        Column("width", "float", "Its median full width at half height, in m/z.", 5),
+        Column("sigma", "float", "The standard deviation of a peak at this m/z, by the fit.", 5),
+        Column("mz_sd", "float", "The standard deviation of its apex between spectra.", 4),
+        Column("in_network", "bool", "Whether it is a node of the network, or merged into one."),
+        Column("peptide", "string", "Its sequence, if it is a target of `quantify`."),
+    ),
+)
+
+MATRIX = TableSchema(
+    "cohort/matrix",
+    "A usable sample. The file can be given as `peak_table`.",
+    (_SAMPLE, _CLASS, Column("subject", "string", "The subject."), _BATCH),
+    extra=Column("PEAK", "float", "The peak's height, averaged over replicates."),
+)
+
+MEAN_SPECTRA = TableSchema(
+    "cohort/mean_spectra",
+    "A class and a point of the m/z axis. Empty unless the run starts from spectra.",
+    (
+        _CLASS,
+        Column("mz", "float", "The m/z.", 9),
+        Column("intensity", "float", "The mean of the class's processed profiles.", 5),
+    ),
+)
+
+DIFFERENCES = TableSchema(
+    "cohort/differences",
+    "A peak.",
+    (
+        _PEAK,
+        _MZ,
+        Column("log2_fold_change", "float", "Of `class` over `reference`.", 5),
+        Column("log2_fold_change_low", "float", "The lower end of its 95% interval.", 5),
+        Column("log2_fold_change_high", "float", "The upper end.", 5),
+        Column("p_value", "float", "For any difference between the classes.", 5),
+        Column("q_value", "float", "The false discovery rate (Benjamini and Hochberg).", 5),
+        Column("class", "string", "The class that differs most from the reference."),
+        Column("reference", "string", "The reference class."),
+        Column("status", "string", "`ok`, `constant`, `too_few_values` or `one_class`."),
+    ),
+)
+
+CLASSIFIERS = TableSchema(
+    "cohort/classifiers",
+    "A method, judged on samples that it was not fitted to. `batch_only` sees no peak.",
+    (
+        _METHOD,
+        Column("accuracy", "float", "The share of samples given the right class.", 4),
+        Column("accuracy_low", "float", "The lower end of its 95% interval.", 4),
+        Column("accuracy_high", "float", "The upper end.", 4),
+        Column("auc", "float", "The area under the ROC curve; the mean over classes.", 4),
+        Column(
+            "sensitivity",
+            "float",
+            "The share found of the class that is not the reference; with more than two classes, "
+            "the mean over classes.",
+            4,
+        ),
+        Column("specificity", "float", "Likewise, the share of the others not taken for it.", 4),
+        Column("new_batch_accuracy", "float", "The accuracy on batches left out whole.", 4),
+        Column("new_batch_auc", "float", "The AUC within those batches.", 4),
+        Column("p_value", "float", "Of the AUC, among runs with permuted labels.", 4),
+        Column("samples", "int", "The samples judged."),
+        Column("status", "string", "`ok`, or `one_class` if there is nothing to tell apart."),
+    ),
+)
+
+PREDICTIONS = TableSchema(
+    "cohort/predictions",
+    "A sample and a method, out of fold.",
+    (_SAMPLE, _METHOD, _CLASS, _PREDICTED, _PROBABILITY, Column("fold", "int", "From 1.")),
+    extra=_PROBABILITY_OF,
+)
+
+BATCHES = TableSchema(
+    "cohort/batches",
+    "A batch and a method that was fitted without it.",
+    (
+        _BATCH,
+        _METHOD,
+        Column("samples", "int", "Its samples of the classes that other batches have."),
+        Column("accuracy", "float", "The share of them given the right class.", 4),
+        Column("auc", "float", "Empty if the batch holds one class.", 4),
+    ),
+)
+
+TREE_RULES = TableSchema(
+    "cohort/tree_rules",
+    "A leaf of the pruned tree, fitted to all samples.",
+    (
+        Column("rule", "string", "Its conditions, in the units of `cohort/matrix`."),
+        _PREDICTED,
+        _PROBABILITY,
+        Column("samples", "int", "The samples that meet them."),
+    ),
+)
+
+EDGES = TableSchema(
+    "cohort/edges",
+    "An arc of the network.",
+    (
+        Column("parent", "string", "A `peak`, or `class`."),
+        Column("child", "string", "A `peak`, or `class`."),
+        Column("log_bayes_factor", "float", "Natural log, against the network without it.", 5),
+        Column("support", "float", "The share of bootstraps with it, in either direction.", 4),
+        Column("directed", "bool", "Whether the data, or a constraint, fix its direction."),
+        Column("kind", "string", "`dependence`, `required`, or `alias` from a peak to its alias."),
+        Column("correlation", "float", "Of the two peaks; its sign is the arc's.", 3),
+    ),
+)
+
+BLANKETS = TableSchema(
+    "cohort/blankets",
+    "A node and a member of its Markov blanket, with aliases merged.",
+    (
+        Column("node", "string", "A `peak`, or `class`."),
+        Column("member", "string", "A `peak`, or `class`."),
+        Column("role", "string", "`parent`, `child`, or `spouse`: a child's other parent."),
+    ),
+)
+
+WARNINGS = TableSchema(
+    "cohort/warnings",
+    "Something to know before trusting the results.",
+    (
+        Column("kind", "string", "A short name, such as `confounded`."),
+        Column("message", "string", "What is wrong, and what follows from it."),
+    ),
+)
+
+RESULTS = {
+    schema.name: schema
+    for schema in (
+        SPECTRUM_QC,
+        PEAKS,
+        MATRIX,
+        MEAN_SPECTRA,
+        DIFFERENCES,
+        CLASSIFIERS,
+        PREDICTIONS,
+        BATCHES,
+        TREE_RULES,
+        EDGES,
+        BLANKETS,
+        WARNINGS,
+    )
+}
+
+NEW_PREDICTIONS = TableSchema(
+    "cohort/new_predictions",
+    "A new sample and a method, as `pepbayes predict` writes them.",
+    (
+        _SAMPLE,
+        _METHOD,
+        _PREDICTED,
+        _PROBABILITY,
+        Column("status", "string", "`ok`, or why none of the sample's spectra could be used."),
+        _CLASS,
+    ),
+    extra=_PROBABILITY_OF,
+)
+
+PROFILES = TableSchema(
+    "cohort/profiles",
+    "A processed spectrum.",
+    (
+        *SPECTRUM_QC.columns,
+        Column("row", "int", "Its row of the sheet, from 0."),
+        Column("profile", "floats", "Heights on the protocol's axis."),
+        Column("peak_mz", "floats", "The m/z of its peaks, aligned."),
+        Column("peak_snr", "floats", "Their signal-to-noise ratios."),
+        Column("peak_width", "floats", "Their widths."),
+    ),
+)
