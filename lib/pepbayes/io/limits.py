@@ -9,7 +9,10 @@ MAX_SPECTRUM_BYTES = 256 * MIB
 """The text of one spectrum."""
 
 MAX_LINE_BYTES = 16 * MIB
-"""One line of a text file, and the header of an XML file."""
+"""One line of a text file, and the whole of a config."""
+
+MAX_XML_TAGS = 1_000_000
+"""Within one spectrum, or within the header, of an XML file."""
 
 MAX_GZIP_RATIO = 300
 """Unpacked over packed size, checked once `GZIP_ALLOWANCE_BYTES` have been unpacked."""

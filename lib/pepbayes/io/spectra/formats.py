@@ -1,0 +1,98 @@
+"""Tell a file's format by its content, and read it."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Literal
+
+from pepbayes.errors import InputError
+from pepbayes.io.spectra import bruker, vendor
+from pepbayes.io.text import AnyPath, read_utf8
+from pepbayes.spectrum import Spectrum
+
+Format = Literal["mzML", "mzXML", "MGF", "columns", "bruker", "vendor", "stored"]
+
+_ROOT = re.compile(rb"<(?:\w+:)?(indexedmzML|mzML|mzXML|msRun|mzData)\b")
+_BEGIN_IONS = re.compile(rb"begin\W{1,9}ions", re.IGNORECASE)
+
+
+def detect_format(path: AnyPath) -> Format:
+    """Only vendors' formats are told by their name."""
+    name = Path(path).name.lower().removesuffix(".gz")
+    if Path(name).suffix in vendor.SUFFIXES and os.path.exists(path):
+        return "vendor"
+    if os.path.isdir(path):
+        if bruker.find_acquisitions(path):
+            return "bruker"
+        raise InputError(
+            "is a folder with no Bruker 'fid' in it",
+            file=path,
+            remedy="Name the files themselves, or give a pattern such as folder/*.mzML",
+        )
+    head = next(read_utf8(path)).lstrip()
+    if name in ("fid", "acqu", "acqus"):
+        return "bruker"
+    if not head:
+        raise InputError("is empty", file=path, remedy="Copy or export the file again")
+    if head.startswith(b"PAR1"):
+        return "stored"
+    if head.startswith(b"<"):
+        if not (root := _ROOT.search(head)) or root[1] == b"mzData":
+            remedy = "Check that this is the right file, or convert it to mzML"
+            raise InputError("is XML, but neither mzML nor mzXML", file=path, remedy=remedy)
+        return "mzML" if root[1].endswith(b"mzML") else "mzXML"
+    return "MGF" if name.endswith(".mgf") or _BEGIN_IONS.search(head) else "columns"
+
+
+def read_spectra(path: AnyPath, ms_levels: Collection[int] | None = None) -> Iterator[Spectrum]:
+    """Stream the spectra of a file in any format, gzipped or not.
+
+    `ms_levels` keeps those levels, and spectra whose file states none; `Spectrum.index` counts
+    them all. A broken file raises `InputError`, as does one with nothing to give.
+    """
+    skipped: Counter[int] = Counter()
+    found = False
+    for spectrum in _read(path, ms_levels):
+        if ms_levels is None or spectrum.ms_level is None or spectrum.ms_level in ms_levels:
+            found = True
+            yield spectrum
+        else:
+            skipped[spectrum.ms_level] += 1
+    if not found:
+        wanted = " or ".join(f"MS{level}" for level in sorted(ms_levels or ()))
+        held = " and ".join(
+            f"{count:,} MS{level} scan{'s' * (count > 1)}"
+            for level, count in sorted(skipped.items())
+        )
+        raise InputError(
+            f"holds no {wanted} spectra, only {held}" if held else "holds no spectra",
+            file=path,
+            remedy="Check that this is the right file, and how it was exported",
+        )
+
+
+def _read(path: AnyPath, ms_levels: Collection[int] | None) -> Iterator[Spectrum]:
+    from pepbayes.io.spectra import columns, mgf, mzml, mzxml, store
+
+    match detect_format(path):
+        case "mzML":
+            yield from mzml.read_mzml(path, ms_levels)
+        case "mzXML":
+            yield from mzxml.read_mzxml(path, ms_levels)
+        case "MGF":
+            yield from mgf.read_mgf(path)
+        case "columns":
+            yield from columns.read_columns(path)
+        case "bruker":
+            yield from bruker.read_bruker(path)
+        case "stored":
+            yield from store.load_spectra(path)
+        case "vendor":
+            with vendor.as_mzml(path) as converted:
+                try:
+                    yield from mzml.read_mzml(converted, ms_levels)
+                except InputError as error:
+                    error.file = str(path)
+                    raise

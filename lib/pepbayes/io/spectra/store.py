@@ -1,0 +1,83 @@
+"""Spectra between rules: Parquet, in row groups small enough that a chunk reads only its own."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields
+from typing import Any
+
+from pepbayes.io.tables import Column, TableSchema, count_rows, open_parquet, open_table
+from pepbayes.io.text import AnyPath
+from pepbayes.spectrum import Spectrum
+
+SPECTRA = TableSchema(
+    "spectra",
+    "One row a spectrum, with the fields of `Spectrum`.",
+    [
+        Column("mz", "floats", "Ascending."),
+        Column("intensity", "floats", "One for each m/z."),
+        Column("precursor_mz", "float", "Of the selected ion."),
+        Column("charges", "ints", "The precursor's possible charges."),
+        Column("index", "int", "Position in the original file, from 0."),
+        Column("native_id", "string", "The file's own name for the spectrum."),
+        Column("title", "string", "Free text."),
+        Column("scans", "string", "Scan number or numbers."),
+        Column("ms_level", "int", "1 for a survey scan, 2 for fragments."),
+        Column("retention_time", "float", "Seconds."),
+        Column("polarity", "string", "`positive` or `negative`."),
+        Column("centroided", "bool", "Whether the points are peaks or a profile."),
+        Column("activation", "string", "How the precursor was fragmented."),
+        Column("analyzer", "string", "`ion_trap` or `high_resolution`."),
+        Column("isolation_width", "float", "The whole window, in m/z."),
+        Column("ion_mobility", "bool", "Whether this is one mobility scan of a frame."),
+        Column("spot", "string", "Position on a MALDI plate."),
+        Column("label", "string", "The known peptide."),
+    ],
+)
+
+_NAMES = [field.name for field in fields(Spectrum)]
+_GROUP_SPECTRA = 256
+_GROUP_POINTS = 1_000_000
+
+
+def save_spectra(
+    path: AnyPath, spectra: Iterable[Spectrum], metadata: Mapping[str, Any] | None = None
+) -> int:
+    """Stream spectra to a file, and count them. `tables.read_metadata` gives `metadata` back."""
+    with open_table(path, SPECTRA, metadata) as table:
+        for group in _groups(spectra):
+            table.write({name: [getattr(each, name) for each in group] for name in _NAMES})
+        return table.rows
+
+
+def load_spectra(path: AnyPath, start: int = 0, stop: int | None = None) -> Iterator[Spectrum]:
+    """Stream the rows from `start` up to `stop`."""
+    from pepbayes.io.arrow import to_numpy
+
+    with open_parquet(path, SPECTRA) as file:
+        stop, end = file.metadata.num_rows if stop is None else stop, 0
+        for group in range(file.num_row_groups):
+            begin, end = end, end + file.metadata.row_group(group).num_rows
+            if (length := min(stop, end) - max(start, begin)) <= 0:
+                continue
+            table = file.read_row_group(group, use_threads=False)
+            table = table.slice(max(start - begin, 0), length)
+            rows = table.drop_columns(["mz", "intensity"]).to_pylist()
+            points = zip(to_numpy(table["mz"]), to_numpy(table["intensity"]), strict=True)
+            for (mz, intensity), row in zip(points, rows, strict=True):
+                yield Spectrum(mz, intensity, **row | {"charges": tuple(row["charges"])})
+
+
+def count_spectra(path: AnyPath) -> int:
+    """The number of rows, without reading them."""
+    return count_rows(path, SPECTRA)
+
+
+def _groups(spectra: Iterable[Spectrum]) -> Iterator[list[Spectrum]]:
+    group, points = [], 0
+    for spectrum in spectra:
+        group.append(spectrum)
+        points += len(spectrum.mz)
+        if len(group) >= _GROUP_SPECTRA or points >= _GROUP_POINTS:
+            yield group
+            group, points = [], 0
+    if group:
+        yield group
