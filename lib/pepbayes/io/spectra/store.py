@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
-from pepbayes.io.tables import Column, TableSchema, count_rows, open_parquet, open_table
+from pepbayes.io.tables import Column, TableSchema, count_rows, open_table, read_some_rows
 from pepbayes.io.text import AnyPath
 from pepbayes.spectrum import Spectrum
 
@@ -34,7 +34,7 @@ SPECTRA = TableSchema(
 )
 
 _NAMES = [field.name for field in fields(Spectrum)]
-_GROUP_SPECTRA = 256
+GROUP_SPECTRA = 256
 _GROUP_POINTS = 1_000_000
 
 
@@ -50,20 +50,14 @@ def save_spectra(
 
 def load_spectra(path: AnyPath, start: int = 0, stop: int | None = None) -> Iterator[Spectrum]:
     """Stream the rows from `start` up to `stop`."""
-    from pepbayes.io.arrow import to_numpy
+    return pick_spectra(path, range(start, count_spectra(path) if stop is None else stop))
 
-    with open_parquet(path, SPECTRA) as file:
-        stop, end = file.metadata.num_rows if stop is None else stop, 0
-        for group in range(file.num_row_groups):
-            begin, end = end, end + file.metadata.row_group(group).num_rows
-            if (length := min(stop, end) - max(start, begin)) <= 0:
-                continue
-            table = file.read_row_group(group, use_threads=False)
-            table = table.slice(max(start - begin, 0), length)
-            rows = table.drop_columns(["mz", "intensity"]).to_pylist()
-            points = zip(to_numpy(table["mz"]), to_numpy(table["intensity"]), strict=True)
-            for (mz, intensity), row in zip(points, rows, strict=True):
-                yield Spectrum(mz, intensity, **row | {"charges": tuple(row["charges"])})
+
+def pick_spectra(path: AnyPath, rows: Iterable[int]) -> Iterator[Spectrum]:
+    """Stream some rows, in ascending order and each once."""
+    ascending = rows if isinstance(rows, range) else sorted(set(rows))
+    for row in read_some_rows(path, SPECTRA, ascending, arrays=("mz", "intensity")):
+        yield Spectrum(**row | {"charges": tuple(row["charges"])})
 
 
 def count_spectra(path: AnyPath) -> int:
@@ -76,7 +70,7 @@ def _groups(spectra: Iterable[Spectrum]) -> Iterator[list[Spectrum]]:
     for spectrum in spectra:
         group.append(spectrum)
         points += len(spectrum.mz)
-        if len(group) >= _GROUP_SPECTRA or points >= _GROUP_POINTS:
+        if len(group) >= GROUP_SPECTRA or points >= _GROUP_POINTS:
             yield group
             group, points = [], 0
     if group:
