@@ -32,7 +32,7 @@ class Selection:
 
     def matches(self, spectrum: Spectrum) -> bool:
         """`A1` also matches a spot that the file calls `a01`, `0_A1` or `plate.A1`."""
-        if self.spot and _plain(self.spot) not in (_plain(spectrum.spot), _well(spectrum.spot)):
+        if self.spot and _plain(self.spot) not in spot_names(spectrum.spot):
             return False
         return not self.ranges or any(a <= scan_number(spectrum) <= b for a, b in self.ranges)
 
@@ -75,6 +75,11 @@ def scan_number(spectrum: Spectrum) -> int:
     """The file's own number for the scan, or else its position from 1."""
     match = _NUMBER.search(spectrum.scans)
     return int(match[1]) if match else spectrum.index + 1
+
+
+def spot_names(spot: str) -> tuple[str, str | None]:
+    """The plain spelling of a spot, and that of the well at its end."""
+    return _plain(spot), _well(spot)
 
 
 def _plain(spot: str) -> str:
