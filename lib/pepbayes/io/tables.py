@@ -6,7 +6,8 @@ pandas never does.
 
 import csv
 import json
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -177,27 +178,23 @@ def read_rows(
             yield from batch.to_pylist()
 
 
-def read_some_rows(
-    path: AnyPath, schema: TableSchema, rows: Iterable[int] | None, arrays: Collection[str] = ()
+def pick_rows(
+    path: AnyPath, schema: TableSchema, rows: Sequence[int], arrays: Sequence[str] = ()
 ) -> Iterator[dict[str, Any]]:
-    """Stream some ascending rows, or all, opening only their groups. `arrays` come as numpy."""
+    """Stream some ascending rows, opening only their row groups. `arrays` come as numpy."""
     from pepbayes.io import arrow
 
     with open_parquet(path, schema) as file:
-        wanted = iter(range(file.metadata.num_rows) if rows is None else rows)
-        row, end = next(wanted, None), 0
+        end = 0
         for group in range(file.num_row_groups):
-            first, end = end, end + file.metadata.row_group(group).num_rows
-            if row is None or row >= end:
-                continue
-            table = file.read_row_group(group, use_threads=False)
-            columns = {
-                name: arrow.to_numpy(column) if name in arrays else column.to_pylist()
-                for name, column in zip(table.column_names, table.columns, strict=True)
-            }
-            while row is not None and row < end:
-                yield {name: values[row - first] for name, values in columns.items()}
-                row = next(wanted, None)
+            begin, end = end, end + file.metadata.row_group(group).num_rows
+            if wanted := rows[bisect_left(rows, begin) : bisect_left(rows, end)]:
+                table = file.read_row_group(group, use_threads=False)
+                columns = {
+                    name: arrow.to_numpy(column) if name in arrays else column.to_pylist()
+                    for name, column in zip(table.column_names, table.columns, strict=True)
+                }
+                yield from ({n: each[row - begin] for n, each in columns.items()} for row in wanted)
 
 
 def read_metadata(path: AnyPath, schema: TableSchema) -> dict[str, Any]:

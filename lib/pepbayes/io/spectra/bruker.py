@@ -55,7 +55,7 @@ def _spectrum(folder: Path) -> Spectrum:
     times = _number(fields, "DELAY") + _number(fields, "DW") * np.arange(len(counts))
     with np.errstate(all="ignore"):
         mz = _calibrate(times, fields)
-    if not np.isfinite(mz).all() or (np.diff(mz[mz > 0]) <= 0).any():
+    if not (np.isfinite(mz).all() and mz.any()) or (np.diff(mz[mz > 0]) <= 0).any():
         raise SpectrumFault("its calibration does not give a rising m/z axis")
     return Spectrum(
         *clean_points(mz, counts, drop_zeros=False),

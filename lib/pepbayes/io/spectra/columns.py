@@ -2,8 +2,10 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import chain, islice
 
 import numpy as np
@@ -14,166 +16,180 @@ from pepbayes.io.spectra.points import SpectrumFault, check_size, clean_points
 from pepbayes.io.text import AnyPath, excerpt, read_blocks, read_head
 from pepbayes.spectrum import Floats, Spectrum
 
-_HEAD_LINES = 500
+_HEAD_LINES = 300
 _MAX_COLUMNS = 30
 _MZ = re.compile(r"m\s*[/_.]?\s*z|mass|\bda\b|^x$", re.IGNORECASE)
 _INTENSITY = re.compile(r"^int|intens|abund|count|height|signal|^[iy]$", re.IGNORECASE)
 _COMMENTS = ("#", "//", "%", "!")
-_NAME_THEM = "Give it a header that names the columns mz and intensity"
 
-Rows = Iterable[tuple[int, list[str]]]
+
+@dataclass(frozen=True)
+class _Layout:
+    """What a file's first rows say of the rest."""
+
+    first: int
+    """The first row of numbers, from 0."""
+    header: list[str]
+    width: int
+    notations: dict[int, Notation]
+    """Of each column that holds numbers."""
+    fit: tuple[int, int]
+    """Higher for the right separator: more rows of numbers, then fewer cells that are none."""
 
 
 def read_columns(path: AnyPath) -> Iterator[Spectrum]:
     """The file's one spectrum."""
     try:
-        header, table = (_workbook if read_head(path, 2) == b"PK" else _text)(path)
-        mz, intensity = _by_name(header, table) or _by_shape(table)
+        layout, table = (_workbook if read_head(path, 2) == b"PK" else _text)(path)
+        mz, intensity = _by_name(layout) or _by_shape(table, layout.width)
         points = clean_points(table[:, mz], table[:, intensity], drop_zeros=False)
     except SpectrumFault as fault:
-        raise InputError(str(fault), file=path, remedy=_NAME_THEM) from None
+        remedy = "Give it two columns, under a header that names them mz and intensity"
+        raise InputError(str(fault), file=path, remedy=remedy) from None
     except csv.Error:
         raise _not_a_spectrum(path) from None
     yield Spectrum(*points, native_id="index=0")
 
 
-def _workbook(path: AnyPath) -> tuple[list[str], Floats]:
+def _workbook(path: AnyPath) -> tuple[_Layout, Floats]:
     from pepbayes.io.xlsx import read_worksheets
 
     for rows in read_worksheets(path):
-        head = [(line, _trim(cells)) for line, cells in islice(rows, _HEAD_LINES)]
-        if (first := _first_of_data([cells for _, cells in head])) is not None:
-            header, width = head[first - 1][1] if first else [], len(head[first][1])
-            return header, _parse(path, chain(head[first:], rows), width, [Notation(".")] * width)
+        head = list(islice(rows, _HEAD_LINES))
+        if layout := _layout([_trim(cells) for _, cells in head], "."):
+            return layout, _parse(path, chain(head[layout.first :], rows), layout)
     raise _not_a_spectrum(path)
 
 
-def _text(path: AnyPath) -> tuple[list[str], Floats]:
-    blocks = read_blocks(path)
-    lines = next(blocks, "").split("\n")[:-1]
-    separator, first = _layout(path, lines[:_HEAD_LINES])
-    above = [line.lstrip("#% ") for line in lines[:first] if _split(line, separator)]
-    sample = [_split(line, separator) for line in lines[first : first + _HEAD_LINES]]
-    width = len(sample[0])
-    default = {";": ","}.get(separator) or Notation.infer(chain(*sample)).decimal
-    notations = [
-        Notation.infer((cells[at] for cells in sample if len(cells) > at), default)
-        for at in range(width)
-    ]
-    parts, line = [], first + 1
-    for batch in chain([lines[first:]], (block.split("\n")[:-1] for block in blocks)):
-        part = _parse_quickly(batch, separator, width, notations)
-        if part is None:
-            rows = enumerate((_split(text, separator) for text in batch), line)
-            part = _parse(path, rows, width, notations)
+def _text(path: AnyPath) -> tuple[_Layout, Floats]:
+    blocks = (block.split("\n")[:-1] for block in read_blocks(path))
+    lines = next(blocks, [])
+    head = [line[:1000] for line in lines[:_HEAD_LINES]]
+    layouts = {}
+    for separator in "\t;| ,":
+        if separator == " " or any(separator in line for line in head):
+            rows = [_split(line, separator) for line in head]
+            if found := _layout(
+                rows, "," if separator == ";" else None, separated=separator != " "
+            ):
+                layouts[separator] = found
+    if not layouts:
+        raise _not_a_spectrum(path)
+    separator, layout = max(layouts.items(), key=lambda item: item[1].fit)
+    parts, line = [], layout.first + 1
+    for batch in chain([lines[layout.first :]], blocks):
+        if (part := _parse_quickly(batch, separator, layout)) is None:
+            part = _parse(
+                path, enumerate((_split(text, separator) for text in batch), line), layout
+            )
         parts.append(part)
         line += len(batch)
         check_size(sum(part.size for part in parts) // 2)
-    return _split(above[-1], separator) if above else [], np.concatenate(parts)
+    return layout, np.concatenate(parts)
 
 
-def _layout(path: AnyPath, lines: list[str]) -> tuple[str, int]:
-    """The separator that makes the most lines numbers, and the first of those lines."""
-    best: tuple[int, str, int] | None = None
-    for separator in "\t;| ,":
-        if separator == " " or any(separator in line for line in lines):
-            rows = [_split(line[:1000], separator) for line in lines]
-            count, first = sum(map(_is_data, rows)), _first_of_data(rows)
-            if first is not None and (best is None or count > best[0]):
-                best = count, separator, first
-    if best is None:
-        raise _not_a_spectrum(path)
-    return best[1:]
-
-
-def _first_of_data(rows: list[list[str]]) -> int | None:
-    """The first row of numbers that is as wide as most of them are."""
-    widths = [len(cells) for cells in rows if _is_data(cells)]
-    if not widths:
+def _layout(
+    rows: list[list[str]], decimal: str | None, *, separated: bool = True
+) -> _Layout | None:
+    """The data start at the first row that has its numbers where most rows have them."""
+    shapes = [tuple(map(is_number, cells[: _MAX_COLUMNS + 1])) for cells in rows]
+    counts = Counter(shape for shape in shapes if sum(shape) >= 2 and len(shape) <= _MAX_COLUMNS)
+    if not counts:
         return None
-    usual = max(sorted(set(widths)), key=widths.count)
-    return next(at for at, cells in enumerate(rows) if _is_data(cells) and len(cells) == usual)
-
-
-def _is_data(cells: list[str]) -> bool:
-    return 2 <= len(cells) <= _MAX_COLUMNS and all(map(is_number, cells))
+    usual = counts.most_common(1)[0][0]
+    first = shapes.index(usual)
+    while first and len(shapes[first - 1]) == len(usual) and shapes[first - 1][0]:
+        first -= 1  # a row of numbers with a fault is no header
+    data = [cells for cells, shape in zip(rows, shapes, strict=True) if shape == usual]
+    decimal = Notation.infer(chain(*data), decimal).decimal
+    notations = {
+        at: Notation.infer((cells[at] for cells in data), decimal)
+        for at in range(len(usual))
+        if usual[at]
+    }
+    header = next(filter(None, reversed(rows[:first])), [])
+    header = [name.lstrip("#% ") for name in header if name not in ("#", "%")]
+    width = max(len(usual), len(header)) if separated else len(usual)  # last cells may be empty
+    return _Layout(first, header, width, notations, (counts.total(), -usual.count(False)))
 
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return _trim(line.replace('"', " ").split())
+        return line.replace('"', " ").split()
     return _trim(next(csv.reader([line], delimiter=separator, skipinitialspace=True), []))
 
 
 def _trim(cells: list[str]) -> list[str]:
-    return [cell for cell in map(str.strip, cells) if cell]
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
-def _parse_quickly(
-    lines: list[str], separator: str, width: int, notations: list[Notation]
-) -> Floats | None:
+def _parse_quickly(lines: list[str], separator: str, layout: _Layout) -> Floats | None:
     """Plain numbers only, but twenty times as fast."""
+    notations = layout.notations.values()
     if any(notation.grouped for notation in notations) or not any(map(str.strip, lines)):
         return None
     if separator != "," and any(notation.decimal == "," for notation in notations):
         lines = [line.replace(".", "?").replace(",", ".") for line in lines]
     with suppress(ValueError):
         table = np.loadtxt(lines, delimiter=separator.strip(" ") or None, comments=None, ndmin=2)
-        if table.shape[1] == width:
+        if table.shape[1] == layout.width == len(notations):
             return table
     return None
 
 
-def _parse(path: AnyPath, rows: Rows, width: int, notations: list[Notation]) -> Floats:
+def _parse(path: AnyPath, rows: Iterable[tuple[int, list[str]]], layout: _Layout) -> Floats:
     values: list[float] = []
     for line, cells in rows:
         if not (cells := _trim(cells)) or cells[0].startswith(_COMMENTS):
             continue
         try:
-            if len(cells) != width:
-                raise ValueError(f"{excerpt(' '.join(cells))} is not a row of {width} numbers")
-            values += map(Notation.parse, notations, cells)
+            if not max(layout.notations) < len(cells) <= layout.width:
+                raise ValueError(f"{excerpt(' '.join(cells))} does not have {layout.width} cells")
+            values += (notation.parse(cells[at]) for at, notation in layout.notations.items())
         except ValueError as error:
             remedy = "Mend the line, or export the file again"
             raise InputError(str(error), file=path, place=f"line {line}", remedy=remedy) from None
-    return np.array(values, np.float64).reshape(-1, width)
+        check_size(len(values) // 2)
+    return np.array(values, np.float64).reshape(-1, len(layout.notations))
 
 
-def _by_name(header: list[str], table: Floats) -> tuple[int, int] | None:
-    if len(header) == table.shape[1] - 1 and _counts_rows(table[:, 0]):
-        header = ["", *header]  # as R and pandas write row numbers
-    if len(header) != table.shape[1]:
+def _by_name(layout: _Layout) -> tuple[int, int] | None:
+    header = layout.header
+    if len(header) == layout.width - 1 > 1 and any(map(_MZ.search, header)):
+        header = ["", *header]  # as R writes row names
+    if len(header) != layout.width:
         return None
-    intensity = [at for at, name in enumerate(header) if _INTENSITY.search(name)]
-    mz = [at for at, name in enumerate(header) if _MZ.search(name) and at not in intensity]
+    names = [header[at] for at in layout.notations]
+    intensity = [at for at, name in enumerate(names) if _INTENSITY.search(name)]
+    mz = [at for at, name in enumerate(names) if _MZ.search(name) and at not in intensity]
     if len(header) == 2 and len(mz + intensity) == 1:
         return (mz[0], 1 - mz[0]) if mz else (1 - intensity[0], intensity[0])
     return (mz[0], intensity[0]) if mz and intensity else None
 
 
-def _by_shape(table: Floats) -> tuple[int, int]:
+def _by_shape(table: Floats, width: int) -> tuple[int, int]:
     """m/z is the column that is in order, or else the only one whose values could be m/z."""
-    first = int(table.shape[1] > 2 and _counts_rows(table[:, 0]))
-    if table.shape[1] - first > 2:
-        raise SpectrumFault(f"has {table.shape[1]} columns, and none is named m/z or intensity")
+    numbered = table[0, 0] in (0, 1) and (np.diff(table[:, 0]) == 1).all()
+    first = int(table.shape[1] > 2 and numbered)
+    if table.shape[1] - first > 2 or width > table.shape[1] + 1:
+        raise SpectrumFault(f"has {width} columns, and none is named m/z or intensity")
     pair = table[:, first], table[:, first + 1]
     for at, column in enumerate(pair):
         steps = np.diff(column)
         steps = steps[steps != 0]
         rising, falling = (np.sum(sign * steps < 0) <= len(steps) / 10 for sign in (1, -1))
         # A peak list may be sorted by falling intensity, but not in even steps.
-        if falling and at == 1 and len(steps):
-            falling = np.std(steps) < 2 * -np.median(steps)
+        if falling and at == 1 and len(steps) > 1:
+            falling = np.median(abs(np.diff(steps))) < 0.1 * -np.median(steps)
         if (rising or falling) and len(steps) >= len(column) // 10 and column.min() >= 0:
             return first + at, first + 1 - at
     possible = [column.min() > 0 and len(np.unique(column)) > len(column) / 2 for column in pair]
     if possible[0] == possible[1]:
         raise SpectrumFault("has no column in order of m/z, so either of the two could be the m/z")
     return (first, first + 1) if possible[0] else (first + 1, first)
-
-
-def _counts_rows(column: Floats) -> bool:
-    return column[0] in (0, 1) and bool((np.diff(column) == 1).all())
 
 
 def _not_a_spectrum(path: AnyPath) -> InputError:

@@ -19,6 +19,9 @@ _CHARGE = re.compile(r"([+-]?)(\d{1,3})(?:[.,]0+(?!\d))?([+-]?)")
 _CHARGE_GLUE = re.compile(r"(?:[\s,;/]|and|or)*", re.IGNORECASE)
 _RANGE = re.compile(r"(?<=\d)\s*-\s*(?=\d)")
 _COMMENTS = ("#", ";", "!", "/")
+_TAB_TO_SPACE = bytes.maketrans(b"\t", b" ")
+_IN_NUMBERS = b"0123456789.eE+-"
+_POINT_THEN_COMMA = re.compile(r"\s*\d+\.\d*,")
 _INHERITED = ("CHARGE", "INSTRUMENT", "IONMODE")
 _ELECTRON_METHODS = re.compile(r"\b(ETHCD|ETD|ECD)\b")
 
@@ -27,12 +30,13 @@ def read_mgf(path: AnyPath) -> Iterator[Spectrum]:
     """Stream the spectra of an MGF."""
     for index, (line, defaults, body) in enumerate(_entries(path)):
         try:
-            yield _spectrum(index, defaults, body)
+            spectrum = _spectrum(index, defaults, body)
         except ValueError as error:
             place = f"spectrum {index + 1} (from line {line})"
             raise InputError(
                 str(error), file=path, place=place, remedy="Mend it, or export the file again"
             ) from None
+        yield spectrum
 
 
 def write_mgf(path: AnyPath, spectra: Iterable[Spectrum]) -> None:
@@ -43,6 +47,7 @@ def write_mgf(path: AnyPath, spectra: Iterable[Spectrum]) -> None:
                 "TITLE": " ".join(spectrum.title.split()),
                 "PEPMASS": spectrum.precursor_mz,
                 "CHARGE": " and ".join(f"{charge}+" for charge in spectrum.charges),
+                "IONMODE": "negative" if spectrum.polarity == "negative" else None,
                 "RTINSECONDS": spectrum.retention_time,
                 "SCANS": spectrum.scans,
                 "SEQ": spectrum.label,
@@ -133,7 +138,8 @@ def _spectrum(index: int, defaults: dict[str, str], body: str) -> Spectrum:
 def _points(text: str) -> Floats:
     """Rows of m/z and intensity. A peak without an intensity has 1."""
     lines = text.count("\n")
-    if text.count(" ") + text.count("\t") == lines and len(words := text.split()) == 2 * lines:
+    layout = text.encode().translate(_TAB_TO_SPACE, _IN_NUMBERS)
+    if layout == b" \n" * lines and len(words := text.split()) == 2 * lines:
         with suppress(ValueError):
             return np.array(words, np.float64).reshape(-1, 2)
     rows = []
@@ -148,7 +154,9 @@ def _points(text: str) -> Floats:
 
 def _numbers_of(text: str) -> list[str]:
     """Split at spaces, or at commas where those cannot be decimal marks."""
-    if "." in text and not all(map(is_number, text.split()[:2])):
+    words = text.split()
+    lone_pair = len(words) == 1 and _POINT_THEN_COMMA.match(text)
+    if lone_pair or ("." in text and not all(map(is_number, words[:2]))):
         text = text.replace(",", " ")
     return text.replace(";", " ").split()
 

@@ -1,10 +1,11 @@
 """Spectra between rules: Parquet, in row groups small enough that a chunk reads only its own."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
-from pepbayes.io.tables import Column, TableSchema, count_rows, open_table, read_some_rows
+from pepbayes.io.tables import Column, TableSchema, count_rows, open_table, pick_rows
 from pepbayes.io.text import AnyPath
 from pepbayes.spectrum import Spectrum
 
@@ -50,13 +51,12 @@ def save_spectra(
 
 def load_spectra(path: AnyPath, start: int = 0, stop: int | None = None) -> Iterator[Spectrum]:
     """Stream the rows from `start` up to `stop`."""
-    return pick_spectra(path, range(start, count_spectra(path) if stop is None else stop))
+    return pick_spectra(path, range(start, sys.maxsize if stop is None else stop))
 
 
-def pick_spectra(path: AnyPath, rows: Iterable[int]) -> Iterator[Spectrum]:
-    """Stream some rows, in ascending order and each once."""
-    ascending = rows if isinstance(rows, range) else sorted(set(rows))
-    for row in read_some_rows(path, SPECTRA, ascending, arrays=("mz", "intensity")):
+def pick_spectra(path: AnyPath, rows: Sequence[int]) -> Iterator[Spectrum]:
+    """Stream some ascending rows."""
+    for row in pick_rows(path, SPECTRA, rows, arrays=("mz", "intensity")):
         yield Spectrum(**row | {"charges": tuple(row["charges"])})
 
 
