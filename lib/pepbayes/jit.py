@@ -29,7 +29,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         previous = config.CACHE_DIR
         config.CACHE_DIR = str(cache_root() / _source_hash(function.__module__))
         try:
-            return cast(Function, numba.njit(**settings)(function))
+            return cast(Function, _once_a_type(numba.njit(**settings)(function)))
         finally:
             config.CACHE_DIR = previous
 
@@ -43,6 +43,15 @@ def tight_kernel(function: Function) -> Function:
     Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning.
     """
     return kernel(_nrt=False, fastmath={"reassoc", "contract", "arcp", "nsz"})(function)
+
+
+def _once_a_type(dispatcher: Any) -> Any:
+    """numba would compile a callee again for every integer constant that it is called with."""
+    if resolve := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda arguments, keywords: resolve(
+            tuple(map(numba.types.unliteral, arguments)), keywords
+        )
+    return dispatcher
 
 
 @cache

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.alphabet import FIRST, LAST, MIDDLE, Alphabet
 from pepbayes.sequencing.space import Space
+from pepbayes.sequencing.vectors import RUN, add_run, raise_to
 from pepbayes.spectrum import Floats
 
 Singles = NDArray[np.float32]
@@ -83,24 +84,15 @@ def _fill_table(
     for index in range(len(table)):
         table[index] = IMPOSSIBLE
     end = max(low_bin - END_PADDING_BINS, 0)
-    stretch = 1024
     for code in range(len(steps)):
-        stretch = min(stretch, steps[code])
         for index in range(max(end, steps[code]), len(sites)):
             reached = sites[index] + log_priors[FIRST, code]
             table[index - steps[code]] = max(table[index - steps[code]], reached)
-    for stop in range(end, 0, -stretch):
-        start = max(stop - stretch, 0)
-        here, scores = table[start:stop], sites[start:stop]
+    for start in range(end - RUN, -1, -RUN):  # no token is lighter than one run
         for code in range(len(steps)):
-            log_prior = log_priors[MIDDLE, code]
-            if log_prior > IMPOSSIBLE / 2:
-                further = table[start + steps[code] : stop + steps[code]]
-                for index in range(len(here)):
-                    reached = further[index] + log_prior
-                    here[index] = reached if reached > here[index] else here[index]
-        for index in range(len(here)):
-            here[index] += scores[index]
+            if log_priors[MIDDLE, code] > IMPOSSIBLE / 2:
+                raise_to(table, start, start + steps[code], 1.0, log_priors[MIDDLE, code])
+        add_run(table, sites, start)
     for index in range(end, len(sites)):
         table[index] = sites[index]
 

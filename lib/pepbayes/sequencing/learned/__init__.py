@@ -1,0 +1,1 @@
+"""The default model: learned cleavage sites propose, and a learned score judges."""

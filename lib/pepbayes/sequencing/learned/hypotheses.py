@@ -1,0 +1,111 @@
+"""Which of a precursor's possible masses are worth a search.
+
+A b ion and its y ion add up to the peptide's mass. Such pairs tell charges and isotope errors
+apart, and locate the mass where the instrument measured it coarsely.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pepbayes.chemistry.elements import PROTON, WATER
+from pepbayes.jit import tight_kernel
+from pepbayes.sequencing.learned.peaks import FRAGMENT, ISOTOPE, Peaks, closeness
+from pepbayes.sequencing.precursors import Window
+from pepbayes.spectrum import Floats
+
+PEPTIDE_MASS_SPACING = 1.00051
+"""Peptide masses cluster at multiples of this."""
+_ISOTOPE_ERROR_SHARE = 0.1
+_CHARGE_SHARES = (0.1, 0.55, 0.3, 0.06, 0.01, 0.003)
+_PAIRED_PEAKS = 70
+_PRIOR_WEIGHT = 0.3
+
+
+class Hypothesis(NamedTuple):
+    """A charge, and bounds on the sum of the residue masses."""
+
+    charge: int
+    low: float
+    high: float
+    centre: float
+    """The sum that was measured."""
+    error_scale: float
+    log_prior: float
+    anchor: float
+    """The likeliest sum, given the pairs."""
+    pairs: float
+    """The weight of the pairs that agree with the anchor."""
+    promise: float
+
+
+def rank_hypotheses(peaks: Peaks, windows: list[Window]) -> list[Hypothesis]:
+    """Cut wide windows into nominal masses, and order all by their promise."""
+    found = []
+    scratch = np.empty((2, 1024))
+    for charge, isotope_error, low, high, centre in windows:
+        wide = high - low > PEPTIDE_MASS_SPACING
+        scale = (high - low) / (5 if wide else 10)
+        log_prior = math.log(_CHARGE_SHARES[charge - 1])
+        log_prior += abs(isotope_error) * math.log(_ISOTOPE_ERROR_SHARE)
+        for bounds in _nominal_cells(low, high) if wide else [(low, high)]:
+            blank = Hypothesis(charge, *bounds, centre, scale, log_prior, centre, 0.0, 0.0)
+            found.append(Hypothesis(*blank[:6], *_weigh_pairs(peaks, blank, scratch)))
+    return sorted(found, key=lambda hypothesis: -hypothesis.promise)
+
+
+@tight_kernel
+def precursor_log_prior(hypothesis: Hypothesis, mass: float) -> float:
+    """Of the charge, the isotope error, and the mass error under Student's t with 3 degrees."""
+    error = (mass - hypothesis.centre) / hypothesis.error_scale
+    return hypothesis.log_prior - 2.0 * np.log(1.0 + error * error / 3.0)
+
+
+def _nominal_cells(low: float, high: float) -> list[tuple[float, float]]:
+    nominal = range(round(low / PEPTIDE_MASS_SPACING), round(high / PEPTIDE_MASS_SPACING) + 1)
+    edges = [((n - 0.5) * PEPTIDE_MASS_SPACING, (n + 0.5) * PEPTIDE_MASS_SPACING) for n in nominal]
+    return [(max(start, low), min(end - 1e-9, high)) for start, end in edges]
+
+
+@tight_kernel
+def _weigh_pairs(
+    peaks: Peaks, hypothesis: Hypothesis, scratch: Floats
+) -> tuple[float, float, float]:
+    """The anchor, the weight of its pairs, and the promise."""
+    low, high, accuracy = hypothesis.low, hypothesis.high, peaks.accuracy
+    sigma = 2.0 * (accuracy.sigma + accuracy.sigma_slope * high * 0.5)
+    count = _list_pairs(peaks, hypothesis.charge, low - 3 * sigma, high + 3 * sigma, scratch)
+    steps = int((high - low) / sigma * 2) + 1
+    best = (hypothesis.centre, 0.0, -np.inf)
+    for step in range(steps + 2):
+        mass = low + (high - low) * step / steps
+        if step > steps:
+            mass = min(max(hypothesis.centre, low), high)
+        weight = 0.0
+        for pair in range(count):
+            weight += scratch[1, pair] * closeness(scratch[0, pair] - mass, sigma)
+        defect = mass / PEPTIDE_MASS_SPACING - int(mass / PEPTIDE_MASS_SPACING + 0.5)
+        prior = precursor_log_prior(hypothesis, mass) - np.log(1.0 + (defect / 0.15) ** 2)
+        promise = np.log(weight + 0.3) + _PRIOR_WEIGHT * prior
+        if promise > best[2]:
+            best = (mass, weight, promise)
+    return best
+
+
+@tight_kernel
+def _list_pairs(peaks: Peaks, charge: int, low: float, high: float, pairs: Floats) -> int:
+    """Write the masses and weights of the pairs within the bounds. Returns their number."""
+    rows, count = peaks.strongest[:_PAIRED_PEAKS], 0
+    traits = peaks.traits
+    for second_charge in range(1, min(max(charge, 2), 3)):
+        for one in rows:
+            remainder = peaks.mz[one] - (1 + second_charge) * PROTON - WATER
+            for other in rows:
+                mass = remainder + second_charge * peaks.mz[other]
+                if low <= mass <= high and count < pairs.shape[1] and one != other:
+                    weight = np.sqrt(traits[one, FRAGMENT] * traits[other, FRAGMENT])
+                    weight *= (1 - 0.8 * traits[one, ISOTOPE]) * (1 - 0.8 * traits[other, ISOTOPE])
+                    pairs[0, count], pairs[1, count] = mass, weight * second_charge / 2
+                    count += 1
+    return count

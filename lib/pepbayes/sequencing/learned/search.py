@@ -1,0 +1,178 @@
+"""The search of one spectrum: hypotheses, sites, candidates, then the chain."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pepbayes.sequencing.alphabet import Alphabet, Codes
+from pepbayes.sequencing.guide import build_guide, fit_grid
+from pepbayes.sequencing.learned.beam import beam_search
+from pepbayes.sequencing.learned.features import Evidence
+from pepbayes.sequencing.learned.graph import Graph, make_graph, make_steps
+from pepbayes.sequencing.learned.hypotheses import Hypothesis, rank_hypotheses
+from pepbayes.sequencing.learned.landscape import make_landscape
+from pepbayes.sequencing.learned.model import Model
+from pepbayes.sequencing.learned.peaks import Peaks, make_accuracy
+from pepbayes.sequencing.learned.residues import make_residues
+from pepbayes.sequencing.learned.scorer import make_workspace
+from pepbayes.sequencing.learned.sites import site_log_odds
+from pepbayes.sequencing.learned.target import Target, explore, score_all
+from pepbayes.sequencing.memory import make_memory
+from pepbayes.sequencing.moves import Mixture, Moves
+from pepbayes.sequencing.precursors import windows
+from pepbayes.sequencing.sampler import STEPS, make_chain
+from pepbayes.sequencing.settings import MAX_LENGTH, Effort, Instrument, SearchSettings
+from pepbayes.sequencing.space import Blocks, make_blocks, make_space
+from pepbayes.spectrum import Floats, Spectrum
+
+GRAPH_PEAKS = 130
+TEMPERATURE = 1.5
+GUIDE_SHARPNESS = 0.5
+MIXTURE = Mixture(detour=0.4, shuffle=0.25, independent_every=25)
+_ROUNDS_LIMIT = 400
+_CHAIN_MARGIN = 7.0
+"""A hypothesis gets a chain if its best candidate is within so many log odds of the best."""
+
+
+class Budget(NamedTuple):
+    """How much work a spectrum gets."""
+
+    hypotheses: int
+    margin: float
+    """A hypothesis is searched if its promise is within this of the best."""
+    beam_width: int
+    candidates: int
+    evaluations: int
+    """New peptides that a chain may score."""
+    patience: int
+
+
+BUDGETS: dict[Effort, Budget] = {
+    "fast": Budget(2, 0.5, 48, 24, 60, 4),
+    "default": Budget(4, 1.0, 96, 64, 250, 10),
+    "thorough": Budget(8, 2.0, 256, 192, 1500, 40),
+}
+
+
+@dataclass
+class Search:
+    """The work done under one hypothesis."""
+
+    target: Target
+    moves: Moves
+    starts: int = 0
+    """The first so many peptides in the memory were candidates."""
+    steps: int = 0
+    converged: bool | None = None
+    trace: Floats = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def scores(self) -> Floats:
+        """The log posterior of each peptide met, up to a constant shared by all hypotheses."""
+        return self.target.memory.scores[: self.target.memory.size[0]]
+
+    def peptide(self, row: int) -> Codes:
+        """The codes of a peptide met."""
+        return self.target.memory.codes[row, : self.target.memory.lengths[row]]
+
+    def beam(self, width: int, count: int) -> tuple[Codes, NDArray[np.int64]]:
+        """The built-in candidates."""
+        return beam_search(self.moves.space, self.moves.guide, self.target.landscape, width, count)
+
+    def add(self, codes: Codes, lengths: NDArray[np.int64]) -> None:
+        """Score candidates."""
+        score_all(self.target, codes, lengths)
+        self.starts = len(self.scores)
+
+    def refine(self, evaluations: int, patience: int, rng: np.random.Generator) -> None:
+        """Run the chain from the best of the peptides met, of which there must be one."""
+        chain, trace = make_chain(self.peptide(0)), np.empty(_ROUNDS_LIMIT)
+        rounds, self.converged = explore(
+            self.target, self.moves, chain, evaluations, patience, trace, rng
+        )
+        self.steps, self.trace = int(chain.counts[STEPS]), trace[:rounds]
+
+
+class Searcher:
+    """All that does not change from one spectrum to the next."""
+
+    def __init__(
+        self,
+        model: Model,
+        settings: SearchSettings,
+        instrument: Instrument,
+        tables: tuple[Alphabet, Blocks] | None = None,
+    ) -> None:
+        self.model, self.settings = model, settings
+        self.alphabet, self.blocks = tables or make_tables(settings)
+        self.accuracy = make_accuracy(instrument, settings.fragment_tolerance)
+        self.residues = make_residues(
+            self.alphabet, settings.enzyme, model.frequencies, model.trigrams
+        )
+        self._steps = make_steps(self.alphabet, self.accuracy)
+        coarse_precursor = settings.precursor_tolerance.daltons(1500.0) > 0.2
+        spacing = (0.08 if coarse_precursor else 0.02) if instrument == "ion_trap" else 0.01
+        self._bins_per_dalton = fit_grid(self.alphabet, spacing)
+
+    def hypotheses(self, spectrum: Spectrum, peaks: Peaks) -> list[Hypothesis]:
+        """All of them, the most promising first."""
+        return rank_hypotheses(peaks, windows(spectrum, self.settings))
+
+    def graph(self, peaks: Peaks, hypothesis: Hypothesis) -> Graph:
+        """The spectrum graph."""
+        return make_graph(peaks, self.residues, self._steps, hypothesis, GRAPH_PEAKS)
+
+    def open(self, peaks: Peaks, hypothesis: Hypothesis, capacity: int) -> Search:
+        """Score the sites, and make room for so many peptides."""
+        model, bins = self.model, self._bins_per_dalton
+        space = make_space(
+            self.alphabet, hypothesis.low, hypothesis.high, self.settings.length_range
+        )
+        graph = self.graph(peaks, hypothesis)
+        log_odds = site_log_odds(model.sites, graph)
+        landscape = make_landscape(space, hypothesis, self.accuracy, bins, graph.masses, log_odds)
+        guide = build_guide(
+            space, bins, landscape.scores, self.residues.log_priors, GUIDE_SHARPNESS
+        )
+        target = Target(
+            Evidence(peaks, self.residues, hypothesis.charge),
+            hypothesis,
+            space,
+            landscape,
+            model.scorer,
+            model.blend,
+            make_workspace(model.scorer, peaks),
+            make_memory(capacity),
+            TEMPERATURE,
+        )
+        return Search(target, Moves(space, self.blocks, guide, MIXTURE))
+
+
+def make_tables(settings: SearchSettings) -> tuple[Alphabet, Blocks]:
+    """What depends on the modifications alone."""
+    alphabet = Alphabet(settings.fixed_modifications, settings.variable_modifications)
+    return alphabet, make_blocks(alphabet)
+
+
+def promising(hypotheses: list[Hypothesis], budget: Budget) -> list[Hypothesis]:
+    """Those of the ranked hypotheses that the budget allows."""
+    kept = hypotheses[: budget.hypotheses]
+    return [each for each in kept if each.promise >= kept[0].promise - budget.margin]
+
+
+def refine_best(searches: list[Search], budget: Budget, rng: np.random.Generator) -> None:
+    """Run chains under the hypotheses that could still win, the leader's for longest."""
+    ranked = sorted(searches, key=lambda search: -search.scores.max())
+    for rank, search in enumerate(ranked if budget.evaluations else []):
+        if search.scores.max() >= max(each.scores.max() for each in ranked) - _CHAIN_MARGIN:
+            search.refine(budget.evaluations // (1 + rank), budget.patience, rng)
+
+
+def pack(peptides: list[Codes]) -> tuple[Codes, NDArray[np.int64]]:
+    """Peptides as the rows of one array, and their lengths."""
+    codes = np.zeros((len(peptides), MAX_LENGTH), np.uint8)
+    for row, peptide in zip(codes, peptides, strict=True):
+        row[: len(peptide)] = peptide
+    return codes, np.array([len(peptide) for peptide in peptides], np.int64)

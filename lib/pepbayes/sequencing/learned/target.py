@@ -1,0 +1,136 @@
+"""The learned posterior as a target for the sampler, and the rounds in which it is explored."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pepbayes.jit import kernel, tight_kernel
+from pepbayes.sequencing.alphabet import Codes
+from pepbayes.sequencing.guide import IMPOSSIBLE
+from pepbayes.sequencing.learned.features import Evidence, describe
+from pepbayes.sequencing.learned.hypotheses import Hypothesis, precursor_log_prior
+from pepbayes.sequencing.learned.landscape import Landscape, path_score
+from pepbayes.sequencing.learned.residues import log_prior
+from pepbayes.sequencing.learned.scorer import ScoreNetwork, Workspace, run_network
+from pepbayes.sequencing.memory import Memory, recall
+from pepbayes.sequencing.moves import Moves, copy_codes
+from pepbayes.sequencing.sampler import LENGTH, Chain, build_sampler
+from pepbayes.sequencing.space import Space, contains, mass_of
+from pepbayes.spectrum import Floats
+
+ROUND_STEPS = 100
+SCREEN_SHARPNESS = 0.4
+RESTART_PENALTY = 3.0
+"""By how much each round from a peptide makes another start preferable, in log odds."""
+
+
+class Blend(NamedTuple):
+    """The log posterior is `scale` times the network and the priors, plus `path` times the sites."""
+
+    scale: float
+    path: float
+
+
+class Target(NamedTuple):
+    """One spectrum under one hypothesis. A full memory refuses new peptides: it is the budget."""
+
+    evidence: Evidence
+    hypothesis: Hypothesis
+    space: Space
+    landscape: Landscape
+    network: ScoreNetwork
+    blend: Blend
+    work: Workspace
+    memory: Memory
+    temperature: float
+
+
+@tight_kernel
+def cheap_score(target: Target, peptide: Codes) -> float:
+    """By the sites alone."""
+    return path_score(target.landscape, target.space, target.evidence.residues.log_priors, peptide)
+
+
+@tight_kernel
+def _screen(target: Target, peptide: Codes) -> float:
+    return SCREEN_SHARPNESS * cheap_score(target, peptide)
+
+
+@tight_kernel
+def evaluate(target: Target, peptide: Codes) -> float:
+    """The log posterior. The peptide's features stay in `target.work`."""
+    describe(target.evidence, peptide, target.work.features)
+    score = run_network(target.network, target.work, len(peptide))
+    score += log_prior(target.evidence.residues, peptide)
+    score += precursor_log_prior(target.hypothesis, mass_of(target.space, peptide))
+    return target.blend.scale * score + target.blend.path * cheap_score(target, peptide)
+
+
+@tight_kernel
+def _score(target: Target, peptide: Codes) -> float:
+    row = recall(target.memory, peptide)
+    if row < 0:
+        return IMPOSSIBLE
+    if np.isnan(target.memory.scores[row]):
+        target.memory.scores[row] = evaluate(target, peptide)
+    return target.memory.scores[row] / target.temperature
+
+
+_run = build_sampler(_score, _screen)
+
+
+@tight_kernel
+def score_all(target: Target, codes: Codes, lengths: NDArray[np.int64]) -> None:
+    """Put those of the peptides that lie in the space into the memory, with their scores."""
+    for row in range(len(lengths)):
+        if contains(target.space, codes[row, : lengths[row]]):
+            _score(target, codes[row, : lengths[row]])
+
+
+@kernel(_nrt=False)
+def explore(
+    target: Target,
+    moves: Moves,
+    chain: Chain,
+    budget: int,
+    patience: int,
+    trace: Floats,
+    rng: np.random.Generator,
+) -> tuple[int, bool]:
+    """Run rounds of the chain, each from a good peptide that has started few.
+
+    It has converged once `patience` rounds in a row have added under 1% to the posterior mass
+    found; it also stops after scoring `budget` new peptides. `trace` takes each round's last
+    score. Returns the number of rounds and whether it converged.
+    """
+    memory = target.memory
+    limit, quiet, settled = min(memory.size[0] + budget, len(memory.lengths)), 0, -np.inf
+    for rounds in range(len(trace)):
+        start, mass = _survey(memory)
+        if mass > settled + 0.01:
+            quiet, settled = 0, mass
+        if quiet >= patience or memory.size[0] >= limit:
+            return rounds, quiet >= min(patience, 3)
+        quiet += 1
+        memory.visits[start] += 1
+        copy_codes(memory.codes[start, : memory.lengths[start]], chain.codes)
+        chain.counts[LENGTH] = memory.lengths[start]
+        score = _run(target, moves, chain, ROUND_STEPS, memory, False, rng)
+        trace[rounds] = score * target.temperature
+    return len(trace), quiet >= min(patience, 3)
+
+
+@tight_kernel
+def _survey(memory: Memory) -> tuple[int, float]:
+    """The next start, and the log of the posterior mass found."""
+    start, priority, best = 0, -np.inf, -np.inf
+    for row in range(memory.size[0]):
+        best = max(best, memory.scores[row])
+        own = memory.scores[row] - RESTART_PENALTY * np.log(1.0 + memory.visits[row])
+        if own > priority:
+            start, priority = row, own
+    total = 0.0
+    for row in range(memory.size[0]):
+        total += np.exp(memory.scores[row] - best)
+    return start, best + np.log(total)

@@ -1,0 +1,1 @@
+"""Fitting the learned sequencer. Only this package needs PyTorch."""

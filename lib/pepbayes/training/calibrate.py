@@ -1,0 +1,177 @@
+"""Fit a model's blend and calibration on spectra that its networks have not seen.
+
+Labelled spectra are a run's best, so they are also searched degraded and as junk.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+from scipy.special import expit, logsumexp
+
+from pepbayes.sequencing.learned.calibration import Calibration, Calibrator
+from pepbayes.sequencing.learned.model import Model
+from pepbayes.sequencing.learned.peaks import make_peaks
+from pepbayes.sequencing.learned.posterior import SAME_PREFIX_DA, summarise
+from pepbayes.sequencing.learned.search import BUDGETS, Budget, Search, promising, refine_best
+from pepbayes.sequencing.learned.target import Blend, cheap_score
+from pepbayes.spectrum import Floats
+from pepbayes.training import augment
+from pepbayes.training.cases import Case, CaseMaker
+from pepbayes.training.examples import Example
+
+SAME_RESIDUE_DA = 0.1
+JUNK_SHARE = 0.7
+"""Junk spectra for each labelled one."""
+_HIDDEN = 6
+
+
+class Outcome(NamedTuple):
+    """The features of an answer, and which of its residues were right."""
+
+    peptide_features: Floats
+    residue_features: Floats
+    right: NDArray[np.bool_]
+    whole: bool
+
+
+def search_case(case: Case, budget: Budget, rng: np.random.Generator) -> list[Search]:
+    """Search as the sequencer does from its built-in candidates."""
+    searches = []
+    for hypothesis in promising(case.hypotheses, budget):
+        search = case.searcher.open(case.peaks, hypothesis, budget.candidates + budget.evaluations)
+        search.add(*search.beam(budget.beam_width, budget.candidates))
+        searches += [search] if search.starts else []
+    refine_best(searches, budget, rng)
+    return searches
+
+
+def fit_blend(model: Model, examples: list[Example], rng: np.random.Generator) -> Blend:
+    """The weights under which the labels are likeliest among the peptides that a search meets."""
+    maker, contests = CaseMaker(replace(model, blend=Blend(1.0, 0.0)), rng), []
+    for case in filter(None, map(maker.pose, examples)):
+        met = [
+            (score, cheap_score(search.target, codes), np.array_equal(codes, case.label))
+            for search in search_case(case, BUDGETS["default"], rng)
+            for row, score in enumerate(search.scores.tolist())
+            if score > search.scores.max() - 10
+            for codes in [search.peptide(row)]
+        ]
+        if any(is_label for *_, is_label in met):
+            table = np.array(met)
+            contests.append(table[:, :2] - table[table[:, 2].argmax(), :2])
+
+    def loss(weights: Floats) -> float:
+        pull = 5.0 * np.square(weights - (1.0, 0.0)).sum()
+        return float(sum(logsumexp(contest @ weights) for contest in contests) + pull)
+
+    return Blend(*minimize(loss, (1.0, 0.0), bounds=[(0.3, 2.0), (0.0, 1.0)]).x.tolist())
+
+
+def collect_outcomes(
+    model: Model, examples: list[Example], rng: np.random.Generator
+) -> list[Outcome]:
+    """Search each example as it is and varied, and some as junk, a third of all at low effort."""
+    outcomes = []
+    for case in _trials(CaseMaker(model, rng), examples, rng):
+        if searches := search_case(case, BUDGETS["fast" if rng.random() < 0.3 else "default"], rng):
+            posterior, masses = summarise(searches, 1), case.searcher.alphabet.masses
+            label, answer = masses[case.label], masses[posterior.entries[0].codes]
+            # Under a wrong precursor, a stretch read from the C-terminus is still right.
+            right = right_residues(label, answer) | right_residues(label[::-1], answer[::-1])[::-1]
+            outcomes.append(Outcome(*posterior[1:], right, right.all() and len(label) == len(right)))
+    return outcomes
+
+
+def fit_calibration(
+    outcomes: list[Outcome], rng: np.random.Generator, start: Calibration | None = None
+) -> Calibration:
+    """From nothing, or as a correction of another calibration, for which few spectra suffice."""
+    peptides = np.concatenate([each.peptide_features for each in outcomes])
+    residues = np.concatenate([each.residue_features for each in outcomes])
+    peptide_right = np.array([each.whole for each in outcomes])
+    residue_right = np.concatenate([each.right for each in outcomes])
+    if start:
+        return Calibration(
+            _correct(start.peptide, peptides, peptide_right, 1.0),
+            _correct(start.residue, residues, residue_right, len(outcomes) / len(residues)),
+        )
+    return Calibration(
+        _fit(peptides, peptide_right, 4.0, rng), _fit(residues, residue_right, 25.0, rng)
+    )
+
+
+def right_residues(label: Floats, answer: Floats) -> NDArray[np.bool_]:
+    """For each of the answer's residue masses, whether the label has it at the same prefix mass."""
+    aligned = np.abs(np.cumsum(answer)[:, None] - np.cumsum(label)) < SAME_PREFIX_DA
+    return np.any(aligned & (np.abs(answer[:, None] - label) < SAME_RESIDUE_DA), axis=1)
+
+
+def _trials(
+    maker: CaseMaker, examples: list[Example], rng: np.random.Generator
+) -> Iterator[Case]:
+    for example in examples:
+        other = examples[rng.integers(len(examples))]
+        plain = maker.pose(example)
+        varied = maker.pose_at_random(augment.degrade(example, other, rng))
+        yield from filter(None, (plain, varied))
+        source = plain if rng.random() < 0.7 else varied
+        if source and rng.random() < JUNK_SHARE:
+            junk = augment.make_junk(source.spectrum, rng)
+            peaks = make_peaks(junk, source.searcher.accuracy)
+            hypotheses = source.searcher.hypotheses(junk, peaks)
+            mass = source.searcher.alphabet.masses[source.label].sum()
+            if not any(each.low - 0.2 <= mass <= each.high + 0.2 for each in hypotheses):
+                yield replace(source, spectrum=junk, peaks=peaks, hypotheses=hypotheses)
+
+
+def _fit(
+    features: Floats, right: NDArray[np.bool_], penalty: float, rng: np.random.Generator
+) -> Calibrator:
+    """Penalised maximum likelihood on standardised features."""
+    mean, spread = features.mean(axis=0), features.std(axis=0) + 0.05
+    inputs = np.c_[(features - mean) / spread, np.ones(len(features))]
+    size = inputs.shape[1]
+
+    def unpack(flat: Floats) -> tuple[Floats, Floats, Floats]:
+        return flat[: size * _HIDDEN].reshape(size, _HIDDEN), flat[-size - _HIDDEN : -size], flat[-size:]
+
+    def loss(flat: Floats) -> tuple[float, Floats]:
+        hidden, output, direct = unpack(flat)
+        states = np.tanh(inputs @ hidden)
+        log_odds = states @ output + inputs @ direct
+        errors = expit(log_odds) - right
+        inner = inputs.T @ (errors[:, None] * output * (1 - states**2))
+        gradient = np.r_[inner.ravel(), errors @ states, errors @ inputs]
+        value = (np.logaddexp(0, log_odds) - right * log_odds).sum()
+        return value + (penalties * flat**2).sum(), gradient + 2 * penalties * flat
+
+    penalties = penalty * np.r_[np.full(size * _HIDDEN, 3.0), np.ones(_HIDDEN + size - 1), 0.0]
+    start = rng.normal(0.0, 0.1, len(penalties))
+    hidden, output, direct = unpack(
+        minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": 300}).x
+    )
+    hidden = np.r_[hidden[:-1] / spread[:, None], [hidden[-1] - (mean / spread) @ hidden[:-1]]]
+    direct = np.r_[direct[:-1] / spread, direct[-1] - (mean / spread) @ direct[:-1]]
+    return Calibrator(*(each.astype(np.float32) for each in (hidden, output, direct)))
+
+
+def _correct(
+    old: Calibrator, features: Floats, right: NDArray[np.bool_], weight: float
+) -> Calibrator:
+    """A new slope and intercept on the log odds, drawn towards no change."""
+    probabilities = old.probabilities(features)
+    log_odds = np.log(probabilities) - np.log1p(-probabilities)
+
+    def loss(line: Floats) -> float:
+        new = line[0] * log_odds + line[1]
+        pull = 10.0 * (line[0] - 1) ** 2 + line[1] ** 2
+        return float(weight * (np.logaddexp(0, new) - right * new).sum() + pull)
+
+    slope, intercept = minimize(loss, (1.0, 0.0)).x.tolist()
+    direct = slope * old.direct
+    direct[-1] += intercept
+    return Calibrator(old.hidden, slope * old.output, direct)
