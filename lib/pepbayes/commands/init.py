@@ -8,7 +8,7 @@ import typer
 
 from pepbayes.errors import PepbayesError
 from pepbayes.io.atomic import write_text
-from pepbayes.workflow.bundle import TEMPLATES
+from pepbayes.workflow.bundle import SCHEMA, TEMPLATES
 
 
 def command(
@@ -18,7 +18,7 @@ def command(
 
     No file is overwritten.
     """
-    templates = sorted(TEMPLATES.iterdir())
+    templates = [*sorted(TEMPLATES.iterdir()), SCHEMA]
     if (directory / "config.yaml").exists():
         raise PepbayesError(
             "this file exists already", file=directory / "config.yaml", remedy="Choose another DIR"

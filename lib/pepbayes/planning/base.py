@@ -1,6 +1,6 @@
 """What every branch's plan holds, and what a branch is told of the run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pepbayes.planning.files import UserFile
@@ -17,6 +17,10 @@ class Plan:
     inputs: Sequence[UserFile] = ()
     """Every other file of the user's."""
     warnings: Sequence[str] = ()
+
+    def selections(self) -> Iterable[tuple[UserFile, str, str]]:
+        """The file, `spot` and `scans` of each row of a sheet, which `pepbayes check` looks for."""
+        return ()
 
 
 @dataclass(frozen=True)

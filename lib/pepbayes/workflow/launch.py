@@ -30,8 +30,8 @@ _ONLY_LOOKING = (
     "list_target_rules list_changes list_input_changes list_params_changes list_untracked "
     "list_conda_envs print_compilation containerize"
 )
-_OWN_OUTPUT = (
-    "verbose unlock touch report archive cleanup_metadata delete_all_output delete_temp_output "
+_HOUSEKEEPING = (
+    "unlock touch report archive cleanup_metadata delete_all_output delete_temp_output "
     "conda_create_envs_only conda_cleanup_envs"
 )
 
@@ -47,7 +47,7 @@ def launch(config: Path, directory: Path, cores: str | None, flags: Sequence[str
     if _any_set(arguments, _ONLY_LOOKING):
         return _snakemake(arguments, parser)
     take_directory(directory)
-    if _any_set(arguments, _OWN_OUTPUT):
+    if arguments.verbose or _any_set(arguments, _HOUSEKEEPING):
         return _snakemake(arguments, parser)
     with (
         _output_to(directory / LOG) as terminal,
@@ -57,6 +57,12 @@ def launch(config: Path, directory: Path, cores: str | None, flags: Sequence[str
         succeeded = _snakemake(arguments, parser)
     summarise(monitor, succeeded, directory, directory / LOG)
     return succeeded
+
+
+def only_looks(flags: Sequence[str]) -> bool:
+    """Whether Snakemake, given these flags, does something other than make the results."""
+    _, arguments = _parse(Path(os.devnull), Path(), None, flags)
+    return _any_set(arguments, _ONLY_LOOKING) or _any_set(arguments, _HOUSEKEEPING)
 
 
 def _parse(

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Literal
 
@@ -61,16 +61,20 @@ def read_spectra(path: AnyPath, ms_levels: Collection[int] | None = None) -> Ite
         else:
             skipped[spectrum.ms_level] += 1
     if not found:
-        wanted = " or ".join(f"MS{level}" for level in sorted(ms_levels or ()))
-        held = " and ".join(
-            f"{count:,} MS{level} scan{'s' * (count > 1)}"
-            for level, count in sorted(skipped.items())
-        )
-        raise InputError(
-            f"holds no {wanted} spectra, only {held}" if held else "holds no spectra",
-            file=path,
-            remedy="Check that this is the right file, and how it was exported",
-        )
+        raise nothing_usable(path, ms_levels or (), skipped)
+
+
+def nothing_usable(path: AnyPath, wanted: Collection[int], held: Mapping[int, int]) -> InputError:
+    """The error for a file without the `wanted` levels; `held` counts its spectra by level."""
+    levels = " or ".join(f"MS{level}" for level in sorted(wanted))
+    others = " and ".join(
+        f"{n:,} MS{level} scan{'s' * (n > 1)}" for level, n in sorted(held.items())
+    )
+    return InputError(
+        f"holds no {levels} spectra, only {others}" if held else "holds no spectra",
+        file=path,
+        remedy="Check that this is the right file, and how it was exported",
+    )
 
 
 def _read(path: AnyPath, ms_levels: Collection[int] | None) -> Iterator[Spectrum]:
