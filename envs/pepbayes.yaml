@@ -5,20 +5,19 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
-  - jinja2=3.1
-  - lxml=6.2
-  - matplotlib-base=3.11
+  - jinja2>=3.1
+  - lxml>=5
+  - matplotlib-base>=3.9
+  - networkx>=3.3
   - numba=0.68
   - numpy=2.4
-  - openpyxl=3.1
-  - pandas=3.1
-  - psims=1.4
-  - pyarrow=27.0
-  - pybaselines=1.2
-  - pydantic=2.14
-  - pynumpress=0.1
-  - pyteomics=5.0
-  - pywavelets=1.9
-  - pyyaml=6.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - plotly>=6
+  - pyarrow>=18
+  - pybaselines>=1.2
+  - pydantic>=2.11,<3
+  - pywavelets>=1.6
+  - pyyaml>=6
   - scikit-learn=1.9
   - scipy=1.17

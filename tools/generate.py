@@ -21,6 +21,7 @@ from pepbayes.io.tables import Column
 ROOT = Path(__file__).resolve().parents[1]
 NOTICE = "Written by `make docs`: edit the source, not this file."
 LAUNCHER_ONLY = {"snakemake", "typer", "rich"}
+NUMERICAL = {"numba", "numpy", "scikit-learn", "scipy"}
 CONDA_NAMES = {"matplotlib": "matplotlib-base"}
 
 CONFIG_HEAD = """# Config reference
@@ -152,7 +153,7 @@ def _sentence(text: str | None) -> str:
 
 
 def _environment() -> str:
-    """The jobs' libraries, at the lock file's major and minor versions."""
+    """The jobs' libraries. Those that decide the numbers have the lock file's minor versions."""
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     locked = dict(
         re.findall(r"^([\w-]+)==(\d+\.\d+)", (ROOT / "requirements.lock").read_text(), re.M)
@@ -162,7 +163,8 @@ def _environment() -> str:
     for requirement in needed:
         name = re.split(r"[^\w-]", requirement)[0]
         if name not in LAUNCHER_ONLY:
-            lines.append(f"  - {CONDA_NAMES.get(name, name)}={locked[name]}")
+            version = f"={locked[name]}" if name in NUMERICAL else requirement.removeprefix(name)
+            lines.append(f"  - {CONDA_NAMES.get(name, name)}{version}")
     return "\n".join([*lines, ""])
 
 
