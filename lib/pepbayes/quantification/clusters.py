@@ -1,7 +1,7 @@
 """Isotope envelopes, and the clusters of them that are fitted together."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -24,10 +24,16 @@ _SHARED_SHAPE_DA = 30.0
 class Envelope:
     """The isotope peaks of one ion."""
 
-    name: str
+    target: str
     ion: Ion
-    native: str | None = None
-    """The envelope that this one is the standard for."""
+    natives: tuple[str, ...] = ()
+    """The targets that its own is a standard for."""
+    is_adduct: bool = False
+    """Whether it is a further form of its target, beside the main one."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.target} +{self.ion.adduct}" if self.is_adduct else self.target
 
     @cached_property
     def pattern(self) -> IsotopePattern:
@@ -119,18 +125,23 @@ def cluster_envelopes(envelopes: Sequence[Envelope]) -> list[Cluster]:
 
     A standard then fixes the position and shape of a native too weak to show its own.
     """
-    starts = {envelope.name: envelope.span[0] for envelope in envelopes}
-    reach = {each.name: each.span[1] + (MARGIN_DA + 0.5) * each.spacing for each in envelopes}
-    for standard in envelopes:
-        if standard.native in starts:
-            lighter, heavier = sorted((standard.name, standard.native), key=starts.__getitem__)
-            if starts[heavier] - starts[lighter] < _SHARED_SHAPE_DA * standard.spacing:
-                reach[lighter] = max(reach[lighter], starts[heavier])
+    reach = {each: each.span[1] + (MARGIN_DA + 0.5) * each.spacing for each in envelopes}
+    forms = {(each.target, each.is_adduct and each.ion.adduct): each for each in envelopes}
+    for (_, adduct), standard in forms.items():
+        for native in filter(None, (forms.get((name, adduct)) for name in standard.natives)):
+            lighter, heavier = sorted((standard, native), key=lambda each: each.span)
+            if heavier.span[0] - lighter.span[0] < _SHARED_SHAPE_DA * standard.spacing:
+                reach[lighter] = max(reach[lighter], heavier.span[0])
+    return [Cluster(group) for group in chain_envelopes(reach)]
+
+
+def chain_envelopes(reach: Mapping[Envelope, float]) -> list[tuple[Envelope, ...]]:
+    """Runs of envelopes, each of which starts within the `reach` (an m/z) of an earlier one."""
     groups: list[list[Envelope]] = []
     end = -math.inf
-    for envelope in sorted(envelopes, key=lambda each: each.span):
+    for envelope in sorted(reach, key=lambda each: each.span):
         if envelope.span[0] > end:
             groups.append([])
         groups[-1].append(envelope)
-        end = max(end, reach[envelope.name])
-    return [Cluster(tuple(group)) for group in groups]
+        end = max(end, reach[envelope])
+    return list(map(tuple, groups))

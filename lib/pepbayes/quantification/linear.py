@@ -20,10 +20,11 @@ def baseline_terms(mz: Floats, degree: int) -> Floats:
 def steadied(gram: Floats) -> Floats:
     """Normal equations that can be solved even if two terms are the same, or one is empty."""
     diagonal = gram.diagonal()
-    return gram + np.diag(np.where(diagonal > 0, _RIDGE * diagonal, 1.0))
+    ridge: Floats = np.where(diagonal > 0, _RIDGE * diagonal, 1.0)
+    return gram + np.diag(ridge)
 
 
-def solve_areas(gram: Floats, moments: Floats, envelopes: int) -> Floats:
+def solve_areas(gram: Floats, moments: Floats, envelopes: int) -> np.ndarray:
     """The exact least-squares coefficients, of which the first `envelopes` are not negative."""
     gram = steadied(gram)
     coefficients = np.linalg.solve(gram, moments)

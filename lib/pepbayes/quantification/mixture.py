@@ -36,8 +36,8 @@ _FIXED = 1e-6
 _MAX_STEPS = 12
 _CONVERGED = 0.05
 """A fall in chi-square that is not worth a step."""
-CREST = 2.0
-HUBER = 1.0
+_CREST_WIDTHS = 2.0
+_OUTLIER_SIGMAS = 3.0
 
 
 class _Prior(NamedTuple):
@@ -110,7 +110,7 @@ def fit_mixture(
 def _prior(problem: _Problem, settings: FitSettings, expected: Shape | None) -> _Prior:
     if expected:
         mean, limit = expected, 2 * expected.deviation
-        errors = [0.3 * expected.deviation, 0.1, 0.05, _GROWTH_PRIOR]
+        errors = [0.5 * expected.deviation, 0.15, 0.05, _GROWTH_PRIOR]
         middle = expected.mean_shift
     else:
         shift, width, limit = find_start(problem.window, problem.cluster, settings.mass_tolerance)
@@ -135,7 +135,7 @@ def _solve(
     coefficients = solve_areas(weighted @ linear.T, weighted @ window.intensity, len(areas))
     residuals = window.intensity - coefficients @ linear
     cost = weights @ residuals**2 + prior.precision @ (shape - prior.mean) ** 2
-    return _Solution(shape, terms, coefficients[: len(areas)], residuals, cost)
+    return _Solution(shape, terms, coefficients[: len(areas)], residuals, float(cost))
 
 
 def _descend(problem: _Problem, start: _Solution, weights: Floats, prior: _Prior) -> _Solution:
@@ -161,7 +161,7 @@ def _step(solution: _Solution, weights: Floats, prior: _Prior) -> tuple[Floats, 
     gradient[shape] -= prior.precision * (solution.shape - prior.mean)
     step = np.linalg.solve(_curvature(weighted, solution.terms, prior), gradient)
     largest = np.array([solution.shape.deviation, 0.5, 0.4, math.inf])
-    return step[shape] / max(np.abs(step[shape] / largest).max(), 1), step @ gradient
+    return step[shape] / max(np.abs(step[shape] / largest).max(), 1), float(step @ gradient)
 
 
 def _curvature(weighted: Floats, terms: Floats, prior: _Prior) -> Floats:
@@ -174,7 +174,7 @@ def _curvature(weighted: Floats, terms: Floats, prior: _Prior) -> Floats:
 def _influence(solution: _Solution, weights: Floats, prior: _Prior) -> tuple[Floats, Floats]:
     """How each parameter moves with each point, and roughly the variances of the shape."""
     weighted = solution.terms * weights
-    inverse = np.linalg.inv(_curvature(weighted, solution.terms, prior))
+    inverse: np.ndarray = np.linalg.inv(_curvature(weighted, solution.terms, prior))
     return inverse @ weighted, inverse.diagonal()[-len(prior.mean) :]
 
 
@@ -201,9 +201,9 @@ def _weights(problem: _Problem, solution: _Solution, noise: Noise) -> Floats:
     """
     width = _width_points(problem, solution)
     variances = noise.gains @ solution.components
-    crests = running_max(variances, math.ceil(CREST * width))
+    crests = running_max(variances, math.ceil(_CREST_WIDTHS * width))
     squares = solution.residuals**2 / (noise.floor_variance + crests)
-    return 9 / np.maximum(squares, 9) / noise.peak_variances(crests, width)
+    return 1 / np.maximum(squares / _OUTLIER_SIGMAS**2, 1) / noise.peak_variances(crests, width)
 
 
 def _report(

@@ -140,4 +140,6 @@ def _correlation(product: float, square: float, lags: int) -> float:
 def _inflation(correlation: float, width_points: float) -> float:
     """By how much correlation raises the variance of a Gaussian-weighted sum."""
     lags = range(1, min(round(5 * width_points), 60))
-    return 1 + 2 * sum(correlation**lag * math.exp(-((lag / width_points / 2) ** 2)) for lag in lags)
+    return 1 + 2 * sum(
+        correlation**lag * math.exp(-((lag / width_points / 2) ** 2)) for lag in lags
+    )

@@ -9,8 +9,6 @@ from pepbayes.jit import kernel
 from pepbayes.quantification.clusters import Lines
 from pepbayes.spectrum import Floats
 
-FWHM_PER_WIDTH = 2 * math.sqrt(2 * math.log(2))
-
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 _NEARLY_GAUSSIAN = 0.12
 

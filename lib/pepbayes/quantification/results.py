@@ -10,12 +10,14 @@ from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.quantification.clusters import Cluster
 from pepbayes.spectrum import Floats
 
+FWHM_PER_WIDTH = 2 * math.sqrt(2 * math.log(2))
+
 DETECTION_SIGMAS = 3.3
 QUANTIFICATION_SIGMAS = 10.0
 
 
 class FitSettings(NamedTuple):
-    """For the default estimators."""
+    """For the default estimator."""
 
     mass_tolerance: Tolerance | None = None
     """The largest shift; by default it follows from the resolving power."""
@@ -47,7 +49,6 @@ class ClusterFit:
     """The standard error that each area would have if its envelope were absent."""
     shift_interval: tuple[float, float] = (math.nan, math.nan)
     width_interval: tuple[float, float] = (math.nan, math.nan)
-    centroided: bool = False
 
     @property
     def fitted(self) -> Floats:

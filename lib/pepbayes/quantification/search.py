@@ -6,7 +6,7 @@ import numpy as np
 
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.quantification.clusters import Cluster
-from pepbayes.quantification.peak_shape import FWHM_PER_WIDTH
+from pepbayes.quantification.results import FWHM_PER_WIDTH
 from pepbayes.quantification.windows import Window, quantile
 from pepbayes.spectrum import Floats
 
@@ -51,9 +51,9 @@ def find_start(
     return float(shifts[np.argmax(scores * (1 - 0.5 * (shifts / limit) ** 2))]), width, limit
 
 
-def _shifts(limit: float, step: float) -> Floats:
+def _shifts(limit: float, step: float) -> np.ndarray:
     count = math.ceil(limit / step)
-    return np.arange(-count, count + 1) * (limit / count)
+    return np.arange(-count, count + 1.0) * (limit / count)
 
 
 def _rough_baseline(window: Window) -> Floats:

@@ -1,7 +1,8 @@
 """Profile spectra of isotope envelopes with known areas.
 
-The defaults are the simulator of Spainhour (2014), Quantification of peptides by Gaussian mixtures,
-section 3.5, but for the isotopes, which lie at their true masses unless `spacing` is given.
+The defaults are the simulator of Spainhour, "A Gaussian mixture method for modeling and assessment
+of MALDI-TOF mass spectra for stable isotope standard quantification" (2014), but for the isotopes,
+which lie at their true masses unless `spacing` is given.
 """
 
 from collections.abc import Sequence
@@ -65,7 +66,9 @@ def simulate_envelopes(
         innovations = rng.normal(0, np.sqrt(1 - instrument.correlation**2), len(mz) + _BURN_IN)
         unit_noise = _autoregress(innovations, instrument.correlation)
         signal += instrument.signal_noise * np.sqrt(signal) * unit_noise
-    signal = np.maximum(signal, noise - noise.mean()) if instrument.combine == "mask" else signal + noise
+    signal = (
+        np.maximum(signal, noise - noise.mean()) if instrument.combine == "mask" else signal + noise
+    )
     baseline = instrument.intercept + instrument.slope * (mz - min(positions))
     return Spectrum(mz, signal + baseline, ms_level=1, centroided=False, polarity="positive")
 

@@ -45,7 +45,7 @@ def _columns(kind: ColumnType, **descriptions: str) -> list[Column]:
 _SPECTRUM = Column("spectrum", "int", "The row of the sample sheet, from 0.")
 _SAMPLE = _text("sample", "The sample's name.")
 _TARGET = _text("target", "The target's name.")
-_STATUS = _text("status", "`ok`, or why the row needs care.")
+_STATUS = _text("status", f"One of {', '.join(f'`{status}`' for status in STATUSES)}.")
 _GROUP = _text("group", "The sample's group.")
 _ROLE = _text("role", "`unknown`, `calibrator`, `qc` or `blank`.")
 _UNIT = _text("unit", "Of the amounts.")
@@ -232,6 +232,38 @@ CURVES = TableSchema(
             components="Each envelope's curve above the baseline, one after the other.",
         ),
     ],
+)
+
+CURVES_FILE = "results/curves.parquet"
+
+SEQUENCED_TARGETS = TableSchema(
+    "sequenced_targets",
+    "The targets of `targets: sequenced`, with the time of each in each file that showed it.",
+    [
+        *TARGETS.columns,
+        Column("files", "strings", "As the section `sequence` gives them."),
+        Column("times", "floats", "Of the best spectrum in each."),
+    ],
+)
+
+SCANS = TableSchema(
+    "quantify_scans",
+    "One row a spectrum of a chunk: what its scans were.",
+    [
+        *(
+            column
+            for column in SPECTRUM_QC.columns
+            if column.name in ("spectrum", "spot", "scans", "centroided", "total_ion_current")
+        ),
+        Column("blind", "bool", "Whether scans were averaged that nothing says belong together."),
+    ],
+)
+
+READINGS = TableSchema(
+    "quantify_readings",
+    "One row a spectrum of a chunk and target.",
+    [_SPECTRUM, _TARGET, _STATUS, _text("standard_status", "Of the sum of its standards.")],
+    extra=Column("field", "float", "A field of `quantification.readings.Reading`."),
 )
 
 RESULTS = {

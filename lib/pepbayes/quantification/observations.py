@@ -1,0 +1,117 @@
+"""A target's area or ratio in each spectrum, and in each sample once replicates are averaged."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pepbayes.quantification.estimates import Estimate, quotient
+from pepbayes.quantification.readings import Reading
+from pepbayes.quantification.replicates import average_replicates
+from pepbayes.quantification.results import DETECTION_SIGMAS, QUANTIFICATION_SIGMAS
+
+FLAGGED = ("interference", "poor_fit")
+DETECTED = ("ok", "below_loq", *FLAGGED)
+
+_CLEAN = ("ok", "below_loq", "weak_standard", "absent")
+
+
+class Observation(NamedTuple):
+    """In one spectrum."""
+
+    reading: Reading
+    status: str
+    estimate: Estimate
+    noise: float = math.nan
+    """The estimate's standard error, were the target absent."""
+    is_blank_spot: bool = False
+    """Whether the spectrum shows no target at all."""
+
+
+class Average(NamedTuple):
+    """In one sample."""
+
+    status: str
+    estimate: Estimate
+    cv: float
+    used: Sequence[Observation]
+    """The replicates behind the estimate, or all of them if there is none."""
+
+    @property
+    def replicates(self) -> int:
+        return 0 if math.isnan(self.estimate.value) else len(self.used)
+
+    @property
+    def signal_to_noise(self) -> float:
+        return _signal_to_noise(self.used)
+
+    def mean(self, field: str) -> float:
+        """Of a field or property of the readings, where they have it."""
+        values = [getattr(each.reading, field) for each in self.used]
+        values = [value for value in values if not math.isnan(value)]
+        return sum(values) / len(values) if values else math.nan
+
+
+def observe_area(reading: Reading, is_blank_spot: bool = False) -> Observation:
+    area = Estimate(reading.area, reading.variance, freedom=reading.freedom)
+    return Observation(reading, reading.status, area, reading.blank_error, is_blank_spot)
+
+
+def observe_ratio(area: Observation) -> Observation:
+    """Over the standard. The status is the graver of the native's and the standard's."""
+    reading, status = area.reading, area.status
+    if math.isnan(reading.area):
+        return area
+    if reading.standard_status not in DETECTED or not reading.standard_area > 0:
+        lost = reading.standard_status in ("absent", "out_of_range", *DETECTED)
+        status = "no_standard" if lost else reading.standard_status
+        return Observation(reading, "no_signal" if area.is_blank_spot else status, Estimate())
+    if status in ("ok", "below_loq") and reading.standard_status != "ok":
+        status = reading.standard_status if reading.standard_status in FLAGGED else "weak_standard"
+    standard = Estimate(
+        reading.standard_area, reading.standard_variance, freedom=reading.standard_freedom
+    )
+    ratio = quotient(area.estimate, standard, reading.covariance)
+    return Observation(reading, status, ratio, area.noise / reading.standard_area)
+
+
+def average_samples(samples: Sequence[Sequence[Observation]]) -> list[Average]:
+    """Each sample's replicates, less those that failed."""
+    usable = [_usable(replicates) for replicates in samples]
+    means = average_replicates([[each.estimate for each in used] for used in usable])
+    return [
+        Average(_status(used) if used else _commonest(every), mean.estimate, mean.cv, used or every)
+        for every, used, mean in zip(samples, usable, means, strict=True)
+    ]
+
+
+def _usable(replicates: Sequence[Observation]) -> list[Observation]:
+    """Flagged replicates are left out, unless they are the majority."""
+    measured = [each for each in replicates if not math.isnan(each.estimate.value)]
+    measured = [each for each in measured if not each.is_blank_spot] or measured
+    clean = [each for each in measured if each.status in _CLEAN]
+    return clean if 2 * len(clean) >= len(measured) else measured
+
+
+def _commonest(replicates: Sequence[Observation]) -> str:
+    statuses = [each.status for each in replicates if each.status != "excluded"] or ["excluded"]
+    return Counter(statuses).most_common(1)[0][0]
+
+
+def _status(used: Sequence[Observation]) -> str:
+    statuses = {each.status for each in used}
+    if len(statuses) == 1:
+        return statuses.pop()
+    if flagged := statuses.intersection(FLAGGED):
+        return min(flagged)
+    strength = _signal_to_noise(used)
+    if strength < DETECTION_SIGMAS:
+        return "absent"
+    if "weak_standard" in statuses:
+        return "weak_standard"
+    return "below_loq" if strength < QUANTIFICATION_SIGMAS else "ok"
+
+
+def _signal_to_noise(used: Sequence[Observation]) -> float:
+    noise = math.sqrt(sum(each.reading.blank_error**2 for each in used))
+    return sum(each.reading.area for each in used) / noise if noise > 0 else math.nan
