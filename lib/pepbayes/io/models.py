@@ -1,11 +1,11 @@
-"""Sequencing models on disk: named arrays in a `.npz`, with a format version and no pickle."""
+"""Models on disk: named arrays in a `.npz`, with a format version and no pickle."""
 
 import io
 import zipfile
 import zlib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,18 @@ from pepbayes.io.atomic import atomic_path
 from pepbayes.io.text import AnyPath
 
 SHIPPED = Path(__file__).parent.parent / "models"
-FORMAT = "pepbayes sequencing model"
-VERSION = 1
-MAX_BYTES = 64 * limits.MIB
+
+
+class ModelKind(NamedTuple):
+    """What a file holds, in which version, and what writes it."""
+
+    name: str
+    version: int
+    source: str
+    max_mib: int
+
+
+SEQUENCING = ModelKind("sequencing model", 1, "`pepbayes train`", 64)
 
 
 def model_path(name: AnyPath) -> Path:
@@ -26,36 +35,49 @@ def model_path(name: AnyPath) -> Path:
     return SHIPPED / f"{name}.npz" if name in ("high_resolution", "ion_trap") else Path(name)
 
 
-def read_model(name: AnyPath) -> dict[str, NDArray[Any]]:
+def read_model(name: AnyPath, kind: ModelKind = SEQUENCING) -> dict[str, NDArray[Any]]:
     """The arrays of a model."""
     path = model_path(name)
-    remedy = "Give a file written by `pepbayes train`"
+    remedy = f"Give a file written by {kind.source}"
     try:
         with zipfile.ZipFile(path) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
-                cause = f"unpacks to more than the limit of {MAX_BYTES // limits.MIB} MiB"
+            if sum(entry.file_size for entry in archive.infolist()) > kind.max_mib * limits.MIB:
+                cause = f"unpacks to more than the limit of {kind.max_mib} MiB"
                 raise InputError(cause, file=path, remedy=remedy)
             arrays = {n.removesuffix(".npy"): _array(archive.read(n)) for n in archive.namelist()}
-        kind, version = str(arrays["format"]), int(arrays["version"])
+        held, version = str(arrays["format"]), int(arrays["version"])
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})", file=path, remedy=remedy) from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, TypeError, ValueError):
-        kind = ""
-    if kind != FORMAT:
-        raise InputError("is not a sequencing model, or is corrupt", file=path, remedy=remedy)
-    if version > VERSION:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        KeyError,
+        RuntimeError,
+        TypeError,
+        ValueError,
+    ):
+        held = ""
+    if held != f"pepbayes {kind.name}":
+        raise InputError(f"is not a {kind.name}, or is corrupt", file=path, remedy=remedy)
+    if version > kind.version:
         raise InputError(f"has the newer format {version}", file=path, remedy="Upgrade pepbayes")
     return arrays
 
 
-def write_model(path: AnyPath, arrays: Mapping[str, NDArray[Any]]) -> None:
+def write_model(
+    path: AnyPath, arrays: Mapping[str, NDArray[Any]], kind: ModelKind = SEQUENCING
+) -> None:
     """The same arrays give the same bytes."""
-    everything = {**arrays, "format": np.array(FORMAT), "version": np.array(VERSION)}
+    stamp = {"format": np.array(f"pepbayes {kind.name}"), "version": np.array(kind.version)}
+    everything = {**arrays, **stamp}
     with atomic_path(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         for name, array in everything.items():
             buffer = io.BytesIO()
             np.save(buffer, array, allow_pickle=False)
-            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), buffer.getvalue(), zipfile.ZIP_DEFLATED)
+            archive.writestr(
+                zipfile.ZipInfo(f"{name}.npy"), buffer.getvalue(), zipfile.ZIP_DEFLATED
+            )
 
 
 def _array(data: bytes) -> NDArray[Any]:
