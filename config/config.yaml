@@ -14,6 +14,10 @@ sequence:
 quantify:
   samples: demo_data/samples.tsv       # sample, file, group
   targets: sequenced                   # the confident peptides of `sequence`
+  labels:                              # each sample was spiked with their heavy forms
+    - Label:13C(6)15N(2):K
+    - Label:13C(6)15N(4):R
+  retention_window: 20                 # seconds; the gradient is a short one
 
 # How do they relate to the phenotype, and to one another?
 cohort:
