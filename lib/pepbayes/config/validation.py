@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from pepbayes.config.base import Options
 from pepbayes.config.root import Config
 from pepbayes.errors import ConfigError, PepbayesError, suggest
+
+Section = TypeVar("Section", bound=Options)
 
 _MOST_FAULTS = 5
 _LONGEST_VALUE = 60
@@ -16,8 +19,15 @@ _LONGEST_VALUE = 60
 
 def validate_config(given: Mapping[str, Any], file: str | None = None) -> Config:
     """Resolve a config. `file` is where it came from, for the error."""
+    return validate_options(Config, given, file)
+
+
+def validate_options(
+    section: type[Section], given: Mapping[str, Any], file: str | None = None
+) -> Section:
+    """Resolve one section."""
     try:
-        return Config.model_validate(given)
+        return section.model_validate(given)
     except ValidationError as error:
         by_place: dict[str, ErrorDetails] = {}
         # Each member of a union fails in its own way. Our own message, then the deepest, says most.
