@@ -105,3 +105,17 @@ def test_a_matrix_with_missing_values(save, separator, mark):
 def test_faults_of_a_matrix(save, rows, message):
     with pytest.raises(InputError, match=message):
         read_matrix(save("sample\tx\ty\n" + rows), ["sample"])
+
+
+def test_text_that_looks_alike_is_one_name(save):
+    names = ["Müller 1", "Mu\u0308ller 1", "Müller\u00a01", "Müller \uff11"]
+    sheet = read_sheet(
+        save("\n".join(["```", "sample,file", *(f"{n},x" for n in names), "```"])),
+        ["sample", "file"],
+    )
+    assert [row["sample"] for row in sheet] == ["Müller 1"] * 4
+
+
+def test_a_label_spelt_two_ways_draws_a_warning(save):
+    sheet = read_sheet(save("sample,class\na,control\nb,Control\n"), ["sample", "class"])
+    assert "has both 'control' and 'Control'" in sheet.warnings[0]

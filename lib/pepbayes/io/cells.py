@@ -9,7 +9,7 @@ from itertools import chain, islice
 from pepbayes.errors import InputError
 from pepbayes.io import limits
 from pepbayes.io.formulas import restore
-from pepbayes.io.text import AnyPath, excerpt, read_head, read_lines
+from pepbayes.io.text import AnyPath, as_typed, excerpt, read_head, read_lines
 
 Rows = Iterator[tuple[int, list[str]]]
 """Each row's line number and cells."""
@@ -57,7 +57,7 @@ def column_key(name: str) -> str:
 
 def clean(cell: str) -> str:
     """A cell without stray spaces, and as it was before our TSV writer protected it."""
-    return restore(cell.strip().strip(_INVISIBLE))
+    return restore(as_typed(cell).strip().strip(_INVISIBLE))
 
 
 def _readings(path: AnyPath) -> Iterator[tuple[str | None, Iterable[tuple[int, list[str]]], Rows]]:
@@ -134,7 +134,7 @@ def _body(path: AnyPath, table: Cells) -> Rows:
         if line <= table.header_line or not any(map(clean, cells)):
             continue
         first = clean(cells[0])
-        if first.startswith("#") and width > 1 and not any(map(clean, cells[1:])):
+        if first.startswith(("#", "```")) and width > 1 and not any(map(clean, cells[1:])):
             continue
         if first == table.header[0] and list(map(clean, cells)) == table.header:
             continue  # two files were joined

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
-from pepbayes.io.text import excerpt
+from pepbayes.io.text import as_typed, excerpt
 
 MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nd", "n.d.", "-", "\u2013", "\u2014"]
@@ -15,7 +15,7 @@ MISSING = frozenset(
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(
-    r"([+-]?[1-9][0-9]{0,2}([.,' \u2019\u00a0\u202f])(?:[0-9]{2,3}\2)*[0-9]{3})"
+    r"([+-]?[1-9][0-9]{0,2}([.,' \u2019])(?:[0-9]{2,3}\2)*[0-9]{3})"
     r"(?:(?!\2)[.,]([0-9]*))?"
 )
 
@@ -45,7 +45,7 @@ class Notation:
 
     def parse(self, text: str) -> float:
         """A finite number, or `ValueError` with a cause that users can read."""
-        plain = text.strip().replace("\u2212", "-")
+        plain = as_typed(text).strip().replace("\u2212", "-")
         if either := _EITHER.fullmatch(plain):
             mark = either[1]
             if mark == (self.decimal or "."):

@@ -1,11 +1,9 @@
 """Sample sheets and other small tables that people write. Every cell is text until asked for."""
 
-import os
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
-from pathlib import Path
 
 from pepbayes.errors import InputError
 from pepbayes.io import limits
@@ -15,6 +13,7 @@ from pepbayes.io.text import AnyPath, excerpt
 
 NUMBER_REMEDY = "Write numbers with a decimal point and no thousands separator"
 
+_LABELS = ("sample", "group", "class", "subject", "batch", "unit")
 _YES = frozenset(["true", "t", "yes", "y", "1", "1.0", "x", "wahr", "vrai", "ja"])
 _NO = frozenset(["false", "f", "no", "n", "0", "0.0", "falsch", "faux", "nein"]) | MISSING
 
@@ -55,19 +54,6 @@ class Row:
             raise self.error(cause, column=column, remedy="Write yes, no or nothing")
         return word in _YES
 
-    def file(self, column: str = "file") -> Path:
-        """The cell as the path of a file or folder that exists, relative to the sheet."""
-        written = os.path.expanduser(self[column])
-        folder = Path(self.sheet.path).parent
-        for path in (folder / written, folder / written.replace("\\", "/")):
-            if written and os.path.exists(path):
-                return path
-        raise self.error(
-            f"'{self[column]}' does not exist",
-            column=column,
-            remedy="Give the path relative to the sheet, or in full",
-        )
-
     def error(self, cause: str, *, column: str = "", remedy: str | None = None) -> InputError:
         """An error to raise that names this row."""
         place = f"line {self.line}" + (f", column '{column}'" if column else "")
@@ -107,13 +93,24 @@ class Sheet:
 
     @property
     def warnings(self) -> list[str]:
-        """One for each column that looks like a misspelt optional one."""
+        """For a column that looks like a misspelt optional one, and a label spelt two ways."""
         absent = [name for name in self._optional if name not in self.positions]
-        return [
+        return list(self._near_twins()) + [
             f"{self.path}: column {excerpt(name)} is not known. Did you mean '{close[0]}'?"
             for name in self.extra[:100]
             if (close := get_close_matches(column_key(name), absent, n=1, cutoff=0.75))
         ]
+
+    def _near_twins(self) -> Iterator[str]:
+        for column in filter(self.positions.__contains__, _LABELS):
+            spellings: dict[str, str] = {}
+            for label in dict.fromkeys(row[column] for row in self):
+                if (other := spellings.setdefault(label.casefold().rstrip("."), label)) != label:
+                    yield (
+                        f"{self.path}: column '{column}' has both {excerpt(other)} and "
+                        f"{excerpt(label)}, which count as different."
+                    )
+                    break
 
     def notation(self, column: str) -> Notation:
         """How this column writes its numbers."""

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import os
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from itertools import chain
@@ -12,6 +13,9 @@ from pepbayes.io import limits
 
 AnyPath = str | os.PathLike[str]
 
+_LOOKALIKES = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | dict.fromkeys(
+    (0xA0, 0x202F, 0x3000), 0x20
+)
 _ARCHIVES = {
     b"PK\x03\x04": "a zip archive",
     b"\x1f\x8b": "gzipped twice",
@@ -126,6 +130,11 @@ def wide_encoding(head: bytes) -> str | None:
         if zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
             return encoding
     return None
+
+
+def as_typed(text: str) -> str:
+    """One spelling for text that looks alike: accents, no-break spaces, full-width letters."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_LOOKALIKES)
 
 
 def excerpt(text: str) -> str:

@@ -7,6 +7,7 @@ file is never a rule's input. It is a parameter, whose stamp changes when the fi
 import glob
 import hashlib
 import os
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -45,8 +46,9 @@ def user_file(given: str, *, sheet: UserFile | None = None, place: str | None = 
     """Find a file named in the config, or at a `place` in a `sheet` and so relative to it."""
     folder = os.path.dirname(sheet.path) if sheet else _ORIGIN.get()
     path = os.path.join(folder, os.path.expanduser(given))
-    if not os.path.exists(path) and os.path.exists(unix := path.replace("\\", "/")):
-        path = unix
+    # As Windows writes folders, and as macOS stores accents.
+    spellings = (path, path.replace("\\", "/"), unicodedata.normalize("NFD", path))
+    path = next(filter(os.path.exists, spellings), path)
     try:
         states = [os.stat(file) for file in files_under(path)]
     except (OSError, ValueError) as error:

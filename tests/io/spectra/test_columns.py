@@ -66,6 +66,7 @@ def test_a_million_lines(read):
         (lines("{m} {i}") + "1002.0\n", "line 6"),
         (lines("{m} {i}") + "1002.0 x\n", "line 6: 'x' is not a number"),
         (lines("{m} {i}") + "1002.0 nan\n", "not a (finite )?number"),
+        ("mz,intensity\n#N/A,3\n" + lines("{m},{i}"), "line 2"),
         ("sample,file\na,b\n", "has no columns of m/z and intensity"),
         (b"\x00\x01\x02binary\x00\x00" * 10, "binary data"),
     ],

@@ -11,7 +11,7 @@ from itertools import chain, islice
 import numpy as np
 
 from pepbayes.errors import InputError
-from pepbayes.io.numbers import Notation, is_number
+from pepbayes.io.numbers import MISSING, Notation, is_number
 from pepbayes.io.spectra.points import SpectrumFault, check_size, clean_points
 from pepbayes.io.text import AnyPath, excerpt, read_blocks, read_head
 from pepbayes.spectrum import Floats, Spectrum
@@ -20,7 +20,7 @@ _HEAD_LINES = 300
 _MAX_COLUMNS = 30
 _MZ = re.compile(r"m\s*[/_.]?\s*z|mass|\bda\b|^x$", re.IGNORECASE)
 _INTENSITY = re.compile(r"^int|intens|abund|count|height|signal|^[iy]$", re.IGNORECASE)
-_COMMENTS = ("#", "//", "%", "!")
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)|//|[%!]|```")  # but not a spreadsheet's #DIV/0!
 
 
 @dataclass(frozen=True)
@@ -98,8 +98,8 @@ def _layout(
         return None
     usual = counts.most_common(1)[0][0]
     first = shapes.index(usual)
-    while first and len(shapes[first - 1]) == len(usual) and shapes[first - 1][0]:
-        first -= 1  # a row of numbers with a fault is no header
+    while first and len(shapes[first - 1]) == len(usual) and _is_faulty(rows[first - 1]):
+        first -= 1
     data = [cells for cells, shape in zip(rows, shapes, strict=True) if shape == usual]
     decimal = Notation.infer(chain(*data), decimal).decimal
     notations = {
@@ -111,6 +111,12 @@ def _layout(
     header = [name.lstrip("#% ") for name in header if name not in ("#", "%")]
     width = max(len(usual), len(header)) if separated else len(usual)  # last cells may be empty
     return _Layout(first, header, width, notations, (counts.total(), -usual.count(False)))
+
+
+def _is_faulty(cells: list[str]) -> bool:
+    """Whether this is a row of numbers with a fault, and so no header to pass over."""
+    failed = cells[0].lower() in (*MISSING, "inf") or cells[0].endswith("!")
+    return is_number(cells[0]) or (failed and any(map(is_number, cells)))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -143,7 +149,7 @@ def _parse_quickly(lines: list[str], separator: str, layout: _Layout) -> Floats 
 def _parse(path: AnyPath, rows: Iterable[tuple[int, list[str]]], layout: _Layout) -> Floats:
     values: list[float] = []
     for line, cells in rows:
-        if not (cells := _trim(cells)) or cells[0].startswith(_COMMENTS):
+        if not (cells := _trim(cells)) or _COMMENT.match(cells[0]):
             continue
         try:
             if not max(layout.notations) < len(cells) <= layout.width:
