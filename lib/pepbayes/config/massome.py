@@ -8,7 +8,6 @@ from pepbayes.config.base import Options, option
 from pepbayes.config.values import Texts, ToleranceOption
 from pepbayes.errors import ConfigError
 
-MAX_INTERACTION_FILES = 63
 SOURCES = ("proteins", "features", "interactions", "id_mapping", "abundance")
 """The options that name the files from which an index is built."""
 _WIDEST_TOLERANCE_PPM = 10_000
@@ -29,7 +28,8 @@ class MassomeOptions(Options):
     )
     abundance: Texts = option((), "Rows of an accession and a count or a level: a prior.")
     index: str | None = option(
-        None, "An index from `pepbayes massome build` or an earlier run, in place of the five above."
+        None,
+        "An index from `pepbayes massome build` or an earlier run, in place of the five above.",
     )
     min_string_score: int = option(
         400, "STRING rows with a lower combined score are left out.", ge=0, le=1000

@@ -1,1 +1,1 @@
-"""Protein forms indexed by mass and joined by interactions."""
+"""Proteins and their forms, indexed by mass and joined by interactions, to name peaks."""

@@ -1,0 +1,1 @@
+"""The files from which a massome is built, its stored index, and graph formats."""

@@ -1,0 +1,62 @@
+"""From the cohort's tables of peaks and arcs to the peaks that are named by mass."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pepbayes.chemistry.tolerance import Tolerance
+from pepbayes.config.massome import MassomeOptions
+from pepbayes.massome.peaks import Peaks, guess_mass_type
+
+Row = dict[str, Any]
+
+MAX_PEAKS = 5000
+MZ_RANGE = (200.0, 500_000.0)
+_TOLERANCES = {"average": Tolerance(2000, "ppm"), "monoisotopic": Tolerance(100, "ppm")}
+
+
+class Selection(NamedTuple):
+    names: list[str]
+    peaks: Peaks
+    """Its links come best supported first."""
+
+
+def in_range(peak: Row) -> bool:
+    return peak["mz"] is not None and MZ_RANGE[0] <= peak["mz"] <= MZ_RANGE[1]
+
+
+def select_peaks(
+    peaks: Sequence[Row], edges: Sequence[Row], options: MassomeOptions
+) -> Selection | None:
+    """The peaks with an m/z that are not aliases; None if there is none."""
+    with_aliases = {row["alias_of"] for row in peaks}
+    rows = [row for row in peaks if in_range(row) and not row["alias_of"]]
+    rows = sorted(rows, key=lambda row: -(row["intensity"] or 0))[:MAX_PEAKS]
+    if not rows:
+        return None
+    rows.sort(key=lambda row: row["mz"])
+    mz, intensity, width = (
+        np.array([row[name] for row in rows], np.float64) for name in ("mz", "intensity", "width")
+    )
+    mass_type = options.mass_type
+    if mass_type == "auto":
+        targets = any(row["peptide"] for row in rows)
+        mass_type = "monoisotopic" if targets else guess_mass_type(mz, width)
+    tolerance = options.tolerance or _TOLERANCES[mass_type]
+    relative = np.array([min(tolerance.daltons(each) / each, 0.02) for each in mz])
+    charge = [
+        (row["charge"] or 0) if row["peak"] in with_aliases or row["peptide"] else 0 for row in rows
+    ]
+    numbers = {row["peak"]: number for number, row in enumerate(rows)}
+    links = [
+        (numbers[edge["parent"]], numbers[edge["child"]])
+        for edge in sorted(
+            edges, key=lambda e: (-(e["support"] or 0), -(e["log_bayes_factor"] or 0))
+        )
+        if edge["parent"] in numbers and edge["child"] in numbers
+    ]
+    pairs = np.array(links, np.int64).reshape(-1, 2)
+    return Selection(
+        list(numbers), Peaks(mz, intensity, np.array(charge), pairs, relative, mass_type)
+    )
