@@ -5,29 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from pepbayes.config.base import Options, option
+from pepbayes.config.ion_types import PUBLISHED_OFFSETS
 from pepbayes.config.values import Texts
 from pepbayes.errors import ConfigError, suggest
-
-PublishedModel = Literal["lewis", "acquah"]
-
-PUBLISHED_OFFSETS = {
-    "b": 0.85,
-    "b-H2O": -17.05,
-    "a": -27.15,
-    "b-NH3": -16.15,
-    "b-H2O-H2O": -35.20,
-    "b-H2O-NH3": -34.20,
-    "a-NH3": -44.25,
-    "a-H2O": -45.15,
-    "y": 18.85,
-    "y-H2O": 0.90,
-    "y^2": 20.05,
-    "y-NH3": 1.90,
-    "y-H2O^2": 2.30,
-    "y-H2O-NH3": -16.10,
-    "y-H2O-H2O": -17.15,
-}
-"""Acquah's table 3: an ion's m/z is (the sum of its residues + offset) / charge."""
 
 Chances = Annotated[tuple[Annotated[float, Field(ge=0, lt=1)], ...], Field(min_length=1)]
 
@@ -100,7 +80,12 @@ class PublishedOptions(Options):
                 raise ConfigError(f"'{name[:80]}' is not one of Acquah's ion types", remedy=remedy)
         return given
 
-    def ion_types_of(self, model: PublishedModel) -> tuple[str, ...]:
+    def steps_of(self, model: str, effort: str) -> int:
+        """The length of a chain."""
+        published = 100_000 if model == "lewis" else 200_000
+        return self.steps or round(published * {"fast": 0.1, "thorough": 10}.get(effort, 1))
+
+    def ion_types_of(self, model: str) -> tuple[str, ...]:
         """The ion types that the model scores, each once, in the order of Acquah's table."""
         chosen = self.ion_types or (("b", "y") if model == "lewis" else ("b", "y", "b-H2O"))
         return tuple(name for name in PUBLISHED_OFFSETS if name in chosen)

@@ -1,0 +1,136 @@
+"""Write peptide-spectrum matches as mzTab 1.0, in its mode Summary and type Identification."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pepbayes import __version__
+from pepbayes.chemistry.elements import to_mz
+from pepbayes.chemistry.modifications import Modification, ModificationRule
+from pepbayes.chemistry.proforma import Peptide
+from pepbayes.io.atomic import atomic_path
+from pepbayes.io.text import AnyPath
+
+_SOFTWARE = f"[MS, MS:1001456, analysis software, pepbayes {__version__}]"
+_SCORES = {
+    "probability": "[MS, MS:1002357, PSM-level probability, ]",
+    "q_value": "[MS, MS:1002354, PSM-level q-value, ]",
+}
+_NO_MODIFICATION = {
+    "fixed": "[MS, MS:1002453, No fixed modifications searched, ]",
+    "variable": "[MS, MS:1002454, No variable modifications searched, ]",
+}
+_NATIVE_ID = re.compile(r"\w+=[^\s|]+( \w+=[^\s|]+)*")
+_UNSAFE = re.compile(r"[\x00-\x1f]")
+
+
+class Match(NamedTuple):
+    """A row of the table `peptides`, parsed, with where its peptide occurs."""
+
+    row: Mapping[str, Any]
+    peptide: Peptide
+    places: Sequence[tuple[str, int, str, str]]
+    """Accession, start, and the residues before and after."""
+
+
+class Header(NamedTuple):
+    """What the metadata section says."""
+
+    runs: Mapping[str, str]
+    """The path of each file, by its name in the rows."""
+    fixed: Sequence[ModificationRule]
+    variable: Sequence[ModificationRule]
+    settings: Mapping[str, Any]
+    database: str | None
+    has_q_values: bool
+
+
+def write_mztab(path: AnyPath, header: Header, matches: Iterable[Match]) -> None:
+    """A match has a line for each of its proteins, all with one PSM_ID."""
+    scores = [name for name in _SCORES if header.has_q_values or name != "q_value"]
+    runs = {name: number for number, name in enumerate(header.runs, 1)}
+    columns = (
+        *("PSH", "sequence", "PSM_ID", "accession", "unique", "database", "database_version"),
+        *("search_engine", *(f"search_engine_score[{n}]" for n in range(1, len(scores) + 1))),
+        *("modifications", "retention_time", "charge", "exp_mass_to_charge"),
+        *("calc_mass_to_charge", "spectra_ref", "pre", "post", "start", "end"),
+        *("opt_global_proforma", "opt_global_residue_probabilities"),
+    )
+    with atomic_path(path) as temporary, open(temporary, "w", encoding="utf-8") as file:
+        file.writelines(_line(("MTD", *entry)) for entry in _metadata(header, scores))
+        file.write("\n" + _line(columns))
+        database = header.database and _UNSAFE.sub(" ", header.database)
+        for number, match in enumerate(matches, 1):
+            run = runs[match.row["file"]]
+            file.writelines(map(_line, _psm_rows(number, match, run, scores, database)))
+
+
+def _metadata(header: Header, scores: Sequence[str]) -> Iterator[tuple[str, str]]:
+    yield "mzTab-version", "1.0.0"
+    yield "mzTab-mode", "Summary"
+    yield "mzTab-type", "Identification"
+    yield "description", "De novo peptides from pepbayes. L stands for I or L."
+    yield "software[1]", _SOFTWARE
+    for number, (name, value) in enumerate(header.settings.items(), 1):
+        yield f"software[1]-setting[{number}]", _UNSAFE.sub(" ", f"{name} = {value}")
+    for number, name in enumerate(scores, 1):
+        yield f"psm_search_engine_score[{number}]", _SCORES[name]
+    yield from _searched("fixed", header.fixed)
+    yield from _searched("variable", header.variable)
+    for number, path in enumerate(header.runs.values(), 1):
+        yield f"ms_run[{number}]-location", Path(path).resolve().as_uri()
+
+
+def _searched(kind: str, rules: Sequence[ModificationRule]) -> Iterator[tuple[str, str]]:
+    sites = [(rule, site) for rule in rules for site in rule.residues or [f"{rule.terminus}-term"]]
+    if not sites:
+        yield f"{kind}_mod[1]", _NO_MODIFICATION[kind]
+    for number, (rule, site) in enumerate(sites, 1):
+        accession, name = _accession(rule.modification), rule.modification.name
+        name = f'"{name}"' if set(name) & set(",[]") else name
+        key = f"{kind}_mod[{number}]"
+        yield key, f"[{accession.partition(':')[0]}, {accession}, {name}, ]"
+        yield f"{key}-site", site
+        yield f"{key}-position", f"Any {rule.terminus}-term" if rule.terminus else "Anywhere"
+
+
+def _psm_rows(
+    number: int, match: Match, run: int, scores: Sequence[str], database: str | None
+) -> Iterator[tuple[Any, ...]]:
+    row, peptide, places = match
+    native_id = row["native_id"] if _NATIVE_ID.fullmatch(row["native_id"]) else None
+    middle = (
+        _SOFTWARE,
+        *(f"{row[name]:.6g}" for name in scores),
+        _modifications(peptide),
+        row["retention_time"],
+        row["charge"],
+        row["precursor_mz"],
+        f"{to_mz(peptide.mass, row['charge']):.6f}",
+        f"ms_run[{run}]:{native_id or 'index=' + str(row['index'])}",
+    )
+    optional = (row["peptide"], ",".join(map("{:.3g}".format, row["residue_probabilities"])))
+    first = ("PSM", peptide.sequence, number)
+    for accession, start, before, after in places:
+        protein = (accession, int(len(places) == 1), database, None)
+        yield *first, *protein, *middle, before, after, start, start + len(peptide) - 1, *optional
+    if not places:
+        yield *first, *[None] * 4, *middle, *[None] * 4, *optional
+
+
+def _modifications(peptide: Peptide) -> str | None:
+    """Position 0 is the N-terminus, and one past the last residue the C-terminus."""
+    by_position = enumerate((peptide.n_term, *peptide.modifications, peptide.c_term))
+    written = [f"{at}-{_accession(each)}" for at, carried in by_position for each in carried]
+    return ",".join(written) or None
+
+
+def _accession(modification: Modification) -> str:
+    if modification.accession:
+        return f"UNIMOD:{modification.accession}"
+    return f"CHEMMOD:{modification.mass:+.5f}"
+
+
+def _line(cells: Iterable[Any]) -> str:
+    return "\t".join(["null" if cell is None else str(cell) for cell in cells]) + "\n"

@@ -1,0 +1,1 @@
+"""The models of Lewis et al. and of Acquah, on the shared sampler."""

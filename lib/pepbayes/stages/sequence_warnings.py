@@ -1,0 +1,82 @@
+"""What a user should be told about a sequenced file as a whole."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pepbayes.chemistry.tolerance import Tolerance
+from pepbayes.config.search import Search
+from pepbayes.io.schemas.sequence import STATUSES
+from pepbayes.spectrum import Floats
+
+_ACQUISITION = ("negative_mode", "etd", "dia", "ion_mobility")
+_REMEDIES = {
+    "dia": " Make pseudo-spectra first, or raise max_isolation_width if this is DDA.",
+    "ion_mobility": " msconvert merges them with --combineIonMobilitySpectra.",
+}
+_ENOUGH_SPECTRA = 100
+_ENOUGH_ERRORS = 20
+_TYPICAL_MASS = 1500.0
+
+
+class Tally(NamedTuple):
+    """The counts of one file."""
+
+    file: str
+    search: Search
+    census: Mapping[str, Any]
+    statuses: Counter[str]
+    notes: Mapping[str, int]
+    confident_errors_ppm: Floats
+
+
+def file_warnings(tally: Tally) -> list[str]:
+    """Sentences that each start with the file's name."""
+    found = [*_unsequenced(tally), *_precursors(tally)]
+    if filled := tally.notes["builtin_filled_in"]:
+        found.append(f"built-in candidates filled in for {_spectra(filled)} that had no other.")
+    return [f"{tally.file}: {text}" for text in found]
+
+
+def _unsequenced(tally: Tally) -> Iterator[str]:
+    total = tally.statuses.total()
+    for status, count in tally.statuses.most_common():
+        if status != "ok" and (status in _ACQUISITION or count > total / 4):
+            yield (
+                f"{count:,} of {_spectra(total)} could not be sequenced (status {status}: "
+                f"{STATUSES[status]}).{_REMEDIES.get(status, '')}"
+            )
+
+
+def _precursors(tally: Tally) -> Iterator[str]:
+    tolerance = Tolerance.parse(tally.search["precursor_tolerance"])
+    allowed_ppm = 1e6 * tolerance.daltons(_TYPICAL_MASS) / _TYPICAL_MASS
+    errors, answered = tally.confident_errors_ppm, tally.statuses["ok"]
+    if not answered and not tally.statuses["no_candidate"]:
+        return
+    if (windows := tally.census["fixed_windows"]) and len(errors) < answered / 10:
+        yield (
+            f"the same {windows} precursors recur throughout, as in DIA, whose scans mix peptides "
+            "of unknown mass. Make pseudo-spectra first."
+        )
+    elif tally.census["coarse_precursors"] and allowed_ppm < 200:
+        yield (
+            f"the precursors seem coarser than the precursor tolerance of {tolerance}, so most "
+            "peptides will be missed. For unit resolution set precursor_tolerance: 2.5 Da."
+        )
+    elif answered >= _ENOUGH_SPECTRA and len(errors) < answered / 100:
+        yield (
+            f"only {len(errors):,} of {_spectra(answered)} gave a confident peptide. Check the "
+            f"precursor tolerance ({tolerance}), the instrument and the modifications."
+        )
+    elif len(errors) >= _ENOUGH_ERRORS and abs(shift := np.median(errors)) > allowed_ppm / 2:
+        yield (
+            f"the precursors are off by {shift:+.1f} ppm, near the edge of the precursor "
+            f"tolerance of {tolerance}. Widen it, or recalibrate the file."
+        )
+
+
+def _spectra(count: int) -> str:
+    return f"{count:,} spectr{'um' if count == 1 else 'a'}"

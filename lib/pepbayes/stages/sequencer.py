@@ -1,0 +1,111 @@
+"""One way in to every model: screen a scan, pick its instrument class, and sequence it."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from pepbayes.chemistry.enzymes import parse_enzyme
+from pepbayes.chemistry.modifications import ModificationRule
+from pepbayes.chemistry.tolerance import Tolerance
+from pepbayes.config.search import Search
+from pepbayes.io.models import read_model
+from pepbayes.sequencing.results import Identification
+from pepbayes.sequencing.screening import instrument_of, refusal
+from pepbayes.sequencing.settings import DEFAULT_FRAGMENT_TOLERANCE, Instrument, SearchSettings
+from pepbayes.spectrum import Floats, Spectrum
+
+if TYPE_CHECKING:
+    from pepbayes.sequencing.learned.model import Model
+    from pepbayes.sequencing.learned.sequencer import LearnedSequencer
+    from pepbayes.sequencing.published.posterior import Posterior
+    from pepbayes.sequencing.published.sequencer import PublishedSequencer
+    from pepbayes.sequencing.starts import Start
+
+
+class Outcome(NamedTuple):
+    """`posterior` is a published model's."""
+
+    identification: Identification
+    instrument: Instrument | None = None
+    posterior: "Posterior | None" = None
+
+
+class Sequencer:
+    """Loads a model when the first scan needs it.
+
+    `model_path` is where to open `search["model"]`, if that is a file. `pair_counts` replaces the
+    published models' built-in counts of neighbouring residues.
+    """
+
+    def __init__(
+        self, search: Search, model_path: str | None = None, pair_counts: Floats | None = None
+    ) -> None:
+        self._search, self._pair_counts = search, pair_counts
+        is_file = search["model"] != "learned" and not search["published"]
+        self._own_model = _load_model(model_path or search["model"]) if is_file else None
+        self._learned = cache(self._make_learned)
+        self._published = cache(self._make_published)
+
+    def sequence(
+        self,
+        spectrum: Spectrum,
+        seed: int,
+        denoised: Spectrum | None = None,
+        starts: "Sequence[Start]" = (),
+    ) -> Outcome:
+        """The model sees `denoised`, if given. `starts` are other tools' candidates."""
+        search, shown = self._search, denoised or spectrum
+        if status := refusal(spectrum, search["max_isolation_width"]):
+            return Outcome(Identification(status))
+        if self._own_model and search["instrument"] == "auto":
+            instrument = self._own_model.instrument
+        else:
+            instrument = instrument_of(spectrum, search)
+        if not search["published"]:
+            found = self._learned(instrument).sequence(shown, seed, starts, search["candidates"])
+            return Outcome(found, instrument)
+        found, posterior = self._published(instrument).sequence(
+            shown,
+            seed,
+            starts,
+            search["candidates"],
+            lambda: self._learned(instrument).candidates(spectrum),
+        )
+        return Outcome(found, instrument, posterior)
+
+    def _make_learned(self, instrument: Instrument) -> "LearnedSequencer":
+        from pepbayes.sequencing.learned.sequencer import LearnedSequencer
+
+        search, model = self._search, self._own_model or _load_model(instrument)
+        return LearnedSequencer(model, search_settings(search, instrument), search["effort"])
+
+    def _make_published(self, instrument: Instrument) -> "PublishedSequencer":
+        from pepbayes.config.published import PublishedOptions
+        from pepbayes.sequencing.published.sequencer import PublishedSequencer
+
+        search, options = self._search, PublishedOptions.model_validate(self._search["published"])
+        settings = search_settings(search, instrument)
+        return PublishedSequencer(
+            search["model"], settings, options, search["effort"], self._pair_counts
+        )
+
+
+def search_settings(search: Search, instrument: Instrument) -> SearchSettings:
+    """The plain values of a search, parsed, with the instrument's default filled in."""
+    return SearchSettings(
+        Tolerance.parse(search["precursor_tolerance"]),
+        Tolerance.parse(search["fragment_tolerance"] or DEFAULT_FRAGMENT_TOLERANCE[instrument]),
+        parse_enzyme(search["enzyme"]),
+        tuple(map(ModificationRule.parse, search["fixed_modifications"])),
+        tuple(map(ModificationRule.parse, search["variable_modifications"])),
+        tuple(search["isotope_errors"]),
+        tuple(search["unknown_charges"]),
+        (search["min_length"], search["max_length"]),
+        search["alternatives"],
+    )
+
+
+def _load_model(name: str) -> "Model":
+    from pepbayes.sequencing.learned.model import Model
+
+    return Model.from_arrays(read_model(name), name)

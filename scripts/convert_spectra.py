@@ -1,0 +1,5 @@
+from pepbayes.stages.convert import convert_spectra
+from pepbayes.workflow.job import reporting
+
+with reporting(snakemake):
+    convert_spectra(snakemake.params.file, snakemake.output.spectra, snakemake.output.census)

@@ -1,0 +1,6 @@
+from pepbayes.stages.collect import join_chunks
+from pepbayes.workflow.job import reporting
+
+with reporting(snakemake):
+    table, chunks = snakemake.wildcards.table, snakemake.input.chunks
+    join_chunks(table, snakemake.params.files, chunks, snakemake.output[0])
