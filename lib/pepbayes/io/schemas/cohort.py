@@ -21,8 +21,9 @@ SPECTRUM_QC = TableSchema(
         Column(
             "status",
             "string",
-            "`ok`, or why it was left out: `empty`, `flat`, `centroided`, `out_of_range` or "
-            "`few_peaks`.",
+            "`ok`, or why it was left out: `empty`, `flat` (one value throughout), `centroided` "
+            "(no profile), `out_of_range` (under half of the cohort's m/z range), `few_peaks` "
+            "(under a tenth of the usual number of clear peaks) or `no_class`.",
         ),
         Column("spot", "string", "The spot, where the sheet names one."),
         _CLASS,
@@ -105,7 +106,9 @@ CLASSIFIERS = TableSchema(
         Column("accuracy", "float", "The share of samples given the right class.", 4),
         Column("accuracy_low", "float", "The lower end of its 95% interval.", 4),
         Column("accuracy_high", "float", "The upper end.", 4),
-        Column("auc", "float", "The area under the ROC curve; the mean over classes.", 4),
+        Column(
+            "auc", "float", "The area under the ROC curve, within folds; the mean over classes.", 4
+        ),
         Column(
             "sensitivity",
             "float",
@@ -118,7 +121,7 @@ CLASSIFIERS = TableSchema(
         Column("new_batch_auc", "float", "The AUC within those batches.", 4),
         Column("p_value", "float", "Of the AUC, among runs with permuted labels.", 4),
         Column("samples", "int", "The samples judged."),
-        Column("status", "string", "`ok`, or `one_class` if there is nothing to tell apart."),
+        Column("status", "string", "`ok`, or `too_few_subjects` unless two classes have two each."),
     ),
 )
 
@@ -162,7 +165,7 @@ EDGES = TableSchema(
         Column("support", "float", "The share of bootstraps with it, in either direction.", 4),
         Column("directed", "bool", "Whether the data, or a constraint, fix its direction."),
         Column("kind", "string", "`dependence`, `required`, or `alias` from a peak to its alias."),
-        Column("correlation", "float", "Of the two peaks; its sign is the arc's.", 3),
+        Column("correlation", "float", "Of the two nodes; empty for more than two classes.", 3),
     ),
 )
 
@@ -215,17 +218,4 @@ NEW_PREDICTIONS = TableSchema(
         _CLASS,
     ),
     extra=_PROBABILITY_OF,
-)
-
-PROFILES = TableSchema(
-    "cohort/profiles",
-    "A processed spectrum.",
-    (
-        *SPECTRUM_QC.columns,
-        Column("row", "int", "Its row of the sheet, from 0."),
-        Column("profile", "floats", "Heights on the protocol's axis."),
-        Column("peak_mz", "floats", "The m/z of its peaks, aligned."),
-        Column("peak_snr", "floats", "Their signal-to-noise ratios."),
-        Column("peak_width", "floats", "Their widths."),
-    ),
 )

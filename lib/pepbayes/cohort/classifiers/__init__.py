@@ -1,0 +1,1 @@
+"""Classifiers. Each is fitted to a `Training`, and is a named tuple of arrays that can be saved."""

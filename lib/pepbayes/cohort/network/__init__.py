@@ -1,0 +1,1 @@
+"""Discrete Bayesian networks: scores, structure search, arc directions and inference."""

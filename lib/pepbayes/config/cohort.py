@@ -1,0 +1,247 @@
+"""The options of the branch `cohort`."""
+
+import re
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from pepbayes.config.base import Options, option
+from pepbayes.config.massome import MassomeOptions
+from pepbayes.config.values import ToleranceOption
+from pepbayes.errors import ConfigError
+
+QUANTIFIED = "quantified"
+
+Method = Literal[
+    "naive_bayes",
+    "decision_tree",
+    "svm",
+    "logistic_regression",
+    "random_forest",
+    "bayesian_network",
+]
+
+
+def _as_methods(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
+
+
+def _as_arcs(given: Any) -> Any:
+    arcs = []
+    for arc in given if isinstance(given, list | tuple) else [given] * (given is not None):
+        ends = arc if isinstance(arc, list | tuple) else re.split("->|\u2192", str(arc))
+        names = tuple(str(end).strip() for end in ends)
+        if len(names) != 2 or not all(names) or names[0] == names[1]:
+            raise ConfigError(f"'{str(arc)[:60]}' is not an arc", remedy="Write class -> 7766.4")
+        arcs.append(names)
+    return arcs
+
+
+Mz = Annotated[float, Field(gt=0)]
+Methods = Annotated[
+    tuple[Method, ...], BeforeValidator(_as_methods, json_schema_input_type=list[Method] | Method)
+]
+Arcs = Annotated[
+    tuple[tuple[str, str], ...],
+    BeforeValidator(_as_arcs, json_schema_input_type=list[str | list[str | float]] | str),
+]
+
+
+class ProcessingOptions(Options):
+    """From raw spectra to peaks. Windows are in peak widths at half height, which are measured."""
+
+    mz_range: tuple[Mz, Mz] | None = option(None, "Trim to [low, high].", unit="m/z")
+    resolution: float | None = option(
+        None, "m/z over the peak width, in place of the measured width.", ge=10, le=1e6
+    )
+    width_model: Literal["power", "linear"] = option(
+        "power", "How width grows with m/z. `linear` is Alterovitz's model."
+    )
+    transform: Literal["sqrt", "log", "none"] = option(
+        "sqrt", "Evens out the noise for smoothing and peak picking. Heights are given without it."
+    )
+    smoothing: Literal["savitzky_golay", "wavelet", "none"] = option(
+        "savitzky_golay", "The smoother."
+    )
+    smoothing_widths: float = option(
+        1.0, "Savitzky and Golay's window.", unit="widths", gt=0, le=10
+    )
+    baseline: Literal["snip", "top_hat", "none"] = option("snip", "How the baseline is estimated.")
+    baseline_widths: float = option(4.0, "The baseline's half window.", unit="widths", ge=1, le=100)
+    normalisation: Literal["root_tic", "tic", "none"] = option(
+        "root_tic",
+        "`tic` divides by the mean height. `root_tic` divides by the squared mean of the heights' "
+        "roots, which one large peak moves far less.",
+    )
+    align: bool = option(True, "Warp each spectrum onto the others, or onto `reference_masses`.")
+    reference_masses: tuple[Mz, ...] = option((), "Known peaks to align to.", unit="m/z")
+    max_shift_widths: float = option(
+        4.0, "The largest shift to look for.", unit="widths", gt=0, le=50
+    )
+    min_snr: float = option(4.0, "A peak's least prominence over the noise.", ge=1)
+    min_fraction: float = option(
+        0.2, "Keep the peaks that are picked in at least this share of the spectra.", ge=0, le=1
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.mz_range and self.mz_range[0] >= self.mz_range[1]:
+            raise ConfigError("'mz_range' is empty", remedy="Write [low, high]")
+        return self
+
+    def warnings(self) -> list[str]:
+        idle = {
+            "reference_masses": not self.align and "'align: false'",
+            "max_shift_widths": not self.align and "'align: false'",
+            "width_model": self.resolution and "'resolution'",
+            "smoothing_widths": self.smoothing != "savitzky_golay" and "this 'smoothing'",
+            "baseline_widths": self.baseline == "none" and "'baseline: none'",
+        }
+        return _without_effect(self, idle)
+
+
+class AliasOptions(Options):
+    """Peaks that are one protein at different charges."""
+
+    max_charge: int = option(3, "The highest charge; 1 turns the search off.", ge=1, le=3)
+    tolerance: ToleranceOption | None = option(
+        None,
+        "How far an alias may lie from its expected m/z. By default the peak's standard deviation "
+        "for raw spectra, and 1500 ppm for a table.",
+    )
+    min_probability: float = option(0.5, "The least probability at which to merge.", ge=0.05, le=1)
+
+    def warnings(self) -> list[str]:
+        off = self.max_charge == 1 and "'max_charge: 1'"
+        return _without_effect(self, {"tolerance": off, "min_probability": off})
+
+
+class ClassifierOptions(Options):
+    """The classifiers, and how they are judged."""
+
+    methods: Methods = option(get_args(Method), "Which to fit.", min_length=1)
+    folds: int = option(5, "Folds of subjects; fewer if the classes are smaller.", ge=2, le=100)
+    select_peaks: int | None = option(
+        None, "Use only so many peaks: those that best separate the classes in each fold.", ge=1
+    )
+    networks: int = option(
+        10,
+        "`bayesian_network` averages the blankets of so many networks, each from a bootstrap "
+        "sample. With 1 it is the blanket of a single network of all samples.",
+        ge=1,
+        le=200,
+    )
+    permutations: int = option(
+        0,
+        "Repeat the whole cross-validation so many times with shuffled labels, for a p-value.",
+        ge=0,
+        le=10_000,
+    )
+
+    def warnings(self) -> list[str]:
+        absent = "bayesian_network" not in self.methods and "these 'methods'"
+        return _without_effect(self, {"networks": absent})
+
+
+class NetworkOptions(Options):
+    """The Bayesian network."""
+
+    search: Literal["anneal", "k2", "k2_random"] = option(
+        "anneal",
+        "`anneal` does not depend on the order of the peaks. `k2` is the paper's greedy search, "
+        "with the class first and then the peaks in order; `k2_random` shuffles that order.",
+    )
+    score: Literal["bdeu", "k2"] = option("bdeu", "The marginal likelihood's Dirichlet prior.")
+    prior_samples: float = option(1.0, "BDeu's equivalent sample size.", ge=0.001, le=1000)
+    max_parents: int = option(3, "The most parents of a node.", ge=1, le=5)
+    sparsity: Annotated[float, Field(ge=0, le=10)] | Literal["auto"] = option(
+        "auto",
+        "An arc has prior odds of (nodes - 1) ^ -sparsity. The paper's is 0. `auto` is 1, or as "
+        "much more as leaves about one arc among peaks that have been shuffled.",
+    )
+    states: int = option(3, "Each peak is cut into so many equally common states.", ge=2, le=5)
+    cases: Literal["subjects", "samples"] = option(
+        "subjects",
+        "`subjects` averages a subject's samples. `samples` counts each as independent evidence.",
+    )
+    top_fraction: float = option(
+        1.0, "Keep this share of the peaks, the strongest. The paper's is 0.1.", gt=0, le=1
+    )
+    max_peaks: int = option(
+        1200,
+        "Of more peaks, keep the strongest and those that best separate the classes.",
+        ge=1,
+        le=20_000,
+    )
+    bootstraps: int = option(100, "Resamples of subjects behind `support`.", ge=0, le=10_000)
+    required: Arcs = option((), "Arcs such as `class -> 7766.4`. An m/z names the nearest peak.")
+    forbidden: Arcs = option((), "Likewise; `*` is every node, as in `'* -> class'`.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if any("*" in arc for arc in self.required):
+            raise ConfigError("a required arc cannot have '*'", remedy="Name both of its ends")
+        return self
+
+    def warnings(self) -> list[str]:
+        return _without_effect(self, {"prior_samples": self.score == "k2" and "'score: k2'"})
+
+
+class CohortOptions(Options):
+    """Give `samples` or `peak_table`."""
+
+    samples: str | None = option(
+        None, "A sheet of raw spectra: sample, file, class; optional: spot, scans, subject, batch."
+    )
+    peak_table: str | None = option(
+        None,
+        "A table: sample, class; optional: subject, batch; then a column for each m/z or name. "
+        "`quantified` takes the amounts of `quantify`, with its `group` as the class.",
+    )
+    reference: str | None = option(
+        None,
+        "The class that others are compared with. By default one called control, normal, healthy "
+        "or the like, or else the first by name.",
+    )
+    scale: Literal["auto", "intensity", "log2"] = option(
+        "auto", "What a table holds. `auto` is `log2` if over 5% of its values are negative."
+    )
+    batch_correction: Literal["auto", "always", "never"] = option(
+        "auto",
+        "Bring each peak to one level in all batches, for the classifiers and the network. "
+        "`auto` does unless batch and class are confounded.",
+    )
+    correct_new_batches: bool = option(
+        False,
+        "Also level a batch that the model has not seen, if it has 8 samples. This is right only "
+        "if it holds the classes in the usual proportions.",
+    )
+    processing: ProcessingOptions = option(ProcessingOptions(), "From raw spectra to peaks.")
+    aliases: AliasOptions = option(AliasOptions(), "One protein at several charges.")
+    classifiers: ClassifierOptions = option(ClassifierOptions(), "The classifiers.")
+    network: NetworkOptions = option(NetworkOptions(), "The Bayesian network.")
+    massome: MassomeOptions | None = option(None, "Name the peaks.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.samples) == bool(self.peak_table):
+            raise ConfigError(
+                "needs one of 'samples' and 'peak_table'",
+                remedy="Name a sheet of raw spectra or a table of peaks, not both",
+            )
+        return self
+
+    def warnings(self) -> list[str]:
+        idle = {
+            "processing": self.peak_table and "'peak_table'",
+            "scale": self.samples and "'samples'",
+            "aliases": self.peak_table == QUANTIFIED and "'peak_table: quantified'",
+            "correct_new_batches": self.batch_correction == "never" and "'batch_correction: never'",
+        }
+        return _without_effect(self, idle)
+
+
+def _without_effect(section: Options, idle: dict[str, Any]) -> list[str]:
+    """`idle` gives, for each option, the setting that voids it or something false."""
+    named = (name for name, reason in idle.items() if reason and section.changed(name))
+    return [f"'{name}' has no effect with {idle[name]}" for name in named]

@@ -1,0 +1,1 @@
+"""The files of the cohort branch that are not result tables."""

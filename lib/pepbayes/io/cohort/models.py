@@ -1,0 +1,55 @@
+"""The processing protocol and the fitted model of a cohort, as arrays and JSON in a `.npz`."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from pepbayes.io.models import ModelKind, read_model, write_model
+from pepbayes.io.text import AnyPath
+from pepbayes.signal.profile.alignment import Reference
+from pepbayes.signal.profile.protocol import Protocol, Settings
+from pepbayes.signal.profile.widths import PeakWidth
+
+COHORT_MODEL = ModelKind("cohort model", 1, "a run, as results/cohort/model.npz", 1024)
+
+
+def write_arrays(path: AnyPath, arrays: Mapping[str, Any], **texts: Any) -> None:
+    """Arrays, and beside each keyword whatever JSON can hold."""
+    encoded = {f"{name}.json": json.dumps(text).encode() for name, text in texts.items()}
+    as_bytes = {name: np.frombuffer(data, np.uint8) for name, data in encoded.items()}
+    write_model(path, {**arrays, **as_bytes}, COHORT_MODEL)
+
+
+def read_arrays(path: AnyPath) -> dict[str, Any]:
+    """What `write_arrays` was given, in one mapping."""
+    arrays: dict[str, Any] = read_model(path, COHORT_MODEL)
+    for name in [name for name in arrays if name.endswith(".json")]:
+        arrays[name.removesuffix(".json")] = json.loads(arrays.pop(name).tobytes())
+    return arrays
+
+
+def describe_protocol(protocol: Protocol) -> dict[str, Any]:
+    """A protocol as JSON can hold it."""
+    reference = protocol.reference
+    return {
+        "settings": asdict(protocol.settings),
+        "width": asdict(protocol.width),
+        "mz_range": [protocol.axis[0], protocol.axis[-1]],
+        "reference": reference and [reference.mz.tolist(), *reference[1:]],
+        "typical_landmarks": protocol.typical_landmarks,
+    }
+
+
+def restore_protocol(described: Mapping[str, Any]) -> Protocol:
+    """The inverse of `describe_protocol`."""
+    width, reference = PeakWidth(**described["width"]), described["reference"]
+    return Protocol(
+        Settings(**described["settings"]),
+        width,
+        width.axis(*described["mz_range"]),
+        reference and Reference(np.array(reference[0]), *reference[1:]),
+        described["typical_landmarks"],
+    )

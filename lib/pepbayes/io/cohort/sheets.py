@@ -1,0 +1,82 @@
+"""A cohort's sheet of raw spectra, and its table of peaks."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from pepbayes.errors import InputError
+from pepbayes.io.matrix import Matrix, read_matrix
+from pepbayes.io.sheets import Row, Sheet, read_sheet
+from pepbayes.io.text import AnyPath, excerpt
+
+MAX_CLASSES = 100
+MAX_SAMPLES = 20_000
+
+_MZ_NAME = re.compile(
+    r"(?:m/?z[ _.=:]*|[XM](?=\d{3,6}\.\d)|X(?=[1-9]\d{3}))?(\d+(?:[.,]\d+)?)(?: ?(?:Da|m/z))?", re.I
+)
+_LEAST_MZ = 50
+"""Columns called 1, 2, 3 are numbered, not measured."""
+
+
+class Sample(NamedTuple):
+    """Subject and batch may be empty."""
+
+    name: str
+    label: str
+    subject: str
+    batch: str
+
+
+def read_spectra_sheet(path: AnyPath, *, labelled: bool = True) -> Sheet:
+    """One row a spectrum."""
+    required = ("sample", "file", "class")[: 2 + labelled]
+    return read_sheet(path, required, ("class", "spot", "scans", "subject", "batch")[labelled:])
+
+
+def read_peak_table(path: AnyPath, *, labelled: bool = True) -> Matrix:
+    """One row a sample, or a replicate of one."""
+    columns = ("sample", "class", "subject", "batch")
+    return read_matrix(path, columns[: 1 + labelled], columns[1 + labelled :])
+
+
+def samples_of(rows: Iterable[Row]) -> list[Sample]:
+    """Each row's sample. Replicates must agree on class and subject; the first gives the batch."""
+    samples: list[Sample] = []
+    first: dict[str, Row] = {}
+    for row in rows:
+        earlier = first.setdefault(row["sample"], row)
+        for column in ("class", "subject"):
+            if row[column] != earlier[column]:
+                raise row.error(
+                    f"sample {excerpt(row['sample'])} has another {column} in line {earlier.line}",
+                    column=column,
+                    remedy="Rows of one sample are replicates: make them agree, or rename one",
+                )
+        samples.append(Sample(row["sample"], row["class"], row["subject"], row["batch"]))
+    return samples
+
+
+def check_samples(samples: list[Sample], file: AnyPath) -> list[str]:
+    """Refuse a cohort past the limits. Returns warnings of classes that look like slips."""
+    classes = sorted({sample.label for sample in samples})
+    if len(classes) > MAX_CLASSES:
+        cause = f"has {len(classes)} classes, more than the limit of {MAX_CLASSES}"
+        raise InputError(cause, file=file, remedy="A class is a group, such as case or control")
+    if len(samples) > MAX_SAMPLES:
+        cause = f"has more than the limit of {MAX_SAMPLES:,} rows"
+        raise InputError(cause, file=file, remedy="Use part of the cohort")
+    alike: dict[str, str] = {}
+    return [
+        f"{file}: {excerpt(other)} and {excerpt(label)} are taken as two classes."
+        for label in classes
+        if (other := alike.setdefault(label.casefold(), label)) != label
+    ]
+
+
+def column_mz(names: Iterable[str]) -> list[float]:
+    """The m/z in names such as `7766.4`, `mz_7766.4` and R's `X7766.4`; else NaN."""
+    matches = map(_MZ_NAME.fullmatch, names)
+    mz = [float(match[1].replace(",", ".")) if match else float("nan") for match in matches]
+    numbered = any(value < _LEAST_MZ and value.is_integer() for value in mz)
+    return [float("nan")] * len(mz) if numbered else mz

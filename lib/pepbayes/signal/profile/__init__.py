@@ -1,0 +1,1 @@
+"""From raw profile spectra to aligned profiles and shared peaks. `protocol` orders the steps."""

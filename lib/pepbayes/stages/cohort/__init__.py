@@ -1,0 +1,1 @@
+"""The stages of the cohort branch, and `pepbayes predict`."""
