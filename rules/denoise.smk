@@ -1,5 +1,7 @@
 """Thresholding, then binning. Each runs only if the config, or the model's default, asks for it."""
 
+THRESHOLD = sequencing.options.threshold_step()
+BINNING = sequencing.options.binning_step()
 STORE = "work/sequence/{source}/spectra.parquet"
 THRESHOLDED = "work/sequence/{source}/{chunk}/thresholded.parquet"
 BINNED = "work/sequence/{source}/{chunk}/binned.parquet"
@@ -15,7 +17,7 @@ rule threshold_peaks:
         "logs/threshold_peaks/{source}/{chunk}.log",
     params:
         code=code("threshold_peaks"),
-        options=sequencing.threshold,
+        options=THRESHOLD,
     threads: 1
     resources:
         **needs(minutes=15),
@@ -28,15 +30,15 @@ rule threshold_peaks:
 rule bin_peaks:
     """Bin the weak peaks"""
     input:
-        THRESHOLDED if sequencing.threshold else STORE,
+        THRESHOLDED if THRESHOLD else STORE,
     output:
         CHUNK + "/binned.parquet",
     log:
         "logs/bin_peaks/{source}/{chunk}.log",
     params:
         code=code("bin_peaks"),
-        options=sequencing.binning,
-        rows=None if sequencing.threshold else "{chunk}",
+        options=BINNING,
+        rows=None if THRESHOLD else "{chunk}",
     threads: 1
     resources:
         **needs(minutes=15),

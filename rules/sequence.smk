@@ -11,7 +11,7 @@ SEQUENCED = "work/sequence/{source}/sequenced"
 
 chunk_inputs = {
     "spectra": STORE,
-    "denoised": (sequencing.binning and BINNED) or (sequencing.threshold and THRESHOLDED),
+    "denoised": (BINNING and BINNED) or (THRESHOLD and THRESHOLDED),
     "matched": sequencing.candidate_files and MATCHED,
     "pepnovo": sequencing.pepnovo and PEPNOVO,
     "residue_pairs": sequencing.prior_proteins and RESIDUE_PAIRS,
@@ -137,7 +137,7 @@ rule collect_peptides:
         code=code("collect_peptides"),
         sources=sequencing.described,
         max_q_value=sequencing.options.max_q_value,
-        denoising=[sequencing.threshold, sequencing.binning],
+        denoising=[THRESHOLD, BINNING],
     threads: 1
     resources:
         **needs(memory_per_input_mb=0.02, minutes_per_input_mb=0.005),

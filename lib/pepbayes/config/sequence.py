@@ -187,6 +187,15 @@ class SequenceOptions(Options):
             return self.threshold.method
         return "lewis" if self.is_published and self.binning.method == "none" else "none"
 
+    def threshold_step(self) -> dict[str, Any] | None:
+        """The resolved options of thresholding, if it has anything to do."""
+        idle = self.threshold_method == "none" and not self.threshold.deisotope
+        return None if idle else self.threshold.model_dump() | {"method": self.threshold_method}
+
+    def binning_step(self) -> dict[str, Any] | None:
+        """The options of binning, if it is on."""
+        return None if self.binning.method == "none" else self.binning.model_dump()
+
     def search(self) -> Search:
         """What decides the peptides, with every default that depends on the model filled in."""
         as_published = self.is_published and self.precursor_tolerance is None

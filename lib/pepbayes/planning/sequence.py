@@ -77,18 +77,6 @@ class SequencePlan(Plan):
         return ["published"] if self.options.candidates == "random" else ["published", "learned"]
 
     @property
-    def threshold(self) -> dict[str, Any] | None:
-        """The resolved options of the thresholding rule, if it runs."""
-        method, options = self.options.threshold_method, self.options.threshold
-        idle = method == "none" and not options.deisotope
-        return None if idle else options.model_dump() | {"method": method}
-
-    @property
-    def binning(self) -> dict[str, Any] | None:
-        """The options of the binning rule, if it runs."""
-        return None if self.options.binning.method == "none" else self.options.binning.model_dump()
-
-    @property
     def collected_tables(self) -> list[str]:
         """The tables that are made from all the chunks' peptides."""
         return _collected_tables(self.options)
@@ -167,8 +155,7 @@ def _check_alphabet(options: SequenceOptions) -> None:
 
 
 def _collected_tables(options: SequenceOptions) -> list[str]:
-    steps = (options.threshold_method, options.binning.method)
-    denoised = steps != ("none", "none") or options.threshold.deisotope
+    denoised = bool(options.threshold_step() or options.binning_step())
     tables = ["peptides", "alternatives", "sequencing_summary", "ions_detected"]
     return tables + ["denoising_distances"] * denoised
 

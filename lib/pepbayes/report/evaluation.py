@@ -26,7 +26,7 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "legend.frameon": False,
 }
-_GUIDE = {"color": "0.7", "linewidth": 0.8, "linestyle": "--", "zorder": 0}
+_GUIDE: Any = {"color": "0.7", "linewidth": 0.8, "linestyle": "--", "zorder": 0}
 _LONGEST_NAME = 45
 
 
