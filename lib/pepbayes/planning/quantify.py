@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -64,6 +64,12 @@ class QuantifyPlan(Plan):
     def ions(self) -> list[dict[str, Any]] | None:
         """The targets without their amounts and units, on which no fit depends."""
         return self.targets and [Target.of_record(each).record() for each in self.targets]
+
+    def selections(self) -> Iterable[tuple[UserFile, str, str]]:
+        """A `spot` whose file serves no other only says where it was on the plate."""
+        for piece in (piece for chunk in self.chunks.values() for piece in chunk):
+            for _, spot, scans in piece.selections:
+                yield piece.file, spot if piece.is_plate and not scans else "", scans
 
     def work_files(self, table: str) -> list[str]:
         return [f"work/quantify/{chunk}/{table}.parquet" for chunk in self.chunks]

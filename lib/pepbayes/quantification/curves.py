@@ -11,7 +11,7 @@ from pepbayes.quantification.windows import quantile
 
 _VISIBLE = 0.01
 _FLAT_POINTS = 100
-_PEAK_POINTS = 600
+_PEAK_POINTS = 800
 
 
 def thinned_curve(fit: ClusterFit) -> dict[str, Any]:
@@ -24,7 +24,8 @@ def thinned_curve(fit: ClusterFit) -> dict[str, Any]:
     step = float(np.median(np.diff(fit.mz)))
     if len(kept) > _PEAK_POINTS and fit.width > 4 * step:
         kept = kept[kept % int(fit.width / step / 2) == 0]
-    flat = np.arange(0, len(fit.mz), math.ceil(len(fit.mz) / _FLAT_POINTS))
+    points = _PEAK_POINTS if noise > _VISIBLE * float(rise.max()) else _FLAT_POINTS
+    flat = np.arange(0, len(fit.mz), math.ceil(len(fit.mz) / points))
     kept = np.union1d(kept, flat)
     return {
         "targets": [envelope.target for envelope in fit.cluster.envelopes],

@@ -6,12 +6,17 @@ import numpy as np
 
 from pepbayes.quantification.filters import running_max
 from pepbayes.quantification.noise import Noise
+from pepbayes.quantification.windows import Window
 from pepbayes.spectrum import Floats
 
-_NEAR_WIDTHS = 8
+_NEAR_WIDTHS, _NEAR_WIDTHS_RESOLVED = 8, 2
+"""At high resolution, harmless neighbours are the rule: only those that touch a peak count."""
+_RESOLVED = 15e-6
 _NEIGHBOUR_MISFIT = 0.05
 """The share of another target's height that its own imperfect fit may leave behind."""
-_SIGMAS = 5.0
+_SIGMAS = 6.0
+_SMOOTH = 0.8
+"""A floor more correlated than this leaves too little between neighbouring points to measure."""
 _MAX_PEAKS = 8
 
 
@@ -19,8 +24,9 @@ def find_interference(
     residuals: Floats,
     components: Floats,
     noise: Noise,
-    width_points: float,
-    spacing_points: int,
+    window: Window,
+    width: float,
+    spacing: float,
     threshold: float,
 ) -> np.ndarray:
     """Whether each envelope has a peak in the residuals that is both tall and no accident.
@@ -28,6 +34,8 @@ def find_interference(
     Tall is `threshold` times the envelope's own height. The search covers its peaks, their
     surroundings, and the place before the first, where a lighter compound would begin.
     """
+    width_points, spacing_points = width / window.step, round(spacing / window.step)
+    near_widths = _NEAR_WIDTHS_RESOLVED if width < _RESOLVED * window.mz[0] else _NEAR_WIDTHS
     reach = min(math.ceil(3 * width_points), (len(residuals) - 1) // 2)
     peak = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width_points) ** 2)
     heights = np.abs(_heights(residuals, peak))
@@ -35,7 +43,7 @@ def find_interference(
     interfered = np.zeros(len(components), dtype=bool)
     for envelope in np.flatnonzero((tops > 0) & (threshold * tops < heights.max())):
         own, least = components[envelope], threshold * tops[envelope]
-        near = running_max(own, round(_NEAR_WIDTHS * width_points)) > 0.1 * tops[envelope]
+        near = running_max(own, round(near_widths * width_points)) > 0.1 * tops[envelope]
         near[: max(len(near) - spacing_points, 0)] |= near[spacing_points:]
         others = running_max(signal - own, 2 * reach)
         suspects = near & (heights > least + _NEIGHBOUR_MISFIT * others)
@@ -43,7 +51,13 @@ def find_interference(
             # The noise model has grown to cover the misfit, so measure the noise without it.
             on_peaks = own / (signal + 2 * math.sqrt(noise.floor_variance))
             cleaned = _without_peaks(residuals, peak, near, least / 3)
-            gain = max(on_peaks @ (cleaned**2 - noise.floor_variance), 0) / (on_peaks @ signal)
+            excess = max(on_peaks @ (cleaned**2 - noise.floor_variance), 0)
+            if noise.floor_correlation < _SMOOTH:
+                jitter = np.diff(cleaned, append=cleaned[-1]) ** 2 / (
+                    2 - 2 * noise.floor_correlation
+                )
+                excess = max(excess, on_peaks @ (jitter - noise.floor_variance))
+            gain = excess / (on_peaks @ signal)
             calm = noise._replace(
                 signal_correlation=min(noise.signal_correlation, noise.floor_correlation)
             )

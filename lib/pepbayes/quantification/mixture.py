@@ -228,10 +228,12 @@ def _report(
         solution.residuals,
         components,
         noise,
-        _width_points(problem, solution),
-        round(problem.cluster.spacing / window.step),
+        window,
+        solution.shape.deviation,
+        problem.cluster.spacing,
         settings.interference_threshold,
     )
+    twins = find_twins(solution.envelopes)
     return ClusterFit(
         cluster=problem.cluster,
         mz=window.mz,
@@ -239,7 +241,7 @@ def _report(
         baseline=window.intensity - solution.residuals - components.sum(axis=0),
         components=components,
         areas=areas,
-        statuses=judge(areas / blank_errors, interfered, find_twins(solution.envelopes)),
+        statuses=judge(areas, np.sqrt(covariance.diagonal()), blank_errors, interfered, twins),
         shift=solution.shape.shift,
         width=solution.shape.width,
         lag=solution.shape.lag if abs(solution.shape.skew) > 1e3 * _FIXED else 0.0,

@@ -15,6 +15,8 @@ FWHM_PER_WIDTH = 2 * math.sqrt(2 * math.log(2))
 DETECTION_SIGMAS = 3.3
 QUANTIFICATION_SIGMAS = 10.0
 
+_MISFIT = 3.0
+
 
 class FitSettings(NamedTuple):
     """For the default estimator."""
@@ -72,12 +74,20 @@ def r_squared(observed: Floats, fitted: Floats) -> float:
     return 1 - float(np.sum((observed - fitted) ** 2)) / total if total > 0 else 0.0
 
 
-def judge(signal_to_noise: Floats, interfered: np.ndarray, twins: np.ndarray) -> tuple[str, ...]:
-    """Each envelope's status."""
+def judge(
+    areas: Floats, errors: Floats, blank_errors: Floats, interfered: np.ndarray, twins: np.ndarray
+) -> tuple[str, ...]:
+    """Each envelope's status.
+
+    One that is strong enough to quantify, but whose misfit leaves it as uncertain as one that is
+    not, does not have the pattern that its formula calls for.
+    """
+    signal_to_noise = areas / blank_errors
     faults = {
         "indistinguishable": twins,
         "absent": signal_to_noise < DETECTION_SIGMAS,
         "interference": interfered,
+        "poor_fit": errors > np.maximum(areas / QUANTIFICATION_SIGMAS, _MISFIT * blank_errors),
         "below_loq": signal_to_noise < QUANTIFICATION_SIGMAS,
     }
     return tuple(

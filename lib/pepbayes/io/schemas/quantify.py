@@ -14,7 +14,8 @@ STATUSES = {
     "no_standard": "The standard is absent or out of range, so there is no ratio.",
     "absent": "Below the limit of detection. The interval is an upper limit.",
     "interference": "A peak that no target explains lies on or beside the target or its standard.",
-    "poor_fit": "R² is below `min_r_squared`, although the area is not small.",
+    "poor_fit": "The envelope is strong, but fits so badly that its error is over 10%, or R² is "
+    "below `min_r_squared`.",
     "weak_standard": "The standard is below its limit of quantification.",
     "below_loq": "Detected, but below the limit of quantification.",
     "below_range": "Below the lowest calibrator.",
