@@ -1,6 +1,6 @@
 """The cohort's own mass error: a drift that is smooth in m/z, and the scatter about it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,26 +12,30 @@ from pepbayes.massome.ions import Windows, match_ions
 from pepbayes.massome.peaks import Peaks
 
 # Errors are in units of the tolerance.
-_DRIFT_PRIOR_SD = np.array([0.15, 0.1, 0.03])
+_LINE_SD = np.array([0.15, 0.1])
+_BEND_SD, _BEND_CENTRES, _BEND_WIDTH = 0.04, np.linspace(-1.2, 1.2, 9), 0.3
+_DRIFT_PRIOR_SD = np.append(_LINE_SD, np.full(len(_BEND_CENTRES), _BEND_SD))
 _SCATTERS = np.geomspace(0.02, 0.45, 10)
 _LISTED_SHARES = np.array([0.01, 0.05, 0.15, 0.4, 0.8])
 _BINS_A_TOLERANCE = 100
 _OUTLIER_SHARE, _OUTLIER_WIDTH = 0.12, 3.0
 _REACH_SD = 5.0
 _PRIOR_PEAKS = 8
+_TAIL_DEGREES = 5  # of the Student's t that weighs outliers down in a fit
 
 
 @dataclass(frozen=True)
 class Calibration:
     peaks: Peaks
     coefficients: np.ndarray
-    """Of the drift: a quadratic in log m/z, from -1 at the first peak to 1 at the last."""
+    """Of the drift: a line and some gentle bends, in time of flight."""
+    covariance: np.ndarray
     scatter: float
 
     @cached_property
     def drift(self) -> np.ndarray:
         """Observed over true m/z, less 1."""
-        return _powers(self.peaks) @ self.coefficients * self.peaks.tolerance
+        return _basis(self.peaks) @ self.coefficients * self.peaks.tolerance
 
     @cached_property
     def corrected_mz(self) -> np.ndarray:
@@ -39,8 +43,9 @@ class Calibration:
 
     @cached_property
     def sd(self) -> np.ndarray:
-        """Relative to the m/z."""
-        return self.scatter * _looseness(self.peaks) * self.peaks.tolerance
+        """Relative to the m/z: the scatter, and what is unsure of the drift there."""
+        unsure = _variances(self.peaks, self.covariance)
+        return np.sqrt((self.scatter * _looseness(self.peaks)) ** 2 + unsure) * self.peaks.tolerance
 
     def windows(self, reach_sd: float = _REACH_SD) -> Windows:
         peaks, reach = self.peaks, reach_sd * self.sd
@@ -59,15 +64,20 @@ class Calibration:
         peaks = self.peaks
         looseness = _looseness(peaks)[peak]
         errors = (peaks.mz[peak] / mz - 1) / peaks.tolerance[peak]
-        powers = _powers(peaks)[peak]
-        weights = probability / (self.scatter * looseness) ** 2
-        precision = powers.T * weights @ powers + np.diag(_DRIFT_PRIOR_SD**-2.0)
-        coefficients = np.linalg.solve(precision, powers.T * weights @ errors)
-        unsure = np.sum(powers @ np.linalg.inv(precision) * powers, axis=1)
-        squares = probability @ (((errors - powers @ coefficients) ** 2 + unsure) / looseness**2)
-        squares /= 1 + _OUTLIER_SHARE * (_OUTLIER_WIDTH**2 - 1) / 2  # windows cut the tails
+        basis = _basis(peaks)[peak]
+        variances = (self.sd / peaks.tolerance)[peak] ** 2
+        surprise = (errors - basis @ self.coefficients) ** 2 / variances
+        robust = (_TAIL_DEGREES + 1) / (_TAIL_DEGREES + surprise)
+        weights = probability * robust / (self.scatter * looseness) ** 2
+        precision = basis.T * weights @ basis + np.diag(_DRIFT_PRIOR_SD**-2.0)
+        coefficients = np.linalg.solve(precision, basis.T * weights @ errors)
+        covariance = np.linalg.inv(precision)
+        squares = (
+            robust * (errors - basis @ coefficients) ** 2 + _variances(peaks, covariance)[peak]
+        )
+        squares = probability @ (squares / looseness**2)
         variance = (squares + _PRIOR_PEAKS * self.scatter**2) / (probability.sum() + _PRIOR_PEAKS)
-        return replace(self, coefficients=coefficients, scatter=float(np.sqrt(variance)))
+        return Calibration(peaks, coefficients, covariance, float(np.sqrt(variance)))
 
 
 class Estimate(NamedTuple):
@@ -77,17 +87,14 @@ class Estimate(NamedTuple):
 
 
 def calibrate(peaks: Peaks, space: FormSpace) -> Estimate:
-    """Find the offset, slope and scatter at which listed forms match more peaks than by chance.
-
-    What stays uncertain of the drift is added to the scatter.
-    """
+    """Find the offset, slope and scatter at which listed forms match more peaks than by chance."""
     matches = _match_profile(peaks, space)
     offsets, slopes = np.meshgrid(np.linspace(-0.6, 0.6, 49), np.linspace(-0.3, 0.3, 17))
     lines = np.column_stack([offsets.ravel(), slopes.ravel()])
-    drifts = lines @ _powers(peaks)[:, :2].T
+    drifts = lines @ _basis(peaks)[:, :2].T
     bins = np.rint((drifts + 1) * _BINS_A_TOLERANCE).astype(np.int64)
     centres = np.linspace(-1, 1, matches.shape[1])
-    log_prior = -0.5 * np.sum((lines / _DRIFT_PRIOR_SD[:2]) ** 2, axis=1)
+    log_prior = -0.5 * np.sum((lines / _LINE_SD) ** 2, axis=1)
     log_prior -= np.log(np.exp(log_prior).sum() * len(_SCATTERS) * len(_LISTED_SHARES))
 
     scores = np.empty((len(_SCATTERS), len(_LISTED_SHARES), len(lines)))
@@ -99,9 +106,11 @@ def calibrate(peaks: Peaks, space: FormSpace) -> Estimate:
     posterior = np.exp(scores - scores.max())
     total = posterior.sum()
     by_line, by_scatter = posterior.sum(axis=(0, 1)) / total, posterior.sum(axis=(1, 2)) / total
-    unsure = by_line @ np.mean((drifts - by_line @ drifts) ** 2, axis=1)
-    scatter = np.sqrt(np.exp(2 * by_scatter @ np.log(_SCATTERS)) + unsure)
-    calibration = Calibration(peaks, np.append(by_line @ lines, 0.0), float(scatter))
+    coefficients, covariance = np.zeros(len(_DRIFT_PRIOR_SD)), np.diag(_DRIFT_PRIOR_SD**2)
+    coefficients[:2] = by_line @ lines
+    covariance[:2, :2] = np.cov(lines.T, aweights=by_line, ddof=0)
+    scatter = np.exp(by_scatter @ np.log(_SCATTERS))
+    calibration = Calibration(peaks, coefficients, covariance, float(scatter))
     return Estimate(calibration, float(scores.max() + np.log(total)))
 
 
@@ -134,7 +143,11 @@ def _looseness(peaks: Peaks) -> np.ndarray:
     return 1.25 - 0.5 * peaks.strength
 
 
-def _powers(peaks: Peaks) -> np.ndarray:
-    lowest, highest = np.log(peaks.mz_range)
-    x = 2 * (np.log(peaks.mz) - lowest) / (highest - lowest) - 1
-    return np.column_stack([np.ones(len(x)), x, 2 * x**2 - 1])
+def _variances(peaks: Peaks, covariance: np.ndarray) -> np.ndarray:
+    return np.sum(_basis(peaks) @ covariance * _basis(peaks), axis=1)
+
+
+def _basis(peaks: Peaks) -> np.ndarray:
+    time = np.interp(np.sqrt(peaks.mz), np.sqrt(peaks.mz_range), (-1, 1))
+    bends = np.exp(-(((time[:, None] - _BEND_CENTRES) / _BEND_WIDTH) ** 2) / 2)
+    return np.column_stack([np.ones(len(time)), time, bends])

@@ -9,7 +9,7 @@ from pepbayes.chemistry.elements import PROTON
 from pepbayes.massome.calibration import Calibration
 from pepbayes.massome.chains import Model
 from pepbayes.massome.closeness import closeness
-from pepbayes.massome.families import MEMBER, TEMPERS, find_relatives, ladder_gain
+from pepbayes.massome.families import MEMBER, TEMPERS, find_relatives, ladder_gain, unknown_density
 from pepbayes.massome.forms import KIND_SHARES, FormSpace, distinct
 from pepbayes.massome.ions import match_ions
 from pepbayes.massome.network import Network
@@ -50,7 +50,7 @@ def likely_forms(space: FormSpace, calibration: Calibration) -> np.ndarray:
 def choose_candidates(
     space: FormSpace, forms: np.ndarray, calibration: Calibration, hints: Hints
 ) -> Candidates:
-    size, unknown = len(calibration.peaks), calibration.peaks.unknown_density
+    size, unknown = len(calibration.peaks), unknown_density(space, calibration)
     members, kinds, weights, names = _ions(space, forms, calibration, hints)
     scores = _rough_weights(space, members, kinds, weights, hints)
     keep = _best_of_each_peak(members["peak"], scores, _LADDERS_TRIED // size)

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.special import gammaln
 
 from pepbayes.massome.forms import KIND_SHARES, TERMINAL
-from pepbayes.massome.sweep import Claims, Habits, Heads, Links, State, Tally, sweep
+from pepbayes.massome.sweep import SHARED_CUT, Claims, Habits, Heads, Links, State, Tally, sweep
 
 _DIVERSITIES = np.geomspace(5, 5000, 16)
 _SHARES = np.array([0.0, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85])
@@ -34,8 +34,9 @@ def run_chains(model: Model, chains: int, sweeps: int, rng: np.random.Generator)
     size = len(model.unknown_density)
     for _ in range(chains):
         state = empty_state(model)
+        rates = size * KIND_SHARES
         habits = Habits(
-            0.4 * size * KIND_SHARES, 0.6 * size * model.unknown_density, 50.0, 0.1, 0.3
+            0.4 * rates, 0.2 * rates, 0.6 * size * model.unknown_density, 50.0, 0.1, 0.3
         )
         for step in range(sweeps):
             counts = step >= _WARM_UP * sweeps
@@ -65,24 +66,32 @@ def _draw_habits(model: Model, state: State, habits: Habits, rng: np.random.Gene
     unknown = habits.unknown_rates / (habits.unknown_rates + state.claimed)
     unknowns = np.count_nonzero(rng.random(len(free))[free] < unknown[free])
 
-    # Only the likelier fragments are candidates, so their count alone would understate them:
-    # it is averaged with what the listed forms lead one to expect.
-    counts = np.bincount(heads.kind[chosen], minlength=len(KIND_SHARES))
-    shapes = _PRIOR_FAMILIES * KIND_SHARES + counts
-    expected = shapes[:TERMINAL].sum() / KIND_SHARES[:TERMINAL].sum() * KIND_SHARES[TERMINAL:]
-    shapes[TERMINAL:] = (shapes[TERMINAL:] + expected) / 1.5
+    kinds, protein = heads.kind[chosen], heads.protein[chosen]
+    again = (1 - SHARED_CUT) * (state.proteins[protein] - 1) / heads.protein_share[protein]
+    again *= habits.kind_rates[kinds] / (habits.diversity + len(chosen))
+    is_novel = rng.random(len(chosen)) * (habits.novel_rates[kinds] + again) >= again
 
-    proteins, families = np.unique(heads.protein[chosen], return_counts=True)
+    proteins, families = np.unique(protein, return_counts=True)
     seeds = _DIVERSITIES[:, None] * heads.protein_share[proteins]
     fits = np.sum(gammaln(seeds + families) - gammaln(seeds), axis=1)
     fits += gammaln(_DIVERSITIES) - gammaln(_DIVERSITIES + len(chosen))
     diversity = float(_DIVERSITIES[_draw(fits, rng)])
     return Habits(
-        rng.gamma(shapes),
+        _draw_rates(kinds, rng),
+        _draw_rates(kinds[is_novel], rng),
         rng.gamma(unknowns + _PRIOR_FAMILIES) * model.unknown_density,
         diversity,
         *_draw_link_shares(model, state, diversity, rng),
     )
+
+
+def _draw_rates(kinds: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    shapes = _PRIOR_FAMILIES * KIND_SHARES + np.bincount(kinds, minlength=len(KIND_SHARES))
+    # Only the likelier fragments are candidates, so their count alone would understate them:
+    # it is blended with what the listed forms lead one to expect.
+    expected = shapes[:TERMINAL].sum() / KIND_SHARES[:TERMINAL].sum() * KIND_SHARES[TERMINAL:]
+    shapes[TERMINAL:] = (shapes[TERMINAL:] + expected) / 1.5
+    return rng.gamma(shapes)
 
 
 def _draw_link_shares(

@@ -12,7 +12,7 @@ from pepbayes.massome.families import MAX_RUNGS
 from pepbayes.massome.index import Index
 
 _LIKELY = 0.2
-_MAX_LISTED = 4
+_MAX_LISTED, _MAX_RELATIONS = 4, 2
 
 
 def describe_form(index: Index, answer: Answer) -> str:
@@ -75,7 +75,7 @@ class Evidence:
         for other in self._by_protein[answer.protein]:
             if other != peak:
                 groups[_kinship(answer, self._likely[other])].append(other)
-        for (_, relation), others in sorted(groups.items()):
+        for (_, relation), others in sorted(groups.items())[:_MAX_RELATIONS]:
             others.sort(key=lambda other: -self._peaks.strength[other])
             shown = ", ".join(f"{self._peaks.mz[k]:.1f}" for k in sorted(others[:_MAX_LISTED]))
             more = len(others) - _MAX_LISTED

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.chemistry.elements import PROTON
+from pepbayes.chemistry.residues import RESIDUE_FORMULAS, STANDARD_RESIDUES
 from pepbayes.massome.calibration import Calibration
 from pepbayes.massome.forms import FormSpace
 from pepbayes.massome.priors import TERMINUS
-from pepbayes.massome.variants import MAX_CHARGE, charge_share, variants
+from pepbayes.massome.variants import MAX_CHARGE, charge_share, shift_of, usual_shifts, variants
 
 MEMBER = np.dtype(
     [
@@ -92,6 +93,30 @@ def ladder_gain(space: FormSpace, calibration: Calibration, heads: np.ndarray) -
         log_gain[relation.heads] -= factor * predicted
         log_gain[relation.heads[found]] += np.log1p(factor * rate / background[peak])
     return stable + ragged * np.exp(log_gain)
+
+
+def unknown_density(space: FormSpace, calibration: Calibration) -> np.ndarray:
+    """That of `Peaks`, raised where a peak would be the relative of an unknown stronger one.
+
+    Unknown peptides have adducts and ladders too. Without this, a step of one residue between two
+    of them would count in full for every sequence that happens to have that residue there.
+    """
+    peaks = calibration.peaks
+    heads, rows = np.zeros(len(peaks), MEMBER), np.arange(len(peaks))
+    heads["peak"], heads["charge"] = rows, np.maximum(peaks.charge, 1)
+    heads["mass"] = (calibration.corrected_mz - PROTON) * heads["charge"]
+    steps = [shift_of(RESIDUE_FORMULAS[each], space.mass_type) for each in STANDARD_RESIDUES]
+    shifts = [
+        (sign * step, 3 * _FIRST_RUNG / len(steps), True) for step in steps for sign in (1, -1)
+    ]
+    shifts += [(shift, odds, False) for shift, odds in usual_shifts(space.mass_type)]
+    relations = list(_charges(heads))
+    for shift, odds, is_rung in shifts:
+        changes: Changes = {"mass": heads["mass"] + shift, "charge": heads["charge"]}
+        relations.append(Relation(rows, changes, np.full(len(rows), odds), is_rung))
+    met = (_meet(space, calibration, heads, relation)[2:] for relation in relations)
+    rates = sum(np.bincount(peak, rate, len(peaks)) for peak, rate in met)
+    return peaks.unknown_density + rates / len(peaks)
 
 
 def _meet(

@@ -8,6 +8,7 @@ from functools import cache
 _ACCESSION, _CURRENT, _FORMER = range(3)
 _FORMER_TYPE = re.compile(r"synonym|alias|previous|former|secondary|orf|locus", re.IGNORECASE)
 _GENE_NUMBER = re.compile(r"gene|entrez|ncbi(?!_tax)|accession", re.IGNORECASE)
+_GROUPED_DIGITS = re.compile(r"\d{1,3}(?:[,. ]\d{3})+")
 _DECORATIONS = re.compile(
     r"^(?:SP|TR)\|([^|]+).*"  # a FASTA header
     r"|^\d+\.([A-Z].*)"  # STRING's taxon
@@ -51,5 +52,7 @@ def _trust(kind: str) -> int:
 
 
 def _bare(key: str) -> str:
+    if _GROUPED_DIGITS.fullmatch(key):
+        return re.sub(r"\D", "", key)
     match = _DECORATIONS.match(key)
     return match[match.lastindex or 0] if match else key

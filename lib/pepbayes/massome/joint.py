@@ -19,7 +19,9 @@ from pepbayes.massome.sequenced import Sequenced
 SECRETED_ODDS = {"body_fluid": 20.0, "cells": 1.0}
 """How much likelier a protein with a signal peptide is, in each type of sample."""
 
-_ROUNDS = ((3, 50), (6, 120))  # chains and sweeps; the first round only steers the search
+# Chains and sweeps. Scouting rounds only refine the drift and steer the search for candidates.
+_SCOUTING, _FINAL = (3, 50), (8, 90)
+_FEW_PEAKS = 500  # these can afford a second scouting round
 _LEAST_PROBABILITY = 1e-6
 
 
@@ -42,7 +44,7 @@ def name_jointly(space: FormSpace, calibration: Calibration, seed: int, limit: i
     """At most `limit` proteins for each peak."""
     rng, hints = np.random.default_rng(seed), Hints(np.empty(0, MEMBER), np.empty(0))
     forms = likely_forms(space, calibration)
-    for chains, sweeps in _ROUNDS:
+    for chains, sweeps in (*[_SCOUTING] * (1 + (len(calibration.peaks) <= _FEW_PEAKS)), _FINAL):
         candidates = choose_candidates(space, forms, calibration, hints)
         posterior = run_chains(candidates.model, chains, sweeps, rng)
         tally = posterior.probabilities

@@ -9,6 +9,7 @@ from pepbayes.chemistry.elements import PROTON
 from pepbayes.massome.index import MassType
 
 _RESOLVED_WIDTH = 0.7
+_IF_CHARGED = 0.5  # a peak of known charge is no noise, cluster or shoulder
 _BANDWIDTH = 0.12  # in log m/z
 _MASS_PER_NOMINAL, _DEFECT_SD_PER_ROOT_DA = 1.000495, 0.0017
 
@@ -66,7 +67,7 @@ class Peaks:
             sd = np.hypot(_DEFECT_SD_PER_ROOT_DA * np.sqrt(mass), mass * self.tolerance / 5)
             defect = mass / _MASS_PER_NOMINAL % 1
             density *= 0.2 + 0.8 * sum(_normal((defect - k) / sd) / sd for k in range(-3, 5))
-        return density * (1.5 - self.strength)
+        return density * (1.75 - 1.5 * self.strength) * np.where(self.charge > 0, _IF_CHARGED, 1)
 
 
 def guess_mass_type(mz: np.ndarray, width: np.ndarray) -> MassType:

@@ -20,7 +20,8 @@ class ProteinPriors(NamedTuple):
     """The chance that a peak comes from each protein.
 
     Counts of spectra and levels by weight both grow with a protein's length. So does the number
-    of its fragments, but not that of its chains and peptides.
+    of its fragments, but not that of its chains and peptides. And a chain gives one peak however
+    much of it there is, so its prior grows only as the root of its amount.
     """
 
     of_pieces: np.ndarray
@@ -32,7 +33,7 @@ def protein_priors(
 ) -> ProteinPriors:
     """`sequenced` is the evidence for each protein from sequenced peptides, in peptides."""
     odds = np.where(index.secreted, secreted_odds, 1.0)
-    molar = index.levels / np.diff(index.offsets)
+    molar = np.sqrt(index.levels / np.diff(index.offsets))
     return ProteinPriors(_priors(molar, odds, sequenced), _priors(index.levels, odds, sequenced))
 
 

@@ -53,7 +53,7 @@ def _from_features(protein: Protein) -> Processing:
             keeps_methionine = leader == 1 and first == 1
             start, end = max((first or 1) - 1, 0 if keeps_methionine else leader), last or length
             weight = _PROPEPTIDE if kind == "propeptide" else 1.0
-            label = kind if note in ("", "NONE") else f"{kind} '{note}'"
+            label = kind if not note else f"{kind} '{note}'"
             pieces.setdefault((start, end), Piece(start, end, weight, label))
     uncut = Piece(leader, length, _UNCUT if pieces else 1.0, "mature protein")
     pieces.setdefault((leader, length), uncut)

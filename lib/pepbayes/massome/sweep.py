@@ -57,6 +57,9 @@ class Habits(NamedTuple):
     """What is learned of the cohort as a whole."""
 
     kind_rates: np.ndarray
+    """The expected number of families of each kind of form."""
+    novel_rates: np.ndarray
+    """The same, of those that owe nothing to another family of their protein."""
     unknown_rates: np.ndarray
     diversity: float
     """The concentration of the urn from which families draw their proteins."""
@@ -153,13 +156,12 @@ def _weigh(
     for head in range(heads.first[peak], heads.first[peak + 1]):
         protein, start, end = heads.protein[head], heads.start[head], heads.end[head]
         again = (1 - SHARED_CUT) * state.proteins[protein] / heads.protein_share[protein]
-        weight = (
-            habits.kind_rates[heads.kind[head]] * heads.alone[head] * (habits.diversity + again)
-        )
+        weight = habits.kind_rates[heads.kind[head]] * heads.alone[head] * again
         at_start = _SAME_SIDE * state.starts[start] + _OTHER_SIDE * state.ends[start]
         at_end = _SAME_SIDE * state.ends[end] + _OTHER_SIDE * state.starts[end]
         shared = at_start * heads.given_start[head] + at_end * heads.given_end[head]
         weight = (weight + all_kinds * SHARED_CUT * shared) / (habits.diversity + families)
+        weight += habits.novel_rates[heads.kind[head]] * heads.alone[head]
         rate, last = 0.0, claims.first[head + 1] - 1
         for claim in range(claims.first[head], last + 1):
             other = claims.peak[claim]

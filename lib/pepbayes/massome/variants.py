@@ -63,6 +63,15 @@ def shift_of(formula: Formula, mass_type: MassType) -> float:
     return formula.average_mass if mass_type == "average" else formula.mass
 
 
+def usual_shifts(mass_type: MassType) -> list[tuple[float, float]]:
+    """The changes of mass that a peptide of unknown sequence may show, with their odds."""
+    return [
+        (shift_of(Formula.parse(formula), mass_type), odds * (1 if condition == "any" else 0.5))
+        for _, formula, condition, odds in _COMMON
+        if condition in ("any", "large", "methionine", "hydroxyl")
+    ]
+
+
 def disulfide_states(
     index: Index, start: np.ndarray, end: np.ndarray, is_fragment: np.ndarray
 ) -> Disulfides:

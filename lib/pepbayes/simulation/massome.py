@@ -1,6 +1,6 @@
 """Peak lists with known names, drawn from a proteome and its interactions.
 
-The mechanism is deliberately not the model's: proteins are drawn without replacement by the root
+The mechanism is deliberately not the model's: proteins are drawn without replacement by a power
 of their level, cuts are after Lys or Arg or anywhere, and relatives may outshine their parents.
 """
 
@@ -91,7 +91,7 @@ def shuffle_network(network: Network, rng: np.random.Generator) -> Network:
 
 
 def _protein_weights(index: Index) -> np.ndarray:
-    roots = np.sqrt(index.levels)
+    roots = index.levels**0.7
     floor = 0.02 * roots[roots > 0].mean() if roots.any() else 1.0
     return (roots + floor) * np.where(index.secreted, 8, 1)
 

@@ -34,7 +34,7 @@ def read_export(path: AnyPath, expected: str) -> Rows:
             raise InputError(f"is {name}, not {expected}", file=path, remedy="Check the path")
     found = False
     for line, cells in _workbook_rows(path) if _is_workbook(path) else _text_rows(path):
-        if len(cells) > 1 and cells[0]:
+        if len(cells) > 1 and cells[0] and any(cells[1:]):
             found = True
             yield line, cells
     if not found:
@@ -43,18 +43,27 @@ def read_export(path: AnyPath, expected: str) -> Rows:
 
 def read_id_mapping(path: AnyPath) -> Iterator[tuple[str, str, str]]:
     """Rows of accession, type and identifier. With two columns, the type is empty."""
+    width = 0
     for _, cells in read_export(path, "rows of accession, type and identifier"):
-        if len(cells) > 2 and cells[2]:
-            yield cells[0], cells[1], cells[2]
-        else:
+        width = max(width, sum(map(bool, cells)))
+        if width < 3:
             yield cells[0], "", cells[1]
+        elif len(cells) > 2 and cells[2]:
+            yield cells[0], cells[1], cells[2]
 
 
 def read_levels(path: AnyPath) -> list[tuple[list[str], float]]:
-    """Each row's identifiers and the number that follows them."""
+    """Each row's identifiers and its level: the first column of numbers."""
     expected = "rows of an accession and a count or a level"
     rows = [row for row in read_export(path, expected) if not row[1][0].startswith("#")]
-    columns = (at for _, cells in rows for at in range(1, len(cells)) if is_number(cells[at]))
+    places = (range(1, 100), range(1))  # the first column only if no other has numbers
+    columns = (
+        at
+        for some in places
+        for _, cells in rows
+        for at in some[: len(cells) - some.start]
+        if is_number(cells[at])
+    )
     if (column := next(columns, None)) is None:
         raise InputError("has no column of numbers", file=path, remedy=f"Give {expected}")
     rows = [(line, cells) for line, cells in rows if column < len(cells)]
@@ -69,7 +78,7 @@ def read_levels(path: AnyPath) -> list[tuple[list[str], float]]:
         except ValueError as error:
             remedy = "Give plain numbers, not logarithms"
             raise InputError(str(error), file=path, place=f"line {line}", remedy=remedy) from None
-        levels.append((cells[:column][::-1], level))
+        levels.append((cells[:column][::-1] or cells[1:], level))
     return levels
 
 

@@ -40,7 +40,7 @@ _TSV_FEATURE = re.compile(
 )
 _TSV_IDENTIFIERS = ("geneid", "ensembl", "refseq", "string", "entry_name")
 _XML_IDENTIFIERS = ("GeneID", "Ensembl", "RefSeq", "STRING")
-_NOTE = re.compile(r"(?:^|;)Note=([^;]*)")
+_NOTE = re.compile(r"(?:^|;)Note=(?!NONE\b)([^;]*)")
 _GENE = re.compile(r"\bGN=(\S+)")
 _AFTER_NAME = re.compile(r"(?:^| )[A-Z]{2}=.*")
 

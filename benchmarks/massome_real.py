@@ -1,0 +1,87 @@
+"""Name the peaks of real serum cohorts, with and without the network, and time the index.
+
+python benchmarks/massome_real.py DATA RUN [RUN ...]
+
+DATA is the folder that holds `massome/`. Each RUN is the directory of a finished cohort run; the
+published peaks are looked for in the first, which should be of the Fiedler spectra.
+"""
+
+import csv
+import resource
+import sys
+import tempfile
+import time
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from pepbayes.config.massome import MassomeOptions
+from pepbayes.io.massome.store import write_index
+from pepbayes.io.schemas.massome import IDENTIFICATIONS
+from pepbayes.io.tables import read_metadata, read_rows
+from pepbayes.planning.massome import find_sources
+from pepbayes.stages.massome_index import assemble
+from pepbayes.stages.name_peaks import name_peaks
+
+
+def build(data, scratch):
+    began = time.process_time()
+    options = MassomeOptions(
+        proteins=f"{data}/human_swissprot.fasta.gz",
+        features=f"{data}/human_*.gff.gz",
+        interactions=f"{data}/networks/*",
+        id_mapping=f"{data}/idmapping.tsv.gz",
+        abundance=f"{data}/plasma_observations.tsv.gz",
+    )
+    stored = assemble(find_sources(options), options.min_string_score)
+    write_index(scratch / "whole.parquet", stored)
+    seconds, megabytes = time.process_time() - began, resource.getrusage(0).ru_maxrss / 1024
+    print(f"{len(stored.proteins)} proteins and {len(stored.pairs)} interactions", end=" ")
+    print(f"indexed in {seconds:.1f} CPU s and {megabytes:.0f} MB")
+    unjoined = stored._replace(pairs=stored.pairs[:0], pair_sources=stored.pair_sources[:0])
+    write_index(scratch / "no_network.parquet", unjoined)
+    write_index(scratch / "no_abundance.parquet", stored._replace(levels=0 * stored.levels))
+
+
+def name(run, scratch, index, method):
+    tables = {name: f"{run}/results/cohort/{name}.parquet" for name in ("peaks", "edges")}
+    tables |= {"massome": str(scratch / f"{index}.parquet"), "sequenced": []}
+    outputs = {name: str(scratch / f"{name}.parquet") for name in ("identifications", "pairs")}
+    name_peaks(tables, {"method": method, "pair_arcs": 0}, 1, outputs)
+    rows = read_rows(outputs["identifications"], IDENTIFICATIONS)
+    by_mz = {mz: list(group) for mz, group in groupby(rows, lambda row: row["mz"])}
+    return by_mz, read_metadata(outputs["identifications"], IDENTIFICATIONS)
+
+
+def published_ranks(data, by_mz):
+    """For each published peak that the cohort shows, the row of the published protein."""
+    for known in csv.DictReader((data / "known_peaks.tsv").open(), delimiter="\t"):
+        target = float(known["fiedler_peak"] or "inf")
+        if abs((mz := min(by_mz, key=lambda each: abs(each - target))) / target - 1) < 7e-4:
+            rows = [row for row in by_mz[mz] if row["accession"] == known["accession"]]
+            yield known, rows[0] if rows else {"rank": 99, "probability": None}
+
+
+def main(data, runs, scratch):
+    build(data, scratch)
+    for run in runs:
+        trials = [("whole", "joint"), ("no_network", "joint")]
+        if run == runs[0]:
+            trials += [("no_abundance", "joint"), ("whole", "published"), ("whole", "mass")]
+        for index, method in trials:
+            by_mz, summary = name(run, scratch, index, method)
+            firsts = [rows[0] for rows in by_mz.values() if rows[0]["accession"]]
+            sure = sum((row["probability"] or 0) > 0.5 for row in firsts)
+            print(f"\n{run}, {method}, {index}: {sure} of {len(by_mz)} peaks above 0.5; {summary}")
+            if run == runs[0]:
+                found = list(published_ranks(data, by_mz))
+                ranks = np.array([row["rank"] for _, row in found])
+                print(f"of {len(ranks)}: {sum(ranks == 1)} first, {sum(ranks <= 5)} in five")
+                for known, row in found if method == "joint" else ():
+                    print(f"  {known['mz']}: rank {row['rank']}, {row['probability'] or 0:.2f}")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(sys.argv[1]) / "massome", sys.argv[2:], Path(folder))
