@@ -9,7 +9,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic as _intrinsic
+
+intrinsic: Any = _intrinsic  # its own annotations count the typing context as an argument
 
 RUN = 32
 _VECTOR = ir.VectorType(ir.FloatType(), RUN)
@@ -32,7 +34,9 @@ def raise_to(_: Any, array: Any, held: Any, offered: Any, weight: Any, plus: Any
     """Raise the run at `held` to `weight` times the run at `offered`, `plus` a constant."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        target, source = (_run_at(context, builder, array, arguments[0], at) for at in arguments[1:3])
+        target, source = (
+            _run_at(context, builder, array, arguments[0], at) for at in arguments[1:3]
+        )
         old = builder.load(target, align=4)
         new = builder.fmul(builder.load(source, align=4), spread(builder, arguments[3]))
         new = builder.fadd(new, spread(builder, arguments[4]))
@@ -50,7 +54,9 @@ def add_run(_: Any, total: Any, added: Any, start: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         places = [_run_at(context, builder, total, each, arguments[2]) for each in arguments[:2]]
-        builder.store(builder.fadd(*(builder.load(at, align=4) for at in places)), places[0], align=4)
+        builder.store(
+            builder.fadd(*(builder.load(at, align=4) for at in places)), places[0], align=4
+        )
 
     return types.void(total, added, types.intp), emit
 
@@ -62,7 +68,9 @@ def raise_to_backward(
     """Pass the gradient at `held` on to `offered`, where that gave the maximum."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        places = [_run_at(context, builder, array, a, at) for a in arguments[:2] for at in arguments[2:4]]
+        places = [
+            _run_at(context, builder, array, a, at) for a in arguments[:2] for at in arguments[2:4]
+        ]
         maximum, source, incoming, total = (builder.load(place, align=4) for place in places)
         weights = spread(builder, arguments[4])
         won = builder.fcmp_ordered(">=", builder.fmul(source, weights), maximum)

@@ -67,7 +67,7 @@ def blur(example: Example, rng: np.random.Generator) -> Example:
 
 
 def redraw_precursor(example: Example, coarse: bool, rng: np.random.Generator) -> Spectrum:
-    """With a precursor as instruments measure it: a library's is often computed, or a dalton off."""
+    """With a precursor as instruments measure it: a library's is often computed, or 1 Da off."""
     mass = example.peptide.mass
     if coarse:
         mass += np.clip(rng.normal(0.4, 0.7), -2.2, 2.2)

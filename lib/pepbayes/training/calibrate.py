@@ -82,7 +82,9 @@ def collect_outcomes(
             label, answer = masses[case.label], masses[posterior.entries[0].codes]
             # Under a wrong precursor, a stretch read from the C-terminus is still right.
             right = right_residues(label, answer) | right_residues(label[::-1], answer[::-1])[::-1]
-            outcomes.append(Outcome(*posterior[1:], right, right.all() and len(label) == len(right)))
+            outcomes.append(
+                Outcome(*posterior[1:], right, all(right) and len(label) == len(right))
+            )
     return outcomes
 
 
@@ -110,9 +112,7 @@ def right_residues(label: Floats, answer: Floats) -> NDArray[np.bool_]:
     return np.any(aligned & (np.abs(answer[:, None] - label) < SAME_RESIDUE_DA), axis=1)
 
 
-def _trials(
-    maker: CaseMaker, examples: list[Example], rng: np.random.Generator
-) -> Iterator[Case]:
+def _trials(maker: CaseMaker, examples: list[Example], rng: np.random.Generator) -> Iterator[Case]:
     for example in examples:
         other = examples[rng.integers(len(examples))]
         plain = maker.pose(example)
@@ -137,7 +137,11 @@ def _fit(
     size = inputs.shape[1]
 
     def unpack(flat: Floats) -> tuple[Floats, Floats, Floats]:
-        return flat[: size * _HIDDEN].reshape(size, _HIDDEN), flat[-size - _HIDDEN : -size], flat[-size:]
+        return (
+            flat[: size * _HIDDEN].reshape(size, _HIDDEN),
+            flat[-size - _HIDDEN : -size],
+            flat[-size:],
+        )
 
     def loss(flat: Floats) -> tuple[float, Floats]:
         hidden, output, direct = unpack(flat)

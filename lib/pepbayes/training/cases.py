@@ -73,7 +73,10 @@ class CaseMaker:
         spectrum = augment.redraw_precursor(example, coarse, self.rng)
         spectrum = spectrum if charge_known else replace(spectrum, charges=())
         peaks = make_peaks(spectrum, searcher.accuracy)
-        hypotheses, mass = searcher.hypotheses(spectrum, peaks), searcher.alphabet.masses[label].sum()
+        hypotheses, mass = (
+            searcher.hypotheses(spectrum, peaks),
+            searcher.alphabet.masses[label].sum(),
+        )
         for each in hypotheses:
             if each.charge == example.charge and each.low <= mass <= each.high:
                 return Case(example, searcher, spectrum, peaks, label, hypotheses, each)

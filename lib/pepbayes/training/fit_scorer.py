@@ -36,7 +36,8 @@ from pepbayes.training.optimise import Report, Schedule, Weights, linear, optimi
 BATCH_SPECTRA = 12
 RIVALS = 13
 _HARDEST = 9
-_POOL_BATCHES = 20
+_POOL_BATCHES = 40
+_USES = 2
 _ROW_MULTIPLE = 128
 _INTENSITY_WEIGHT = 2.0
 
@@ -65,7 +66,7 @@ def fit_scorer(
         contests = filter(None, (mine(case, rng) for case in cases))
         while True:
             pool = list(islice(contests, _POOL_BATCHES * BATCH_SPECTRA))
-            for _ in range(2):
+            for _ in range(_USES):
                 for indices in rng.permutation(len(pool)).reshape(-1, BATCH_SPECTRA):
                     yield [pool[index] for index in indices]
 
@@ -86,7 +87,11 @@ def mine(case: Case, rng: np.random.Generator) -> Contest | None:
         searches.append(case.searcher.open(case.peaks, wrong[0], 20))
         searches[1].add(*searches[1].beam(16, 8))
     label = case.label.tobytes()
-    met = [(-score, index, row) for index, s in enumerate(searches) for row, score in enumerate(s.scores)]
+    met = [
+        (-score, index, row)
+        for index, s in enumerate(searches)
+        for row, score in enumerate(s.scores)
+    ]
     met = [each for each in sorted(met) if searches[each[1]].peptide(each[2]).tobytes() != label]
     if len(met) < RIVALS:
         return None
@@ -96,7 +101,11 @@ def mine(case: Case, rng: np.random.Generator) -> Contest | None:
     for _, index, row in rivals:
         entrants[index].append(searches[index].peptide(row))
     parts = [make_contest(s, each) for s, each in zip(searches, entrants, strict=False) if each]
-    joined = parts[0][:-1] if len(parts) == 1 else map(np.concatenate, zip(*(p[:-1] for p in parts), strict=True))
+    joined = (
+        parts[0][:-1]
+        if len(parts) == 1
+        else map(np.concatenate, zip(*(p[:-1] for p in parts), strict=True))
+    )
     return Contest._make([*joined, not case.example.synthetic])
 
 
@@ -125,11 +134,14 @@ def contest_scores(weights: Weights, contests: list[Contest]) -> tuple[Any, Any]
     padding = -len(owners) % _ROW_MULTIPLE
     owners = np.r_[owners, np.full(padding, len(lengths))]
     sequence, observed = (
-        torch.from_numpy(np.concatenate([*parts, np.zeros((padding, parts[0].shape[1]), np.float32)]))
+        torch.from_numpy(
+            np.concatenate([*parts, np.zeros((padding, parts[0].shape[1]), np.float32)])
+        )
         for parts in ([c.sequence for c in contests], [c.observed for c in contests])
     )
-    chemistry = torch.relu(linear(torch.relu(linear(sequence, weights["embed"])), weights["chemistry"]))
-    observed = observed.to(chemistry.dtype)
+    chemistry = torch.relu(
+        linear(torch.relu(linear(sequence, weights["embed"])), weights["chemistry"])
+    )
     misfit = linear(chemistry, weights["expect"]) - observed[:, :PREDICTED]
     merged = linear(torch.cat([observed, chemistry, misfit.abs()], dim=1), weights["merge"])
     filled = torch.from_numpy(owners < len(lengths))[:, None].to(merged.dtype)
@@ -137,15 +149,14 @@ def contest_scores(weights: Weights, contests: list[Contest]) -> tuple[Any, Any]
     for layer in weights["convolutions"]:
         states = states + torch.relu(linear(_Neighbours.apply(states), layer)) * filled
     width = states.shape[1]
-    sums = torch.zeros(len(lengths) + 1, width).index_add(0, torch.from_numpy(owners), states.float())
+    sums = torch.zeros(len(lengths) + 1, width).index_add(0, torch.from_numpy(owners), states)
     overall = torch.from_numpy(np.concatenate([contest.overall for contest in contests]))
     pooled = torch.cat([sums[:-1] / torch.from_numpy(lengths)[:, None], overall], dim=1)
-    with torch.autocast("cpu", enabled=False):
-        head = torch.relu(linear(pooled, weights["head"]))
-        scores = torch.cat([sums[:-1], head], dim=1) @ weights["output"]
+    head = torch.relu(linear(pooled, weights["head"]))
+    scores = torch.cat([sums[:-1], head], dim=1) @ weights["output"]
     firsts = np.cumsum([0, *(len(contest.lengths) for contest in contests[:-1])])
     labels = np.flatnonzero(np.isin(owners, firsts[[contest.real for contest in contests]]))
-    return scores, misfit[torch.from_numpy(labels)].float().square().sum() / max(len(labels), 1)
+    return scores, misfit[torch.from_numpy(labels)].square().sum() / max(len(labels), 1)
 
 
 def _loss(weights: Weights, contests: list[Contest]) -> Any:

@@ -10,7 +10,13 @@ from numpy.typing import NDArray
 
 from pepbayes.jit import tight_kernel
 from pepbayes.sequencing.guide import Singles
-from pepbayes.sequencing.learned.sites import MESSAGE_WIDTH, WIDTH, SiteNetwork, gather, message_places
+from pepbayes.sequencing.learned.sites import (
+    MESSAGE_WIDTH,
+    WIDTH,
+    SiteNetwork,
+    gather,
+    message_places,
+)
 from pepbayes.sequencing.vectors import raise_to_backward
 from pepbayes.training.cases import Case
 from pepbayes.training.optimise import Report, Schedule, Weights, linear, optimise
@@ -45,7 +51,9 @@ def make_batch(cases: list[Case]) -> SiteBatch:
     rows = -(-starts[-1] // _ROW_MULTIPLE) * _ROW_MULTIPLE
     batch = SiteBatch(
         np.zeros((rows, graphs[0].features.shape[1]), np.float32),
-        np.concatenate([g.edges + np.int32([s, s, 0]) for g, s in zip(graphs, starts, strict=False)]),
+        np.concatenate(
+            [g.edges + np.array([s, s, 0], np.int32) for g, s in zip(graphs, starts, strict=False)]
+        ),
         np.concatenate([graph.edge_weights for graph in graphs]),
         np.zeros(rows, np.float32),
         np.zeros(rows, np.float32),
@@ -61,7 +69,7 @@ def make_batch(cases: list[Case]) -> SiteBatch:
 
 def site_logits(weights: Weights, batch: SiteBatch) -> Any:
     """What `site_log_odds` computes, with gradients."""
-    states = torch.relu(linear(torch.from_numpy(batch.features), weights["first"])).float()
+    states = torch.relu(linear(torch.from_numpy(batch.features), weights["first"]))
     for layer in weights["rounds"]:
         states = states + torch.relu(linear(_Gather.apply(states, batch), layer))
     return (states * weights["last"][:-1, 0]).sum(dim=1) + weights["last"][-1, 0]

@@ -39,7 +39,7 @@ def exchange_residues(example: Example, rng: np.random.Generator) -> Example:
 
 
 def change_terminus(example: Example, rng: np.random.Generator) -> Example:
-    """Without a basic C-terminus: it is moved inwards, or the peptide is mirrored and b becomes y."""
+    """Without a basic C-terminus: it moves inwards, or the peptide is mirrored and b becomes y."""
     old, end = example.peptide, _ANY_END[rng.integers(len(_ANY_END))]
     mirrored = rng.random() < 0.5 and not old.n_term
     if mirrored:

@@ -66,7 +66,9 @@ def _grow(
                     if length >= space.min_length and space.allowed[FIRST, code]:
                         _offer(finished, key, node * _SHIFT + code)
                 elif key > frontier.keys[0]:
-                    _offer(frontier, key - _reuse(landscape, tree, node, mass), node * _SHIFT + code)
+                    _offer(
+                        frontier, key - _reuse(landscape, tree, node, mass), node * _SHIFT + code
+                    )
         start = stop
         for slot in range(len(frontier.items)):
             item = frontier.items[slot]
@@ -104,9 +106,7 @@ def _offer(heap: _Heap, key: float, item: int) -> None:
 
 
 @tight_kernel
-def _spell(
-    tree: _Tree, items: NDArray[np.int64], codes: Codes, lengths: NDArray[np.int64]
-) -> None:
+def _spell(tree: _Tree, items: NDArray[np.int64], codes: Codes, lengths: NDArray[np.int64]) -> None:
     for row in range(len(items)):
         codes[row, 0], node, length = items[row] % _SHIFT, items[row] >> _TOKEN_BITS, 1
         while node > 0:

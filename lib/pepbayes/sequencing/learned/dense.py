@@ -10,11 +10,10 @@ from typing import Any
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from pepbayes.jit import tight_kernel
 from pepbayes.sequencing.guide import Singles
-from pepbayes.sequencing.vectors import spread
+from pepbayes.sequencing.vectors import intrinsic, spread
 
 TILE_ROWS = 4
 LANES = 16 if binding.get_host_cpu_features().get("avx512f") else 8
@@ -72,7 +71,9 @@ def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> No
     with cgutils.for_range(builder, inputs) as loop:
         weights = [builder.load(place, align=4) for place in vectors(layer, loop.index, column)]
         for step, totals in enumerate(sums):
-            value = spread(builder, builder.load(address(source, plus(row, step), loop.index)), LANES)
+            value = spread(
+                builder, builder.load(address(source, plus(row, step), loop.index)), LANES
+            )
             for weight, total in zip(weights, totals, strict=True):
                 added = builder.call(multiply_add, [value, weight, builder.load(total)])
                 builder.store(added, total)

@@ -182,7 +182,15 @@ def _internal_ions(evidence: Evidence, peptide: Codes, trend: float, out: Featur
             if position > 0:
                 _note(peaks, mz, trend, out, position, _INTERNAL + min(size, 5), _BY_INTERNAL)
                 if size == 2:
-                    _note(peaks, mz - CARBON_MONOXIDE, trend, out, position, _INTERNAL + 1, _BY_INTERNAL)
+                    _note(
+                        peaks,
+                        mz - CARBON_MONOXIDE,
+                        trend,
+                        out,
+                        position,
+                        _INTERNAL + 1,
+                        _BY_INTERNAL,
+                    )
 
 
 @tight_kernel
@@ -219,7 +227,10 @@ def _sequence(evidence: Evidence, peptide: Codes, total: float, out: Singles) ->
     for position in range(length):
         for slot in range(4):
             neighbour = min(max(position + slot - 1, 0), length - 1)
-            source, there = residues.descriptors[peptide[neighbour]], neighbour == position + slot - 1
+            source, there = (
+                residues.descriptors[peptide[neighbour]],
+                neighbour == position + slot - 1,
+            )
             target = out[position, slot * DESCRIPTOR_SIZE :]
             for column in range(len(source)):
                 target[column] = source[column] if there else 0.0
@@ -290,4 +301,4 @@ def _coverage(evidence: Evidence, length: int, total: float, trend: float, out: 
         overall[24 + index] = evidence.peaks.summary[index]
     for position in range(length):
         out.observed[position, OBSERVED - 2] = overall[18]
-        out.observed[position, OBSERVED - 1] = (overall[16] - overall[17])
+        out.observed[position, OBSERVED - 1] = overall[16] - overall[17]

@@ -116,9 +116,8 @@ def _propose(peaks: Peaks, hypothesis: Hypothesis, peak_count: int, proposals: F
     for row in peaks.strongest:
         if taken == peak_count:
             break
-        if traits[row, ISOTOPE] > 0.6 and (taken >= peak_count // 4 or not peaks.accuracy.coarse):
-            if taken >= peak_count // 2:
-                continue
+        if traits[row, ISOTOPE] > 0.6 and taken >= peak_count // 2:
+            continue
         taken += 1
         doubly = hypothesis.charge > 2 and taken <= peak_count // 2 and traits[row, SINGLY] < 0.7
         doubly |= hypothesis.charge > 1 and (traits[row, DOUBLY] > 0.5 or taken <= 8)

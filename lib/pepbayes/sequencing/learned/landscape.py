@@ -13,9 +13,9 @@ from pepbayes.sequencing.learned.peaks import Accuracy, closeness
 from pepbayes.sequencing.space import Space
 from pepbayes.spectrum import Floats
 
-MISSING_SITE = -3.0
+MISSING_SITE = -5.5
 """The log odds of a site that no peak proposes, so that gaps are crossed."""
-RESIDUE_BONUS = 3.0
+RESIDUE_BONUS = 3.5
 """What a residue earns for the many ways there are to choose one."""
 
 
@@ -24,6 +24,8 @@ class Landscape(NamedTuple):
 
     scores: Singles
     bins_per_dalton: float
+    missing: float
+    """What a bond earns where no peak proposes one."""
     mirror_sum: float
     """Two sites that add up to this are one peak read both ways."""
     mirror_reach: float
@@ -38,10 +40,11 @@ def make_landscape(
     log_odds: Singles,
 ) -> Landscape:
     """Spread each site over the masses near it."""
-    scores = np.full(grid_size(space, bins_per_dalton), MISSING_SITE + RESIDUE_BONUS, np.float32)
+    missing = MISSING_SITE + RESIDUE_BONUS
+    scores = np.full(grid_size(space, bins_per_dalton), missing, np.float32)
     reach = accuracy.reach + 600 * accuracy.reach_slope
-    landscape = Landscape(scores, bins_per_dalton, hypothesis.anchor - WATER, reach)
-    _paint(landscape, hypothesis, accuracy, masses, log_odds)
+    landscape = Landscape(scores, bins_per_dalton, missing, hypothesis.anchor - WATER, reach)
+    _paint(landscape, hypothesis, accuracy, masses, log_odds + np.float32(RESIDUE_BONUS))
     return landscape
 
 
@@ -75,7 +78,7 @@ def counted_twice(landscape: Landscape, one: float, other: float) -> float:
     """The gain of the weaker of two sites, if they are mirror images."""
     if abs(one + other - landscape.mirror_sum) > landscape.mirror_reach:
         return 0.0
-    return min(score_at(landscape, one), score_at(landscape, other)) - MISSING_SITE - RESIDUE_BONUS
+    return min(score_at(landscape, one), score_at(landscape, other)) - landscape.missing
 
 
 @tight_kernel
@@ -84,20 +87,24 @@ def _paint(
     hypothesis: Hypothesis,
     accuracy: Accuracy,
     masses: Floats,
-    log_odds: Singles,
+    earnings: Singles,
 ) -> None:
     scores, bins = landscape.scores, landscape.bins_per_dalton
     end = max(int(hypothesis.low * bins) - 3, 0)
     for site in range(1, len(masses) - 1):
-        if log_odds[site] > MISSING_SITE:
+        if earnings[site] > landscape.missing:
             mass = masses[site]
             width = 2.0 * (accuracy.sigma + accuracy.sigma_slope * max(mass, 600.0)) + 0.3 / bins
             reach = accuracy.reach + accuracy.reach_slope * mass + 0.5 / bins
-            for slot in range(int((mass - reach) * bins) + 1, min(int((mass + reach) * bins) + 1, end)):
-                score = log_odds[site] + RESIDUE_BONUS + np.log(closeness(slot / bins - mass, width))
+            for slot in range(
+                int((mass - reach) * bins) + 1, min(int((mass + reach) * bins) + 1, end)
+            ):
+                score = earnings[site] + np.log(closeness(slot / bins - mass, width))
                 scores[slot] = max(scores[slot], score)
     width = 4.0 * (accuracy.sigma + accuracy.sigma_slope * 600.0) + 1.0 / bins
     for slot in range(end, len(scores)):
-        anchored = min(hypothesis.pairs, 3.0) * (closeness(slot / bins - hypothesis.anchor, width) - 1)
+        anchored = min(hypothesis.pairs, 3.0) * (
+            closeness(slot / bins - hypothesis.anchor, width) - 1
+        )
         measured = precursor_log_prior(hypothesis, slot / bins) - hypothesis.log_prior
         scores[slot] = anchored + 0.5 * max(measured, -4.0)

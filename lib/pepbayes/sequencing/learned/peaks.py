@@ -1,7 +1,7 @@
 """A spectrum prepared for millions of look-ups by m/z.
 
-    m/z bin   ... 0 0 7 7 7 7 0 0 0 8 8 9 9 9 0 ...      one read finds an ion's peak
-    row 0     no peak: all its traits are 0, so no look-up needs a branch
+m/z bin   ... 0 0 7 7 7 7 0 0 0 8 8 9 9 9 0 ...      one read finds an ion's peak
+row 0     no peak: all its traits are 0, so no look-up needs a branch
 """
 
 from typing import NamedTuple

@@ -98,7 +98,9 @@ def _log_priors(
     for code, token in allowed:
         base = plain[token.letter]
         share = _VARIABLE_SHARE if token.side_chain != base.side_chain else 1.0
-        share *= _SECOND_FORM_SHARE if (token.n_term, token.c_term) != (base.n_term, base.c_term) else 1
+        share *= (
+            _SECOND_FORM_SHARE if (token.n_term, token.c_term) != (base.n_term, base.c_term) else 1
+        )
         log_priors[code] = np.log(shares[alphabet.letters[code]] * share)
     return log_priors
 

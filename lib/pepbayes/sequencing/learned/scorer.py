@@ -1,10 +1,10 @@
 """The network that scores a whole peptide.
 
-    sequence -> two layers -> expected intensities
-                     |               | distance to the observed
-    observed ---> merged <-----------+
-                     | residual convolutions along the bonds
-                  sum over the bonds  +  head(their mean, overall features)  =  score
+sequence -> two layers -> expected intensities
+                 |               | distance to the observed
+observed ---> merged <-----------+
+                 | residual convolutions along the bonds
+              sum over the bonds  +  head(their mean, overall features)  =  score
 """
 
 from typing import NamedTuple

@@ -18,7 +18,7 @@ from pepbayes.sequencing.learned.peaks import Peaks, make_accuracy
 from pepbayes.sequencing.learned.residues import make_residues
 from pepbayes.sequencing.learned.scorer import make_workspace
 from pepbayes.sequencing.learned.sites import site_log_odds
-from pepbayes.sequencing.learned.target import Target, explore, score_all
+from pepbayes.sequencing.learned.target import Pace, Target, explore, score_all
 from pepbayes.sequencing.memory import make_memory
 from pepbayes.sequencing.moves import Mixture, Moves
 from pepbayes.sequencing.precursors import windows
@@ -27,9 +27,9 @@ from pepbayes.sequencing.settings import MAX_LENGTH, Effort, Instrument, SearchS
 from pepbayes.sequencing.space import Blocks, make_blocks, make_space
 from pepbayes.spectrum import Floats, Spectrum
 
-GRAPH_PEAKS = 130
-TEMPERATURE = 1.5
-GUIDE_SHARPNESS = 0.5
+GRAPH_PEAKS = 200
+PACE = Pace(temperature=1.0, screen_sharpness=0.6, round_steps=50, restart_penalty=2.0)
+GUIDE_SHARPNESS = 0.7
 MIXTURE = Mixture(detour=0.4, shuffle=0.25, independent_every=25)
 _ROUNDS_LIMIT = 400
 _CHAIN_MARGIN = 7.0
@@ -50,9 +50,9 @@ class Budget(NamedTuple):
 
 
 BUDGETS: dict[Effort, Budget] = {
-    "fast": Budget(2, 0.5, 48, 24, 60, 4),
-    "default": Budget(4, 1.0, 96, 64, 250, 10),
-    "thorough": Budget(8, 2.0, 256, 192, 1500, 40),
+    "fast": Budget(2, 0.5, 40, 16, 50, 6),
+    "default": Budget(4, 1.0, 64, 32, 260, 20),
+    "thorough": Budget(8, 2.0, 256, 160, 1500, 80),
 }
 
 
@@ -145,7 +145,7 @@ class Searcher:
             model.blend,
             make_workspace(model.scorer, peaks),
             make_memory(capacity),
-            TEMPERATURE,
+            PACE,
         )
         return Search(target, Moves(space, self.blocks, guide, MIXTURE))
 

@@ -75,7 +75,10 @@ class LearnedSequencer:
         for hypothesis in promising(searcher.hypotheses(spectrum, peaks), budget):
             beam = searcher.open(peaks, hypothesis, 1).beam(budget.beam_width, budget.candidates)
             found += [
-                Start(tuple(searcher.alphabet.masses[codes[:length]].tolist()), charge=hypothesis.charge)
+                Start(
+                    tuple(searcher.alphabet.masses[codes[:length]].tolist()),
+                    charge=hypothesis.charge,
+                )
                 for codes, length in zip(*beam, strict=True)
             ]
         return found

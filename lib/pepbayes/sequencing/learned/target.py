@@ -19,14 +19,19 @@ from pepbayes.sequencing.sampler import LENGTH, Chain, build_sampler
 from pepbayes.sequencing.space import Space, contains, mass_of
 from pepbayes.spectrum import Floats
 
-ROUND_STEPS = 100
-SCREEN_SHARPNESS = 0.4
-RESTART_PENALTY = 3.0
-"""By how much each round from a peptide makes another start preferable, in log odds."""
+
+class Pace(NamedTuple):
+    """How the chain explores. None of it changes a peptide's score."""
+
+    temperature: float
+    screen_sharpness: float
+    round_steps: int
+    restart_penalty: float
+    """By how much rounds from a peptide make another start preferable, in log odds."""
 
 
 class Blend(NamedTuple):
-    """The log posterior is `scale` times the network and the priors, plus `path` times the sites."""
+    """The log posterior is `scale` times the network and priors, plus `path` times the sites."""
 
     scale: float
     path: float
@@ -43,7 +48,7 @@ class Target(NamedTuple):
     blend: Blend
     work: Workspace
     memory: Memory
-    temperature: float
+    pace: Pace
 
 
 @tight_kernel
@@ -54,7 +59,7 @@ def cheap_score(target: Target, peptide: Codes) -> float:
 
 @tight_kernel
 def _screen(target: Target, peptide: Codes) -> float:
-    return SCREEN_SHARPNESS * cheap_score(target, peptide)
+    return target.pace.screen_sharpness * cheap_score(target, peptide)
 
 
 @tight_kernel
@@ -74,7 +79,7 @@ def _score(target: Target, peptide: Codes) -> float:
         return IMPOSSIBLE
     if np.isnan(target.memory.scores[row]):
         target.memory.scores[row] = evaluate(target, peptide)
-    return target.memory.scores[row] / target.temperature
+    return target.memory.scores[row] / target.pace.temperature
 
 
 _run = build_sampler(_score, _screen)
@@ -107,7 +112,7 @@ def explore(
     memory = target.memory
     limit, quiet, settled = min(memory.size[0] + budget, len(memory.lengths)), 0, -np.inf
     for rounds in range(len(trace)):
-        start, mass = _survey(memory)
+        start, mass = _survey(memory, target.pace.restart_penalty)
         if mass > settled + 0.01:
             quiet, settled = 0, mass
         if quiet >= patience or memory.size[0] >= limit:
@@ -116,18 +121,18 @@ def explore(
         memory.visits[start] += 1
         copy_codes(memory.codes[start, : memory.lengths[start]], chain.codes)
         chain.counts[LENGTH] = memory.lengths[start]
-        score = _run(target, moves, chain, ROUND_STEPS, memory, False, rng)
-        trace[rounds] = score * target.temperature
+        score = _run(target, moves, chain, target.pace.round_steps, memory, False, rng)
+        trace[rounds] = score * target.pace.temperature
     return len(trace), quiet >= min(patience, 3)
 
 
 @tight_kernel
-def _survey(memory: Memory) -> tuple[int, float]:
+def _survey(memory: Memory, restart_penalty: float) -> tuple[int, float]:
     """The next start, and the log of the posterior mass found."""
     start, priority, best = 0, -np.inf, -np.inf
     for row in range(memory.size[0]):
         best = max(best, memory.scores[row])
-        own = memory.scores[row] - RESTART_PENALTY * np.log(1.0 + memory.visits[row])
+        own = memory.scores[row] - restart_penalty * np.log(1.0 + memory.visits[row])
         if own > priority:
             start, priority = row, own
     total = 0.0

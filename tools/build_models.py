@@ -1,0 +1,90 @@
+"""Rebuild the shipped sequencing models from public labelled spectra.
+
+    python tools/build_models.py DATA [--work FOLDER]
+
+DATA holds `high_resolution/train/*.mgf.gz`, `ion_trap/train/*.mgf.gz`, `proteomes/*.fasta.gz` and
+`massome/human_swissprot.fasta.gz`. Each step's result is kept in FOLDER, so a stopped run resumes.
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from pepbayes.io.fasta import read_fasta
+from pepbayes.io.models import model_path, read_model, write_model
+from pepbayes.io.spectra.mgf import read_mgf
+from pepbayes.sequencing.learned.model import Model
+from pepbayes.sequencing.settings import Instrument
+from pepbayes.training import recipe
+from pepbayes.training.examples import Example, make_examples, split_by_peptide
+from pepbayes.training.optimise import Schedule
+
+SEED = 1
+INSTRUMENTS: tuple[Instrument, ...] = ("high_resolution", "ion_trap")
+LEFT_OUT_SHARE = 0.1
+BLURRED_SHARE = 0.2
+SITES = Schedule(10_000, recipe.LEARNING_RATE)
+SCORER = Schedule(50_000, recipe.LEARNING_RATE, final_share=0.05)
+SPECIALISE = Schedule(4_000, recipe.LEARNING_RATE / 8)
+
+
+def read_examples(data: Path) -> tuple[list[Example], list[Example]]:
+    """Those that are fitted, and those left out for calibration."""
+    examples = [
+        example
+        for instrument in INSTRUMENTS
+        for path in sorted(data.glob(f"{instrument}/train/*.mgf.gz"))
+        for example in make_examples(read_mgf(path), instrument)
+    ]
+    return split_by_peptide(examples, LEFT_OUT_SHARE)
+
+
+def report(line: str) -> None:
+    print(f"{time.process_time() / 60:5.1f} CPU min  {line}", flush=True)
+
+
+def specialise(shared: Model, fitted: list[Example], instrument: Instrument) -> Model:
+    """The ion trap's spectra are few, so it also sees half as many of the others, blurred."""
+    own = [each for each in fitted if each.instrument == instrument]
+    if instrument == "ion_trap":
+        own += [each for each in fitted if each.instrument != instrument][::2]
+    blurred = float(instrument == "ion_trap")
+    model = replace(shared, instrument=instrument)
+    model = recipe.train_sites(model, own, SPECIALISE._replace(steps=1500), SEED, report, blurred)
+    return recipe.train_scorer(model, own, SPECIALISE, SEED, report, blurred)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--work", type=Path, default=Path("build/models"))
+    options = parser.parse_args()
+
+    def step(name: str, make: Callable[[], Model]) -> Model:
+        if not (path := options.work / f"{name}.npz").exists():
+            write_model(path, make().to_arrays())
+        return Model.from_arrays(read_model(path))
+
+    fitted, left_out = read_examples(options.data)
+    proteomes = sorted(options.data.glob("proteomes/*.fasta.gz"))
+    proteomes.append(options.data / "massome/human_swissprot.fasta.gz")
+    proteins = (protein.sequence for path in proteomes for protein in read_fasta(path))
+    model = recipe.new_model("high_resolution", proteins, SEED)
+    for name, train, schedule in (
+        ("sites", recipe.train_sites, SITES),
+        ("scorer", recipe.train_scorer, SCORER),
+    ):
+        model = step(name, partial(train, model, fitted, schedule, SEED, report, BLURRED_SHARE))
+    for instrument in INSTRUMENTS:
+        special = step(instrument, partial(specialise, model, fitted, instrument))
+        own = [each for each in left_out if each.instrument == instrument]
+        calibrated = recipe.calibrate(special, own, SEED, afresh=True)
+        write_model(model_path(instrument), calibrated.to_arrays())
+        report(f"Wrote {model_path(instrument)}")
+
+
+if __name__ == "__main__":
+    main()
