@@ -10,9 +10,9 @@ from pepbayes.chemistry.elements import AMMONIA, CARBON_MONOXIDE, ISOTOPE_SPACIN
 from pepbayes.chemistry.residues import RESIDUE_MASSES, STANDARD_RESIDUES
 from pepbayes.spectrum import Floats, Spectrum
 
-# A logistic regression on `analyzer_evidence`; benchmarks/analyzer_guess.py fits it.
-WEIGHTS = np.array([2.87, -3.01, 1.34, 0.87, -1.23, 4.60])
-INTERCEPT = 4.29
+# A logistic regression on `analyzer_evidence`; tools/fit_analyzer_guess.py fits it.
+WEIGHTS = np.array([2.62, -3.14, 1.36, 0.88, -1.24, 3.2])
+INTERCEPT = 4.89
 
 _STRONGEST = 60
 _WIDEST_STEP_MDA = 190_000

@@ -66,7 +66,7 @@ class PepNovo:
         for position, spectrum in enumerate(spectra):
             if not refusal(spectrum, self._search["max_isolation_width"]):
                 by_instrument.setdefault(instrument_of(spectrum, self._search), []).extend(
-                    replace(spectrum, title=str(position), scans="", charges=(charge,))
+                    replace(spectrum, title=str(position), scans="", label="", charges=(charge,))
                     for charge in spectrum.charges or self._search["unknown_charges"]
                     if charge in _CHARGES
                 )

@@ -21,6 +21,8 @@ from pepbayes.io.text import AnyPath, read_lines
 MODIFICATIONS_FILE = "PepNovo_PTMs.txt"
 
 _SPECTRUM = re.compile(r">> (\d{1,9}) (-?\d{1,12})(?: (.*?))?(?: \(SQS [^()]*\))?")
+_N_TERMINAL = re.compile(r"^([A-Z][-+\d]*)\$?(\^[-+]\d+)")
+"""It writes an N-terminal modification after the first residue: L^+42VNELTEF."""
 _COLUMNS = ("N-Gap", "C-Gap", "[M+H]", "Charge", "Sequence")
 
 
@@ -76,7 +78,7 @@ def _candidate(cells: Mapping[str, str], notation: Notation) -> Candidate:
     for name in cells.keys() & {"[M+H]", "RnkScr"}:
         parse_number(cells[name])
     return Candidate(
-        notation.parse(cells["Sequence"]),
+        notation.parse(_N_TERMINAL.sub(r"\2\1", cells["Sequence"])),
         optional_integer(cells["Charge"]) or None,
         parse_number(cells["N-Gap"]),
         max(0.0, parse_number(cells["C-Gap"]) - WATER - PROTON),

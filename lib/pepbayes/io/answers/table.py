@@ -43,7 +43,12 @@ _SCAN_IN_TITLE = re.compile(r"\.(\d{1,12})\.\d+\.\d+$")
 
 def read_search_table(path: AnyPath, notation: Notation) -> Iterator[Answer]:
     """One answer a row. A retention time is in seconds."""
-    table = read_cells(path, (), [name for names in _NAMES.values() for name in names])
+    try:
+        table = read_cells(path, (), [name for names in _NAMES.values() for name in names])
+    except InputError as error:
+        raise (
+            _unknown_format(path) if "column" in error.cause and not error.place else error
+        ) from None
     columns = _columns(path, table)
     for line, cells in table.rows:
         row = dict.fromkeys(_NAMES, "")
@@ -63,13 +68,17 @@ def _columns(path: AnyPath, table: Cells) -> dict[str, int]:
     found = columns.keys()
     keyed = found & {"native_id", "scan", "position", "title"} or found >= {"time", "precursor_mz"}
     if not keyed or not found & {"modified", "peptide"}:
-        raise InputError(
-            "is not the output of PepNovo+ or Novor, mzTab, or a table of spectra and peptides",
-            file=path,
-            remedy="A table needs a column 'peptide', and 'scan', 'index', 'title', or both "
-            "'retention_time' (in seconds) and 'precursor_mz'",
-        )
+        raise _unknown_format(path)
     return columns
+
+
+def _unknown_format(path: AnyPath) -> InputError:
+    return InputError(
+        "is not the output of PepNovo+ or Novor, mzTab, or a table of spectra and peptides",
+        file=path,
+        remedy="A table needs a column 'peptide', and 'scan', 'index', 'title', or both "
+        "'retention_time' (in seconds) and 'precursor_mz'",
+    )
 
 
 def _answer(row: Mapping[str, str], notation: Notation) -> Answer:
