@@ -118,8 +118,8 @@ def interference(count=30):
 def speed(count=200):
     scans = spectra([each.ion for each in PAIR], (200, 200), Instrument(), count)
     next(measure(PAIR, scans))
-    seconds = {}
-    for method, size in dict(mixture=count, grid=5, quadrant=20, em=20, em_grid=10).items():
+    seconds, sizes = {}, {"mixture": count, "grid": 5, "quadrant": 20, "em": 20, "em_grid": 10}
+    for method, size in sizes.items():
         start = time.process_time()
         seconds[method] = (
             len(list(measure(PAIR, scans[:size], method))),

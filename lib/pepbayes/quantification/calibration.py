@@ -11,6 +11,8 @@ from pepbayes.spectrum import Floats
 
 WEIGHTINGS = {"none": 0, "1/x": 1, "1/x2": 2}
 
+_LEAST_FREEDOM = 1.0
+
 
 @dataclass(frozen=True)
 class Line:
@@ -25,6 +27,7 @@ class Line:
     scatter: float = 0.0
     """Of one sample's response beyond its measured error, as a share: pipetting, mostly."""
     freedom: float = math.inf
+    """The degrees of freedom of `scatter`."""
 
     def amount(self, response: Estimate) -> Estimate:
         """With the errors of the response, of preparing a sample, and of the line."""
@@ -33,9 +36,12 @@ class Line:
         value = (response.value - self.intercept) / self.slope
         preparation = (self.scatter * self.slope * value) ** 2
         at_zero, between, of_slope = self.covariance
+        of_line = self.variance_at(value)
+        share = preparation and preparation / (preparation + response.variance)
         parts = [
             (response.variance, response.freedom),
-            (preparation + self.variance_at(value), self.freedom),
+            (preparation + share * of_line, self.freedom),
+            ((1 - share) * of_line, math.inf),
         ]
         terms = (response.variance + preparation + at_zero, 2 * between, of_slope)
         constant, linear, square = (term / self.slope**2 for term in terms)
@@ -68,7 +74,8 @@ def fit_line(
 
     scatter = excess_scatter(chi_square, freedom)
     excess = (scatter * expected) ** 2
-    share = float(np.mean(excess / (known + excess)))
+    # Only the calibrators whose own errors are small tell how large the excess is.
+    informed = float(np.sum((excess / (known + excess)) ** 2)) * freedom / len(x)
 
     def line(name: str) -> Line:
         weights = x ** -float(WEIGHTINGS[name])
@@ -84,7 +91,7 @@ def fit_line(
             name,
             1 - float(unexplained / total) if total > 0 and np.ptp(x) > 0 else math.nan,
             scatter,
-            freedom / share if share else math.inf,
+            max(informed, _LEAST_FREEDOM) if scatter else math.inf,
         )
 
     lines = map(line, reversed(WEIGHTINGS) if weighting == "auto" else [weighting])

@@ -75,6 +75,22 @@ def observe_ratio(area: Observation) -> Observation:
     return Observation(reading, status, ratio, area.noise / reading.standard_area)
 
 
+def average_fractions(samples: Sequence[Average]) -> list[Estimate]:
+    """The native's share of native and standard, which unlike the ratio needs only one of them."""
+    fractions = [[_fraction(each.reading) for each in sample.used] for sample in samples]
+    known = [[each for each in sample if not math.isnan(each.value)] for sample in fractions]
+    return [mean.estimate for mean in average_replicates(known)]
+
+
+def _fraction(reading: Reading) -> Estimate:
+    if math.isnan(reading.fraction):
+        return Estimate()
+    native = Estimate(reading.area, reading.variance, freedom=reading.freedom)
+    variance = reading.variance + 2 * reading.covariance + reading.standard_variance
+    total = Estimate(reading.area + reading.standard_area, variance, freedom=reading.freedom)
+    return quotient(native, total, reading.variance + reading.covariance)
+
+
 def average_samples(samples: Sequence[Sequence[Observation]]) -> list[Average]:
     """Each sample's replicates, less those that failed."""
     usable = [_usable(replicates) for replicates in samples]
@@ -86,15 +102,21 @@ def average_samples(samples: Sequence[Sequence[Observation]]) -> list[Average]:
 
 
 def _usable(replicates: Sequence[Observation]) -> list[Observation]:
-    """Flagged replicates are left out, unless they are the majority."""
+    """Flagged replicates are left out, unless they are the majority.
+
+    If most show no standard, the few that do are those in which noise raised it.
+    """
     measured = [each for each in replicates if not math.isnan(each.estimate.value)]
+    if sum(each.status == "no_standard" for each in replicates) > len(measured):
+        return []
     measured = [each for each in measured if not each.is_blank_spot] or measured
     clean = [each for each in measured if each.status in _CLEAN]
     return clean if 2 * len(clean) >= len(measured) else measured
 
 
 def _commonest(replicates: Sequence[Observation]) -> str:
-    statuses = [each.status for each in replicates if each.status != "excluded"] or ["excluded"]
+    failed = [each.status for each in replicates if math.isnan(each.estimate.value)]
+    statuses = [status for status in failed if status != "excluded"] or ["excluded"]
     return Counter(statuses).most_common(1)[0][0]
 
 

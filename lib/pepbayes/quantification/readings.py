@@ -48,7 +48,7 @@ class Reading(NamedTuple):
 
     @property
     def fraction(self) -> float:
-        """Of native and standard together. Unlike the ratio, it needs only one of them."""
+        """Of native and standard together."""
         total = self.area + self.standard_area
         seen = self.status != "absent" or self.standard_status != "absent"
         return self.area / total if seen and total > 0 else math.nan

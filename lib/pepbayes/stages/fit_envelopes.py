@@ -54,7 +54,7 @@ def fit_envelopes(
         tables = (scans, readings, curves)
         batches: tuple[list[dict[str, Any]], ...] = ([], [], [])
         for piece in pieces:
-            for rows in _measure(piece, panel, _own_times(records, piece.sequenced_as)):
+            for rows in _measure(piece, panel, own_times(records, piece.sequenced_as)):
                 for table, batch, more in zip(tables, batches, rows, strict=True):
                     batch += more
                     if len(batch) >= _BATCH_ROWS:
@@ -64,7 +64,7 @@ def fit_envelopes(
             table.write(batch)
 
 
-def _own_times(records: Sequence[Mapping[str, Any]], file: str) -> dict[str, float]:
+def own_times(records: Sequence[Mapping[str, Any]], file: str) -> dict[str, float]:
     """In a sequenced file, each peptide's own time; for the rest, the usual one plus the drift."""
     timed = [record for record in records if file and record["retention_time"] is not None]
     own = {r["target"]: r["times"][r["files"].index(file)] for r in timed if file in r["files"]}

@@ -15,6 +15,7 @@ from pepbayes.quantification.estimates import Estimate
 from pepbayes.quantification.observations import (
     Average,
     Observation,
+    average_fractions,
     average_samples,
     observe_ratio,
 )
@@ -147,7 +148,12 @@ class _Summary:
         verdicts = [assay.judge(well, self._max_bias) for well in wells]
         rows = list(zip(self._samples, wells, verdicts, strict=True))
         common = {"target": name, "unit": unit}
-        self.quantities.add_target([_quantity_row(*row, bool(standards)) | common for row in rows])
+        quantities = [_quantity_row(*row) | common for row in rows]
+        if standards:
+            fractions = average_fractions(responses)
+            for row, ratio, fraction in zip(quantities, responses, fractions, strict=True):
+                row |= _ratio_row(ratio, fraction)
+        self.quantities.add_target(quantities)
         points = [_point_row(name, *row, assay) for row in rows if row[1].nominal >= 0]
         self.points += points
         response = {"response": "ratio" if standards else "area"}
@@ -193,14 +199,13 @@ def _area_row(target: str, sample: SampleRow, mean: Average) -> Row:
     return row | {"target": target} | _with_interval("area", mean.estimate, mean.status)
 
 
-def _quantity_row(sample: SampleRow, well: Well, verdict: Verdict, has_standard: bool) -> Row:
+def _quantity_row(sample: SampleRow, well: Well, verdict: Verdict) -> Row:
     mean = well.response
     row = _average_row(sample, mean) | _with_interval("amount", verdict.amount, verdict.status)
-    row |= {field: mean.mean(field) for field in ("area", "r_squared", "fraction")}
+    row |= {field: mean.mean(field) for field in ("area", "r_squared")}
     row |= {
         field: getattr(sample, field) or None for field in ("group", "role", "subject", "batch")
     }
-    row |= _with_interval("ratio", mean.estimate, mean.status) if has_standard else {}
     amount = max(verdict.amount.value, 0.0)
     return row | {
         "status": verdict.status,
@@ -210,6 +215,12 @@ def _quantity_row(sample: SampleRow, well: Well, verdict: Verdict, has_standard:
         "bias": verdict.bias,
         "accepted": verdict.accepted,
     }
+
+
+def _ratio_row(ratio: Average, fraction: Estimate) -> Row:
+    row = _with_interval("ratio", ratio.estimate, ratio.status)
+    row |= _with_interval("fraction", fraction, ratio.status)
+    return row | {"fraction_high": min(row["fraction_high"], 1.0)}
 
 
 def _point_row(target: str, sample: SampleRow, well: Well, verdict: Verdict, assay: Assay) -> Row:

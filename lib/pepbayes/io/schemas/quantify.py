@@ -53,7 +53,7 @@ _UNIT = _text("unit", "Of the amounts.")
 _AREA = _with_interval("area", "Under the whole isotope envelope, in intensity times m/z.")
 _RATIO = _with_interval("ratio", "The native's area over its standard's.")
 _AMOUNT = _with_interval("amount", "In the sample, before its dilution.")
-_FRACTION = _number("fraction", "The native's share of the area of native and standard.")
+_FRACTION = _with_interval("fraction", "The native's share of the area of native and standard.")
 _R_SQUARED = _number("r_squared", "The share of the window's variance that the fit explains.")
 _REPLICATES = Column("replicates", "int", "How many spectra were averaged.")
 _SIGNAL_TO_NOISE = _number("signal_to_noise", "The area over its error if nothing were there.", 4)
@@ -78,7 +78,7 @@ QUANTITIES = TableSchema(
         _REPLICATES,
         _number("cv", "Of the replicates' ratios, or areas without a standard; 0.05 is 5%.", 4),
         _SIGNAL_TO_NOISE,
-        _FRACTION,
+        *_FRACTION,
         _number("level", "What the cohort branch reads: the amount, else ratio, else area."),
         _number("known_amount", "Of a calibrator or QC."),
         _number("bias", "The amount over the known amount, less 1.", 4),
@@ -116,7 +116,7 @@ REPLICATES = TableSchema(
         _STATUS,
         *_AREA,
         *_RATIO,
-        _FRACTION,
+        _FRACTION[0],
         _AMOUNT[0],
         *_with_interval("shift", _SHAPE[0].description),
         *_with_interval("width", _SHAPE[1].description),
