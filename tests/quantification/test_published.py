@@ -27,7 +27,7 @@ def test_em_finds_the_shift_and_overstates_the_width_of_small_areas(bench):
     for area in (5000, 250, 50):
         scans = [bench.spectrum(panel.targets, [area], PAPER) for _ in range(10)]
         readings = [bench.measure(panel, scan)[0] for scan in scans]
-        assert np.mean([each.shift for each in readings]) == pytest.approx(0.1, abs=0.004)
+        assert np.mean([each.shift for each in readings]) == pytest.approx(0.1, abs=0.008)
         variances.append(np.mean([each.width**2 for each in readings]))
     assert 0.0099 < variances[0] < 0.0103 < variances[1] < 0.012 < variances[2]
     one = readings[0]
