@@ -1,7 +1,7 @@
 # Needs only Python 3.11 or later. `make PYTHON=python3.12 demo` chooses the interpreter.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check \
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 	--constraint requirements.lock --editable
 
 .PHONY: help install demo test test-deployment lint docs lock fuzz
@@ -44,8 +44,10 @@ $(BIN)/python:
 
 .venv/.installed: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) .
+	@$(BIN)/python -m compileall -q lib
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) '.[dev,slurm]'
+	@$(BIN)/python -m compileall -q lib
 	@touch .venv/.installed $@

@@ -22,7 +22,7 @@ pytestmark = pytest.mark.on_request
 
 def install(call, source, venv):
     call(sys.executable, "-m", "venv", venv)
-    pip = (venv / "bin/python", "-m", "pip", "install", "--no-compile")
+    pip = (venv / "bin/python", "-m", "pip", "install")
     call(*pip, "--constraint", CHECKOUT / "requirements.lock", source)
     return venv / "bin/pepbayes"
 
