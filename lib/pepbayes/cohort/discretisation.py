@@ -1,17 +1,23 @@
 """Cut points that turn a peak's values into a few states."""
 
+from typing import Literal
+
 import numpy as np
 
 from pepbayes.cohort.study import Ints
 from pepbayes.spectrum import Floats
 
+CASES_FOR_FOUR_STATES = 100
 
-def quantile_cuts(values: Floats, states: int) -> Floats:
+
+def quantile_cuts(values: Floats, states: int | Literal["auto"]) -> Floats:
     """For each column a row of ascending cuts, padded with infinity, into equally common states.
 
     A cut lies between two different values. Where many are tied, as the zeros of a peak that is
     seldom seen, there are fewer states; values that are already states are left as they are.
     """
+    if states == "auto":
+        states = 4 if len(values) >= CASES_FOR_FOUR_STATES else 3
     ordered = np.sort(values, axis=0)
     cuts = np.full((values.shape[1], states - 1), np.inf)
     targets = np.arange(1, states) * len(values) / states

@@ -1,8 +1,8 @@
 """A network with the evidence for each arc."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,13 +16,14 @@ from pepbayes.cohort.network.search import (
     Constraints,
     SearchSettings,
     Structure,
-    calibrate_sparsity,
     family_scores,
     learn_structure,
     log_bayes_factors,
 )
+from pepbayes.cohort.network.sparsity import calibrate
 from pepbayes.cohort.study import Ints, column_medians, encode
 from pepbayes.errors import ConfigError, InputError, suggest
+from pepbayes.spectrum import Floats
 
 
 class Edge(NamedTuple):
@@ -52,28 +53,40 @@ class Network:
         return {self.names[member]: role for member, role in members.items()}
 
 
-@dataclass(frozen=True, eq=False)
 class Search:
-    """Discrete cases by nodes, and how to search them."""
+    """Cases by nodes, as values and as states, and how to search them."""
 
-    states: Ints
-    subjects: Ints
-    settings: SearchSettings
-    constraints: Constraints
-    seed: int
+    def __init__(
+        self,
+        values: Floats,
+        states: Ints,
+        subjects: Ints,
+        constraints: Constraints,
+        options: Mapping[str, Any],
+        seed: int,
+    ) -> None:
+        """The options are those of `SearchSettings`, with a `sparsity` that may be `auto`."""
+        self.states, self.subjects, self.constraints, self.seed = (
+            states,
+            subjects,
+            constraints,
+            seed,
+        )
+        self.settings, self.screen = fixed_settings(options), None
+        if options["sparsity"] == "auto" and states.shape[1] > 1:
+            sparsity, self.screen = calibrate(values, states, self.settings, seed)
+            self.settings = replace(self.settings, sparsity=sparsity)
 
     def bootstrap(self, replicate: int) -> list[tuple[int, int]]:
         """The arcs found in one resample of the subjects."""
         rng = np.random.default_rng([self.seed, 1 + replicate])
-        states = self.states[resample_subjects(self.subjects, rng)]
-        return learn_structure(states, self.settings, rng, self.constraints).arcs()
+        return self._learn(resample_subjects(self.subjects, rng), rng).arcs()
 
     def network(
         self, names: Sequence[str], bootstraps: Iterable[Iterable[Sequence[int]]]
     ) -> Network:
         """The network of all the cases, with each arc's share of the bootstraps."""
-        rng = np.random.default_rng([self.seed, 0])
-        structure = learn_structure(self.states, self.settings, rng, self.constraints)
+        structure = self._learn(np.arange(len(self.states)), np.random.default_rng([self.seed, 0]))
         found: Counter[frozenset[int]] = Counter()
         replicates = 0
         for resampled in bootstraps:
@@ -92,14 +105,14 @@ class Search:
         score = float(family_scores(self.states, structure, self.settings).sum())
         return Network(names, edges, score, structure)
 
+    def _learn(self, rows: Ints, rng: np.random.Generator) -> Structure:
+        free = self.screen.free_arcs(rows) if self.screen else None
+        return learn_structure(self.states[rows], self.settings, rng, self.constraints, free)
 
-def search_settings(
-    states: Ints, seed: int, sparsity: float | str, **others: Any
-) -> SearchSettings:
-    """Settings in which a sparsity of `auto` has become a number."""
-    if sparsity == "auto":
-        return calibrate_sparsity(states, SearchSettings(**others), seed)
-    return SearchSettings(sparsity=float(sparsity), **others)
+
+def fixed_settings(options: Mapping[str, Any]) -> SearchSettings:
+    """The settings, with the default in place of `auto`."""
+    return SearchSettings(**{name: value for name, value in options.items() if value != "auto"})
 
 
 def learn_network(
@@ -107,7 +120,7 @@ def learn_network(
     names: Sequence[str],
     *,
     classes: Sequence[str] | None = None,
-    states: int = 3,
+    states: int | Literal["auto"] = "auto",
     score: Literal["bdeu", "k2"] = "bdeu",
     max_parents: int = 3,
     sparsity: float | Literal["auto"] = "auto",
@@ -127,12 +140,13 @@ def learn_network(
         raise InputError("the values must be samples by features, with one name for each feature")
     if classes is not None and (len(classes) != len(matrix) or "class" in names):
         raise InputError("there must be one class a sample, and no feature called 'class'")
-    if not (2 <= states <= 5 and 1 <= max_parents <= 5 and score in ("bdeu", "k2")):
+    if not (states in ("auto", 2, 3, 4, 5) and 1 <= max_parents <= 5 and score in ("bdeu", "k2")):
         raise ConfigError("'states' is 2 to 5, 'max_parents' 1 to 5, and 'score' bdeu or k2")
     matrix = np.where(np.isfinite(matrix), matrix, column_medians(matrix))
     data = to_states(matrix, quantile_cuts(matrix, states))
     if classes is not None:
-        names, data = ["class", *names], np.column_stack([encode(classes)[1], data])
+        names, labels = ["class", *names], encode(classes)[1]
+        matrix, data = np.column_stack([labels, matrix]), np.column_stack([labels, data])
     named = {end for arc in required for end in arc} | {
         e for arc in forbidden for e in arc if e != ANY
     }
@@ -140,6 +154,6 @@ def learn_network(
         raise ConfigError(f"'{name}' is no node", remedy=suggest(name, names))
     node_of = {name: node for node, name in enumerate(names)}
     constraints = Constraints(*resolve_arcs(required, forbidden, node_of, len(names), max_parents))
-    settings = search_settings(data, seed, sparsity, score=score, max_parents=max_parents)
-    search = Search(data, np.arange(len(data)), settings, constraints, seed)
+    options = {"score": score, "max_parents": max_parents, "sparsity": sparsity}
+    search = Search(matrix, data, np.arange(len(data)), constraints, options, seed)
     return search.network(names, map(search.bootstrap, range(bootstraps)))

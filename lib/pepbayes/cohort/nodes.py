@@ -19,7 +19,7 @@ CLASS = -1
 class NodeSettings:
     """Which peaks become nodes, and how."""
 
-    states: int = 3
+    states: int | Literal["auto"] = "auto"
     max_peaks: int = 1200
     top_fraction: float = 1.0
     cases: Literal["subjects", "samples"] = "subjects"
@@ -70,6 +70,6 @@ def make_nodes(cohort: Cohort, values: Floats, peaks: Ints, settings: NodeSettin
         np.append(CLASS, peaks),
         np.column_stack([labels, means]),
         np.column_stack([labels, states]),
-        np.vstack([np.full(settings.states - 1, np.inf), cuts]),
+        np.vstack([np.full(cuts.shape[1], np.inf), cuts]),
         cohort.subjects[first],
     )

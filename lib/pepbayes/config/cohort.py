@@ -78,9 +78,13 @@ class ProcessingOptions(Options):
     max_shift_widths: float = option(
         4.0, "The largest shift to look for.", unit="widths", gt=0, le=50
     )
-    min_snr: float = option(4.0, "A peak's least prominence over the noise.", ge=1)
+    min_snr: float = option(4.0, "A peak's least height over the noise.", ge=1)
     min_fraction: float = option(
-        0.2, "Keep the peaks that are picked in at least this share of the spectra.", ge=0, le=1
+        0.25,
+        "Keep the peaks that are picked in at least this share of the spectra. A fifth of it "
+        "is enough for a strong peak, which may be a small class's.",
+        ge=0,
+        le=1,
     )
 
     @model_validator(mode="after")
@@ -152,14 +156,18 @@ class NetworkOptions(Options):
         "with the class first and then the peaks in order; `k2_random` shuffles that order.",
     )
     score: Literal["bdeu", "k2"] = option("bdeu", "The marginal likelihood's Dirichlet prior.")
-    prior_samples: float = option(1.0, "BDeu's equivalent sample size.", ge=0.001, le=1000)
+    prior_samples: float = option(10.0, "BDeu's equivalent sample size.", ge=0.001, le=1000)
     max_parents: int = option(3, "The most parents of a node.", ge=1, le=5)
     sparsity: Annotated[float, Field(ge=0, le=10)] | Literal["auto"] = option(
         "auto",
-        "An arc has prior odds of (nodes - 1) ^ -sparsity. The paper's is 0. `auto` is 1, or as "
-        "much more as leaves about one arc among peaks that have been shuffled.",
+        "An arc has prior odds of (nodes - 1) ^ -sparsity. The paper's is 0. `auto` spares "
+        "the pairs whose ranks correlate beyond chance, and asks of other pairs more than "
+        "shuffled peaks achieve.",
     )
-    states: int = option(3, "Each peak is cut into so many equally common states.", ge=2, le=5)
+    states: Annotated[int, Field(ge=2, le=5)] | Literal["auto"] = option(
+        "auto",
+        "Each peak is cut into so many equally common states. `auto` is 3, or 4 from 100 cases.",
+    )
     cases: Literal["subjects", "samples"] = option(
         "subjects",
         "`subjects` averages a subject's samples. `samples` counts each as independent evidence.",

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -51,6 +51,9 @@ class CohortPlan(Plan):
     peaks: int
     """How many there are, or a guess."""
     chunk_minutes: float
+
+    def selections(self) -> Iterable[tuple[UserFile, str, str]]:
+        return ((each.file, each.spot, each.scans) for each in self.sources)
 
     def settings(self, *names: str) -> dict[str, Any]:
         """Some of the options, with those that every analysis depends on."""
@@ -162,7 +165,7 @@ def plan(options: CohortOptions, run: Run) -> CohortPlan:
             table = read_peak_table(inputs[0].path)
             source, sheet, peaks = "table", table.sheet, len(table.names)
         samples, warnings = samples_of(sheet), sheet.warnings
-    warnings += check_samples(samples, inputs[0].given if inputs else "quantify.samples")
+    check_samples(samples, inputs[0].given if inputs else "quantify.samples")
     classes = {sample.label for sample in samples}
     if options.reference is not None and options.reference not in classes:
         cause, remedy = f"'{options.reference}' is no class", suggest(options.reference, classes)

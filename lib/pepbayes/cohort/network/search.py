@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from typing import Literal, NamedTuple
 
@@ -32,7 +32,6 @@ Arc = tuple[int, int]
 CANDIDATES = 40
 BEAM = 10
 SWEEPS = 30
-CHANCE_ARCS, SHUFFLES = 1, 4
 SMALL_NETWORK_NODES = 200
 """Networks below this size get restarts and a wider beam, which cost them next to nothing."""
 
@@ -43,7 +42,7 @@ class SearchSettings:
 
     search: Literal["anneal", "k2", "k2_random"] = "anneal"
     score: Score = "bdeu"
-    prior_samples: float = 1.0
+    prior_samples: float = 10.0
     max_parents: int = 3
     sparsity: float = 1.0
     """An arc has prior odds of `(nodes - 1) ** -sparsity`."""
@@ -99,7 +98,7 @@ def learn_structure(
     order of the columns: the others first sort them by their content.
     """
     nodes = states.shape[1]
-    order = np.arange(nodes) if settings.search == "k2" else _content_order(states)
+    order = np.arange(nodes) if settings.search == "k2" else content_order(states)
     place = np.argsort(order)
     problem = _problem(states[:, order], settings)
     if free_arcs is not None:
@@ -114,23 +113,16 @@ def learn_structure(
     return Structure(np.where(parents >= 0, order[parents], -1))
 
 
-def calibrate_sparsity(states: Ints, settings: SearchSettings, seed: int) -> SearchSettings:
-    """Raise the sparsity until about one pair of independently shuffled columns would be joined.
-
-    With few cases, or states that are rare, many pairs agree perfectly by chance, and a prior of
-    one arc a node lets them all in.
-    """
-    rng, nodes = np.random.default_rng(seed), states.shape[1]
-    if nodes < 3:
-        return settings
-    states, none, gains = states[:, _content_order(states)], np.empty(0, dtype=np.int64), []
-    for _ in range(SHUFFLES):
-        data, prior, *_ = _problem(rng.permuted(states, axis=0), settings)
-        for child in range(1, nodes):
-            scores = scores_with_each(data, prior, child, none, data)[:child]
-            gains.append(np.sort(scores)[-8:] - family_score(data, prior, child, none))
-    cost = np.sort(np.concatenate(gains))[-1 - CHANCE_ARCS * SHUFFLES]
-    return replace(settings, sparsity=max(settings.sparsity, float(cost / np.log(nodes - 1))))
+def best_single_gains(states: Ints, settings: SearchSettings) -> Floats:
+    """For each node but the first, the most that one earlier node adds to its score."""
+    (data, prior, *_), none = _problem(states, settings), np.empty(0, dtype=np.int64)
+    return np.array(
+        [
+            scores_with_each(data, prior, child, none, data)[:child].max()
+            - family_score(data, prior, child, none)
+            for child in range(1, states.shape[1])
+        ]
+    )
 
 
 def family_scores(states: Ints, structure: Structure, settings: SearchSettings) -> Floats:
@@ -158,7 +150,7 @@ def _problem(states: Ints, settings: SearchSettings) -> Problem:
         pack(states, arities),
         dirichlet(settings.score, settings.prior_samples, arities, settings.max_parents, samples),
         np.zeros((nodes, nodes), dtype=np.uint8),
-        float(settings.sparsity * np.log(max(1, nodes - 1))),
+        float(settings.sparsity * np.log(max(2, nodes - 1))),
         np.full((nodes, settings.max_parents), -1),
     )
 
@@ -190,7 +182,8 @@ def _respect_required(wanted: Ints, required: Ints) -> Ints:
     return np.argsort(np.argsort(position, kind="stable"))
 
 
-def _content_order(states: Ints) -> Ints:
+def content_order(states: Ints) -> Ints:
+    """An order of the columns that depends only on what they hold."""
     columns = np.ascontiguousarray(states.T, dtype="<u2")
     digests = [hashlib.blake2b(column.tobytes(), digest_size=8).hexdigest() for column in columns]
     return np.argsort(digests, kind="stable")

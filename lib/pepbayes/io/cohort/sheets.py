@@ -1,20 +1,20 @@
 """A cohort's sheet of raw spectra, and its table of peaks."""
 
+import math
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from pepbayes.errors import InputError
 from pepbayes.io.matrix import Matrix, read_matrix
+from pepbayes.io.numbers import is_number, parse_number
 from pepbayes.io.sheets import Row, Sheet, read_sheet
 from pepbayes.io.text import AnyPath, excerpt
 
 MAX_CLASSES = 100
 MAX_SAMPLES = 20_000
 
-_MZ_NAME = re.compile(
-    r"(?:m/?z[ _.=:]*|[XM](?=\d{3,6}\.\d)|X(?=[1-9]\d{3}))?(\d+(?:[.,]\d+)?)(?: ?(?:Da|m/z))?", re.I
-)
+_AROUND_MZ = re.compile(r"^(?:m/?z[ _.=:]*|X(?=[1-9]\d{2,}\.\d))| ?(?:Da|m/z)$", re.IGNORECASE)
 _LEAST_MZ = 50
 """Columns called 1, 2, 3 are numbered, not measured."""
 
@@ -57,26 +57,20 @@ def samples_of(rows: Iterable[Row]) -> list[Sample]:
     return samples
 
 
-def check_samples(samples: list[Sample], file: AnyPath) -> list[str]:
-    """Refuse a cohort past the limits. Returns warnings of classes that look like slips."""
-    classes = sorted({sample.label for sample in samples})
+def check_samples(samples: list[Sample], file: AnyPath) -> None:
+    """Refuse a cohort past the limits."""
+    classes = {sample.label for sample in samples}
     if len(classes) > MAX_CLASSES:
         cause = f"has {len(classes)} classes, more than the limit of {MAX_CLASSES}"
         raise InputError(cause, file=file, remedy="A class is a group, such as case or control")
     if len(samples) > MAX_SAMPLES:
         cause = f"has more than the limit of {MAX_SAMPLES:,} rows"
         raise InputError(cause, file=file, remedy="Use part of the cohort")
-    alike: dict[str, str] = {}
-    return [
-        f"{file}: {excerpt(other)} and {excerpt(label)} are taken as two classes."
-        for label in classes
-        if (other := alike.setdefault(label.casefold(), label)) != label
-    ]
 
 
 def column_mz(names: Iterable[str]) -> list[float]:
     """The m/z in names such as `7766.4`, `mz_7766.4` and R's `X7766.4`; else NaN."""
-    matches = map(_MZ_NAME.fullmatch, names)
-    mz = [float(match[1].replace(",", ".")) if match else float("nan") for match in matches]
+    numbers = (_AROUND_MZ.sub("", name) for name in names)
+    mz = [parse_number(text) if is_number(text) else math.nan for text in numbers]
     numbered = any(value < _LEAST_MZ and value.is_integer() for value in mz)
-    return [float("nan")] * len(mz) if numbered else mz
+    return [math.nan if numbered or value <= 0 else value for value in mz]

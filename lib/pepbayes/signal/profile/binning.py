@@ -10,6 +10,9 @@ from pepbayes.signal.profile.peaks import Peaks
 from pepbayes.signal.profile.widths import POINTS_PER_WIDTH
 from pepbayes.spectrum import Floats
 
+STRONG_SNR, STRONG_SHARE = 15.0, 0.2
+"""So strong a peak is no noise, and needs only this share of the usual number of spectra."""
+
 
 class SharedPeaks(NamedTuple):
     """Peaks by ascending m/z. Each figure is a median over the spectra that show the peak."""
@@ -44,13 +47,16 @@ def bin_peaks(axis: Floats, spectra: Sequence[Peaks], min_fraction: float) -> Sh
     members = np.argsort(distance, kind="stable")
     members = members[distance[members] <= POINTS_PER_WIDTH / 2]
     members = members[np.unique(groups[members] * len(spectra) + owners[members], True)[1]]
-    least = max(min(2, len(spectra)), min_fraction * len(spectra))
     rows = [
         (*np.median([mz[of], snr[of], width[of]], axis=1), mz[of].std(), len(of) / len(spectra))
         for of in np.split(members, np.flatnonzero(np.diff(groups[members])) + 1)
-        if len(of) >= least
+        if len(of) >= min(2, len(spectra))
     ]
-    return SharedPeaks(*np.reshape(rows, (-1, 5)).T)
+    found = SharedPeaks(*np.reshape(rows, (-1, 5)).T)
+    keep = found.detected_fraction >= min_fraction * np.where(
+        found.snr < STRONG_SNR, 1, STRONG_SHARE
+    )
+    return SharedPeaks(*(column[keep] for column in found))
 
 
 def peak_heights(axis: Floats, profile: Floats, peak_mz: Floats) -> Floats:

@@ -127,12 +127,12 @@ def process(spectrum: Spectrum, protocol: Protocol) -> Processed:
     mz = axis[recorded]
     raw = resample(spectrum.mz, spectrum.intensity, mz)
     forward, backward = _TRANSFORMS[settings.transform]
-    smooth = np.maximum(_smooth(forward(raw - min(0.0, raw.min())), settings), 0)
+    smooth, noise = _smooth(forward(raw - min(0.0, raw.min())), settings)
     baseline = _baseline(smooth, settings)
-    peaks = pick_peaks(mz, smooth - baseline, estimate_noise(smooth), settings.min_snr)
+    heights = np.maximum(backward(smooth) - backward(baseline), 0)
+    peaks = pick_peaks(mz, smooth - baseline, noise, settings.min_snr, heights)
     if len(landmarks(peaks).mz) < max(1, 0.1 * protocol.typical_landmarks):
         return Processed("few_peaks", peaks=peaks)
-    heights = np.maximum(backward(smooth) - backward(baseline), 0)
     scale = _scale(heights, settings)
     warp = fit_warp(peaks, protocol.reference, protocol.width) if protocol.reference else Warp()
     profile = np.interp(axis, warp.apply(mz), heights / scale, left=np.nan, right=np.nan)
@@ -154,11 +154,13 @@ def _reference(protocol: Protocol, found: Sequence[Peaks]) -> Reference | None:
     return consensus_reference(protocol.axis, found, protocol.width, settings.max_shift_widths)
 
 
-def _smooth(intensity: Floats, settings: Settings) -> Floats:
+def _smooth(intensity: Floats, settings: Settings) -> tuple[Floats, Floats]:
+    """Also the noise. Wavelets remove most of it, but leave its largest ripples whole."""
     if settings.smoothing == "savitzky_golay":
         half_window = round(settings.smoothing_widths * POINTS_PER_WIDTH / 2)
-        return savitzky_golay(intensity, max(2, half_window))
-    return wavelet_denoise(intensity) if settings.smoothing == "wavelet" else intensity
+        intensity = savitzky_golay(intensity, max(2, half_window))
+    smooth = wavelet_denoise(intensity) if settings.smoothing == "wavelet" else intensity
+    return np.maximum(smooth, 0), estimate_noise(intensity)
 
 
 def _baseline(intensity: Floats, settings: Settings) -> Floats:

@@ -10,8 +10,8 @@ import numpy as np
 from pepbayes.cohort.classifiers.blanket import BlanketSettings
 from pepbayes.cohort.classifiers.trees import Trees
 from pepbayes.cohort.folds import judged_samples
+from pepbayes.cohort.learn import fixed_settings
 from pepbayes.cohort.model import Model, ModelSettings, fit_model
-from pepbayes.cohort.network.search import SearchSettings
 from pepbayes.cohort.preparation import BatchSettings
 from pepbayes.cohort.study import Cohort
 from pepbayes.cohort.validation import batch_splits, fold_splits, permuted_aucs, predict_split
@@ -80,9 +80,8 @@ def _load(
 ) -> tuple[Samples, Cohort, ModelSettings]:
     """The cohort has only the samples that can be judged."""
     samples, options = read_samples(samples_file, settings), settings["classifiers"]
-    search = {name: value for name, value in settings["search"].items() if value != "auto"}
     model = ModelSettings(
-        BlanketSettings(SearchSettings(**search), options["networks"]),
+        BlanketSettings(fixed_settings(settings["search"]), options["networks"]),
         list(dict.fromkeys(options["methods"])),
         options["select_peaks"],
         BatchSettings(settings["batch_correction"], settings["correct_new_batches"]),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pepbayes.cohort.learn import Network, Search, learn_network, search_settings
+from pepbayes.cohort.learn import Network, Search, learn_network
 from pepbayes.cohort.network.search import Constraints, Structure, log_bayes_factors
 from pepbayes.cohort.network.tables import conditional_table, count_family
 from pepbayes.cohort.study import standardise
@@ -66,13 +66,15 @@ def write_network(
 
 def _search(nodes_file: str, settings: Settings, seed: int) -> Search | None:
     """None if there are no nodes."""
-    if not (states := read_arrays(nodes_file, NODES, ["states"])["states"]):
+    values, states = map(
+        np.transpose, read_arrays(nodes_file, NODES, ["values", "states"]).values()
+    )
+    if not states.size:
         return None
     metadata = read_metadata(nodes_file, NODES)
     constraints = Constraints(*([(a, b) for a, b in arcs] for arcs in metadata["constraints"]))
     subjects = np.array(metadata["subjects"])
-    cases = np.transpose(states)
-    return Search(cases, subjects, search_settings(cases, seed, **settings), constraints, seed)
+    return Search(values, states, subjects, constraints, settings, seed)
 
 
 def _edges(network: Network, search: Search, nodes: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

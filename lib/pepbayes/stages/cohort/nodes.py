@@ -18,7 +18,13 @@ from pepbayes.stages.cohort.cautions import Caution
 from pepbayes.stages.cohort.samples import Samples, Settings, read_samples
 
 FEW_CASES = 30
-_STATE_NAMES = {1: ["all"], 2: ["low", "high"], 3: ["low", "middle", "high"]}
+_STATE_NAMES = {
+    1: ["all"],
+    2: ["low", "high"],
+    3: ["low", "middle", "high"],
+    4: ["lowest", "low", "high", "highest"],
+    5: ["lowest", "low", "middle", "high", "highest"],
+}
 
 
 def write_nodes(
@@ -82,10 +88,8 @@ def _node_rows(samples: Samples, nodes: Nodes, cuts: list[list[float]]) -> Itera
         if peak == CLASS:
             yield row | {"name": "class", "state_names": samples.classes}
         else:
-            count = len(cuts[node]) + 1
-            words = _STATE_NAMES.get(count) or [f"level{state + 1}" for state in range(count)]
             facts = {"name": samples.peaks["peak"][peak], "mz": samples.cohort.mz[peak]}
-            yield row | facts | {"state_names": words}
+            yield row | facts | {"state_names": _STATE_NAMES[len(cuts[node]) + 1]}
 
 
 def _peak_columns(samples: Samples, aliases: Aliases, chosen: Ints) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from pepbayes.io.atomic import write_text
 from pepbayes.io.cohort.models import describe_protocol, restore_protocol
 from pepbayes.io.cohort.work import PROFILES, PROFILES_AT_ONCE
 from pepbayes.io.spectra import read_spectra
-from pepbayes.io.spectra.selection import Selection
+from pepbayes.io.spectra.selection import Selection, spot_names
 from pepbayes.io.tables import open_table
 from pepbayes.planning.cohort import Source
 from pepbayes.signal.profile.protocol import Protocol, Settings, defect, process, survey
@@ -84,10 +84,14 @@ def read_sources(sources: Sequence[Source]) -> Iterator[tuple[Source, Spectrum]]
     for path, rows in groupby(sorted(sources, key=_path), key=_path):
         selections = {row: Selection.parse(row.spot, row.scans) for row in rows}
         headers, matched = [], {row: list[Spectrum]() for row in selections}
+        by_spot: dict[str | None, list[Source]] = {}
+        for row in selections:
+            by_spot.setdefault(spot_names(row.spot)[0], []).append(row)
         for spectrum in read_spectra(path, ms_levels=[1]):
             headers.append(spectrum.with_peaks(np.empty(0), np.empty(0)))
-            for row, selection in selections.items():
-                if selection.matches(spectrum):
+            names = dict.fromkeys(["", *spot_names(spectrum.spot)])
+            for row in (row for name in names for row in by_spot.get(name, ())):
+                if selections[row].matches(spectrum):
                     matched[row].append(headers[-1])
                     yield row, spectrum
         for row, selection in selections.items():  # refuses no match, and unlike spots

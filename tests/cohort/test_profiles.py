@@ -1,0 +1,96 @@
+"""Raw processing, on spectra whose peaks are known."""
+
+import numpy as np
+import pytest
+from scipy.signal import savgol_filter
+
+from pepbayes.signal.profile.baseline import snip
+from pepbayes.signal.profile.binning import bin_peaks, nearest, peak_heights
+from pepbayes.signal.profile.protocol import Settings, process, survey
+from pepbayes.signal.profile.smoothing import savitzky_golay
+from pepbayes.simulation.profiles import Instrument, simulate_profile
+from pepbayes.spectrum import Spectrum
+
+MZ = np.geomspace(2100, 19_000, 40) * np.random.default_rng(0).uniform(0.99, 1.01, 40)
+HEIGHTS = np.random.default_rng(1).lognormal(5.5, 0.7, 40)
+
+
+def spectra(count=12, **instrument):
+    rng = np.random.default_rng(2)
+    return [simulate_profile(MZ, HEIGHTS, Instrument(**instrument), rng) for _ in range(count)]
+
+
+def measure(raw, settings):
+    protocol = survey(raw, settings)
+    done = [process(spectrum, protocol) for spectrum in raw]
+    return protocol, done, bin_peaks(protocol.axis, [each.peaks for each in done], 0.5)
+
+
+def test_smoothing_is_scipys_and_snip_is_pybaselines():
+    from pybaselines.smooth import snip as peer_snip
+
+    intensity = spectra(1, points=4000)[0].intensity
+    assert savitzky_golay(intensity, 5)[5:-5] == pytest.approx(
+        savgol_filter(intensity, 11, 3)[5:-5]
+    )
+    assert snip(intensity, 20)[250:-250] == pytest.approx(
+        peer_snip(intensity, 20, decreasing=True)[0][250:-250]
+    )
+
+
+@pytest.mark.parametrize(
+    ("resolution", "options"),
+    [
+        (150, {}),
+        (1000, {}),
+        (700, {"smoothing": "wavelet", "baseline": "top_hat", "width_model": "linear"}),
+        (700, {"transform": "log", "normalisation": "tic"}),
+    ],
+)
+def test_peaks_widths_and_heights_are_recovered_untuned(resolution, options):
+    protocol, done, shared = measure(spectra(resolution=resolution), Settings(**options))
+    assert protocol.width.at(MZ) == pytest.approx(MZ / resolution, rel=0.2)
+    found = nearest(shared.mz, MZ)
+    assert shared.mz[found] == pytest.approx(MZ, rel=0.4 / resolution)
+    assert np.median(shared.width[found] * resolution / MZ) == pytest.approx(1, abs=0.15)
+    assert len(shared.mz) < (80 if options else 50)
+    shares = (
+        np.array([peak_heights(protocol.axis, each.profile, shared.mz[found]) for each in done])
+        / HEIGHTS
+    )
+    assert shares.std() / shares.mean() < 0.15
+
+
+def test_alignment_undoes_drift_and_known_masses_undo_a_common_error():
+    raw = [each.with_peaks(each.mz * 1.001, each.intensity) for each in spectra(drift_ppm=700)]
+
+    def errors_ppm(settings):
+        _, done, _ = measure(raw, settings)
+        return np.array([1e6 * (p.peaks.mz[nearest(p.peaks.mz, MZ)] / MZ - 1) for p in done])
+
+    assert np.median(errors_ppm(Settings(align=False)).std(axis=0)) > 400
+    assert np.median(errors_ppm(Settings()).std(axis=0)) < 80
+    assert np.median(np.abs(errors_ppm(Settings(reference_masses=tuple(MZ[::5]))))) < 60
+
+
+def test_unusable_spectra_say_why():
+    good = spectra(3)
+    protocol, mz, rng = survey(good, Settings()), good[0].mz, np.random.default_rng(0)
+    faulty = {
+        "empty": Spectrum(np.empty(0), np.empty(0)),
+        "flat": Spectrum(mz, 0 * mz),
+        "centroided": Spectrum(np.sort(rng.uniform(2e3, 2e4, 300)), rng.random(300)),
+        "out_of_range": Spectrum(mz[:3000], good[0].intensity[:3000]),
+        "few_peaks": Spectrum(mz, rng.poisson(100, len(mz)).astype(float)),
+    }
+    assert [process(spectrum, protocol).status for spectrum in faulty.values()] == list(faulty)
+
+
+def test_a_strong_peak_of_a_small_class_is_kept():
+    raw = spectra(20)
+    rng = np.random.default_rng(5)
+    raw[:2] = (
+        simulate_profile(np.append(MZ, 20_000), np.append(HEIGHTS, 900), Instrument(), rng)
+        for _ in range(2)
+    )
+    assert np.abs(measure(raw, Settings())[2].mz - 20_000).min() < 15
