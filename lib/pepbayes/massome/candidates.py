@@ -9,7 +9,7 @@ from pepbayes.chemistry.elements import PROTON
 from pepbayes.massome.calibration import Calibration
 from pepbayes.massome.chains import Model
 from pepbayes.massome.closeness import closeness
-from pepbayes.massome.families import MEMBER, TEMPERS, find_relatives, ladder_gain, unknown_density
+from pepbayes.massome.families import MEMBER, TEMPERS, anonymous_rates, find_relatives, ladder_gain
 from pepbayes.massome.forms import KIND_SHARES, FormSpace, distinct
 from pepbayes.massome.ions import match_ions
 from pepbayes.massome.network import Network
@@ -50,7 +50,7 @@ def likely_forms(space: FormSpace, calibration: Calibration) -> np.ndarray:
 def choose_candidates(
     space: FormSpace, forms: np.ndarray, calibration: Calibration, hints: Hints
 ) -> Candidates:
-    size, unknown = len(calibration.peaks), unknown_density(space, calibration)
+    size, unknown = len(calibration.peaks), calibration.peaks.unknown_density
     members, kinds, weights, names = _ions(space, forms, calibration, hints)
     scores = _rough_weights(space, members, kinds, weights, hints)
     keep = _best_of_each_peak(members["peak"], scores, _LADDERS_TRIED // size)
@@ -79,18 +79,20 @@ def choose_candidates(
     shared = space.protein_shares[proteins]
     first = _firsts(members["peak"], size)
     heads = Heads(first, protein, start, end, kinds, alone, given_start, given_end, shared)
-    claims = make_claims(head[order], relatives["peak"], rate[order], len(members), size)
+    anonymous = anonymous_rates(space, calibration)
+    claims = make_claims(head[order], relatives["peak"], rate[order], len(members), anonymous)
     links = _links(space, calibration, proteins)
     model = Model(heads, claims, links, unknown)
     return Candidates(model, members, relatives, names)
 
 
 def make_claims(
-    head: np.ndarray, peak: np.ndarray, rate: np.ndarray, heads: int, peaks: int
+    head: np.ndarray, peak: np.ndarray, rate: np.ndarray, heads: int, anonymous: np.ndarray
 ) -> Claims:
     """From claims in the order of their heads, and then of their peaks."""
     peak, by_peak = peak.astype(np.int64), np.argsort(peak, kind="stable")
-    return Claims(_firsts(head, heads), head, peak, rate, _firsts(peak, peaks), by_peak)
+    first_by_peak = _firsts(peak, len(anonymous))
+    return Claims(_firsts(head, heads), head, peak, rate, first_by_peak, by_peak, anonymous)
 
 
 def _ions(

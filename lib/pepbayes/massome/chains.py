@@ -63,7 +63,9 @@ def _empty_tally(model: Model) -> Tally:
 def _draw_habits(model: Model, state: State, habits: Habits, rng: np.random.Generator) -> Habits:
     heads, free = model.heads, state.head < 0
     chosen = state.head[~free]
-    unknown = habits.unknown_rates / (habits.unknown_rates + state.claimed)
+    unknown = habits.unknown_rates / (
+        habits.unknown_rates + np.maximum(model.claims.anonymous, state.claimed)
+    )
     unknowns = np.count_nonzero(rng.random(len(free))[free] < unknown[free])
 
     kinds, protein = heads.kind[chosen], heads.protein[chosen]

@@ -65,15 +65,12 @@ class Relatives(NamedTuple):
 
 
 def find_relatives(space: FormSpace, calibration: Calibration, heads: np.ndarray) -> Relatives:
-    peaks = calibration.peaks
-    links = np.concatenate([peaks.links, peaks.links[:, ::-1]]) @ np.array([len(peaks), 1])
     expected = np.zeros((2, len(heads)))
     parts = []
     for relation in (*_rungs(space, heads), *_charges(heads), *_variants(space, heads)):
         predicted, found, peak, rate = _meet(space, calibration, heads, relation)
         expected[int(relation.is_rung), relation.heads] += predicted
         members = heads[relation.heads[found]]
-        rate *= np.where(np.isin(members["peak"] * len(peaks) + peak, links), _IF_DEPENDENT, 1)
         members["peak"] = peak
         for name, values in relation.changes.items():
             members[name] = np.broadcast_to(values, relation.heads.shape)[found]
@@ -95,8 +92,8 @@ def ladder_gain(space: FormSpace, calibration: Calibration, heads: np.ndarray) -
     return stable + ragged * np.exp(log_gain)
 
 
-def unknown_density(space: FormSpace, calibration: Calibration) -> np.ndarray:
-    """That of `Peaks`, raised where a peak would be the relative of an unknown stronger one.
+def anonymous_rates(space: FormSpace, calibration: Calibration) -> np.ndarray:
+    """The rate of the claims that stronger peaks have on each peak, whatever they are.
 
     Unknown peptides have adducts and ladders too. Without this, a step of one residue between two
     of them would count in full for every sequence that happens to have that residue there.
@@ -115,8 +112,7 @@ def unknown_density(space: FormSpace, calibration: Calibration) -> np.ndarray:
         changes: Changes = {"mass": heads["mass"] + shift, "charge": heads["charge"]}
         relations.append(Relation(rows, changes, np.full(len(rows), odds), is_rung))
     met = (_meet(space, calibration, heads, relation)[2:] for relation in relations)
-    rates = sum(np.bincount(peak, rate, len(peaks)) for peak, rate in met)
-    return peaks.unknown_density + rates / len(peaks)
+    return np.sum([np.bincount(peak, rate, len(peaks)) for peak, rate in met], axis=0, dtype=float)
 
 
 def _meet(
@@ -142,6 +138,8 @@ def _meet(
         relative = peaks.strength[peak] / peaks.strength[own]
         rate *= (relative < 1) / peaks.strength[own]
         rate *= 0.4 + 2.4 * relative**3 if relation.is_rung else 0.5 + relative
+    links = np.concatenate([peaks.links, peaks.links[:, ::-1]]) @ np.array([len(peaks), 1])
+    rate[np.isin(own * len(peaks) + peak, links)] *= _IF_DEPENDENT
     keep = rate > 0
     return np.log1p(odds), found[keep], peak[keep], rate[keep]
 

@@ -40,6 +40,8 @@ class Claims(NamedTuple):
     rate: np.ndarray
     first_by_peak: np.ndarray
     by_peak: np.ndarray
+    anonymous: np.ndarray
+    """The rate at which each peak is the relative of an unknown one. Named claims replace it."""
 
 
 class Links(NamedTuple):
@@ -114,11 +116,12 @@ def sweep(
             if other >= 0:
                 _relate(heads, links, habits, state, peak, heads.protein[other], families)
         first, last = heads.first[peak], heads.first[peak + 1]
-        total = habits.unknown_rates[peak] + state.claimed[peak]
+        unknown = _rate_if_no_head(claims, habits, state, peak, 0.0) - state.claimed[peak]
+        total = unknown + state.claimed[peak]
         for head in range(first, last):
             total += state.weights[head]
 
-        tally.unknown[peak] += habits.unknown_rates[peak] / total
+        tally.unknown[peak] += unknown / total
         for at in range(claims.first_by_peak[peak], claims.first_by_peak[peak + 1]):
             claim = claims.by_peak[at]
             tally.claims[claim] += state.in_use[claims.head[claim]] * claims.rate[claim] / total
@@ -131,6 +134,11 @@ def sweep(
         if state.head[peak] >= 0:
             _count(heads, claims, state, peak, 1)
             families += 1
+
+
+@tight_kernel
+def _rate_if_no_head(claims: Claims, habits: Habits, state: State, peak: int, more: float) -> float:
+    return habits.unknown_rates[peak] + max(claims.anonymous[peak], state.claimed[peak] + more)
 
 
 @tight_kernel
@@ -168,7 +176,8 @@ def _weigh(
             rate += claims.rate[claim]
             if claim == last or claims.peak[claim + 1] != other:
                 if state.head[other] < 0:
-                    weight *= 1 + rate / (habits.unknown_rates[other] + state.claimed[other])
+                    weight *= _rate_if_no_head(claims, habits, state, other, rate)
+                    weight /= _rate_if_no_head(claims, habits, state, other, 0.0)
                 rate = 0.0
         state.weights[head] = weight
 
