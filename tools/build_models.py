@@ -19,12 +19,12 @@ from pepbayes.io.spectra.mgf import read_mgf
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.settings import Instrument
 from pepbayes.training import recipe
-from pepbayes.training.examples import Example, make_examples, split_by_peptide
+from pepbayes.training.calibrate import calibrate
+from pepbayes.training.examples import LEFT_OUT_SHARE, Example, make_examples, split_by_peptide
 from pepbayes.training.optimise import Schedule
 
 SEED = 1
 INSTRUMENTS: tuple[Instrument, ...] = ("high_resolution", "ion_trap")
-LEFT_OUT_SHARE = 0.1
 BLURRED_SHARE = 0.2
 SITES = Schedule(10_000, recipe.LEARNING_RATE)
 SCORER = Schedule(50_000, recipe.LEARNING_RATE, final_share=0.05)
@@ -81,7 +81,7 @@ def main() -> None:
     for instrument in INSTRUMENTS:
         special = step(instrument, partial(specialise, model, fitted, instrument))
         own = [each for each in left_out if each.instrument == instrument]
-        calibrated = recipe.calibrate(special, own, SEED, afresh=True)
+        calibrated = calibrate(special, own, SEED, afresh=True)
         write_model(model_path(instrument), calibrated.to_arrays())
         report(f"Wrote {model_path(instrument)}")
 

@@ -1,1 +1,1 @@
-"""Fitting the learned sequencer. Only this package needs PyTorch."""
+"""Fitting the learned sequencer. Fitting the networks needs PyTorch; calibrating does not."""

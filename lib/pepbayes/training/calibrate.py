@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import expit, logsumexp
 
+from pepbayes.sequencing.evaluation import right_residues
 from pepbayes.sequencing.learned.calibration import Calibration, Calibrator
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.peaks import make_peaks
-from pepbayes.sequencing.learned.posterior import SAME_PREFIX_DA, summarise
+from pepbayes.sequencing.learned.posterior import summarise
 from pepbayes.sequencing.learned.search import BUDGETS, Budget, Search, promising, refine_best
 from pepbayes.sequencing.learned.target import Blend, cheap_score
 from pepbayes.spectrum import Floats
@@ -23,10 +24,11 @@ from pepbayes.training import augment
 from pepbayes.training.cases import Case, CaseMaker
 from pepbayes.training.examples import Example
 
-SAME_RESIDUE_DA = 0.1
 JUNK_SHARE = 0.7
 """Junk spectra for each labelled one."""
 _HIDDEN = 6
+_ENOUGH = 1500
+"""Fewer examples are each drawn again, with other precursors, noise and junk."""
 
 
 class Outcome(NamedTuple):
@@ -36,6 +38,17 @@ class Outcome(NamedTuple):
     residue_features: Floats
     right: NDArray[np.bool_]
     whole: bool
+
+
+def calibrate(model: Model, left_out: list[Example], seed: int, *, afresh: bool) -> Model:
+    """Unless `afresh`, the model's own calibration is corrected, which takes fewer spectra."""
+    rng = np.random.default_rng([seed, len(left_out)])
+    if afresh:
+        model = replace(model, blend=fit_blend(model, left_out, rng))
+    repeats = min(3, -(-_ENOUGH // len(left_out))) if afresh else 1
+    outcomes = collect_outcomes(model, left_out * repeats, rng)
+    calibration = fit_calibration(outcomes, rng, None if afresh else model.calibration)
+    return replace(model, calibration=calibration)
 
 
 def search_case(case: Case, budget: Budget, rng: np.random.Generator) -> list[Search]:
@@ -79,12 +92,11 @@ def collect_outcomes(
     for case in _trials(CaseMaker(model, rng), examples, rng):
         if searches := search_case(case, BUDGETS["fast" if rng.random() < 0.3 else "default"], rng):
             posterior, masses = summarise(searches, 1), case.searcher.alphabet.masses
-            label, answer = masses[case.label], masses[posterior.entries[0].codes]
+            label, answer = masses[case.label].tolist(), masses[posterior.entries[0].codes].tolist()
             # Under a wrong precursor, a stretch read from the C-terminus is still right.
-            right = right_residues(label, answer) | right_residues(label[::-1], answer[::-1])[::-1]
-            outcomes.append(
-                Outcome(*posterior[1:], right, all(right) and len(label) == len(right))
-            )
+            backwards = right_residues(label[::-1], answer[::-1])[::-1]
+            right = np.logical_or(right_residues(label, answer), backwards)
+            outcomes.append(Outcome(*posterior[1:], right, all(right) and len(label) == len(right)))
     return outcomes
 
 
@@ -102,14 +114,8 @@ def fit_calibration(
             _correct(start.residue, residues, residue_right, len(outcomes) / len(residues)),
         )
     return Calibration(
-        _fit(peptides, peptide_right, 4.0, rng), _fit(residues, residue_right, 25.0, rng)
+        _fit(peptides, peptide_right, 12.0, rng), _fit(residues, residue_right, 60.0, rng)
     )
-
-
-def right_residues(label: Floats, answer: Floats) -> NDArray[np.bool_]:
-    """For each of the answer's residue masses, whether the label has it at the same prefix mass."""
-    aligned = np.abs(np.cumsum(answer)[:, None] - np.cumsum(label)) < SAME_PREFIX_DA
-    return np.any(aligned & (np.abs(answer[:, None] - label) < SAME_RESIDUE_DA), axis=1)
 
 
 def _trials(maker: CaseMaker, examples: list[Example], rng: np.random.Generator) -> Iterator[Case]:
@@ -131,7 +137,7 @@ def _trials(maker: CaseMaker, examples: list[Example], rng: np.random.Generator)
 def _fit(
     features: Floats, right: NDArray[np.bool_], penalty: float, rng: np.random.Generator
 ) -> Calibrator:
-    """Penalised maximum likelihood on standardised features."""
+    """Penalised maximum likelihood. The first two features, the raw posteriors, are nearly free."""
     mean, spread = features.mean(axis=0), features.std(axis=0) + 0.05
     inputs = np.c_[(features - mean) / spread, np.ones(len(features))]
     size = inputs.shape[1]
@@ -153,7 +159,10 @@ def _fit(
         value = (np.logaddexp(0, log_odds) - right * log_odds).sum()
         return value + (penalties * flat**2).sum(), gradient + 2 * penalties * flat
 
-    penalties = penalty * np.r_[np.full(size * _HIDDEN, 3.0), np.ones(_HIDDEN + size - 1), 0.0]
+    penalties = (
+        penalty
+        * np.r_[np.full(size * _HIDDEN, 3.0), np.ones(_HIDDEN), 0.05, 0.05, np.ones(size - 3), 0.0]
+    )
     start = rng.normal(0.0, 0.1, len(penalties))
     hidden, output, direct = unpack(
         minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": 300}).x

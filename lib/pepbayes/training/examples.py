@@ -13,6 +13,8 @@ from pepbayes.spectrum import Spectrum
 
 Rules = tuple[ModificationRule, ...]
 
+LEFT_OUT_SHARE = 0.1
+"""Of the peptides, for the shipped models."""
 _FEWEST_PEAKS = 8
 _LENGTHS = (5, 40)
 _HEAVY_MASSES = (6.020, 8.014, 10.008)

@@ -13,10 +13,9 @@ from pepbayes.sequencing.learned.scorer import ScoreNetwork
 from pepbayes.sequencing.learned.sites import SiteNetwork
 from pepbayes.sequencing.learned.target import Blend
 from pepbayes.sequencing.settings import Instrument
-from pepbayes.training.calibrate import collect_outcomes, fit_blend, fit_calibration
 from pepbayes.training.cases import CaseMaker
 from pepbayes.training.examples import Example
-from pepbayes.training.fit_scorer import fit_scorer
+from pepbayes.training.fit_scorer import BATCH_SPECTRA, fit_scorer
 from pepbayes.training.fit_sites import fit_sites
 from pepbayes.training.optimise import Report, Schedule, initial_arrays
 from pepbayes.training.sequence_prior import fit_sequence_prior
@@ -24,7 +23,7 @@ from pepbayes.training.sequence_prior import fit_sequence_prior
 SITE_ROUNDS = 5
 SCORER_WIDTH, SCORER_DEPTH = 64, 2
 LEARNING_RATE = 7e-3
-ENOUGH_FOR_NEW_CALIBRATION = 400
+_FEWEST_STEPS = 200
 
 
 def new_model(instrument: Instrument, proteins: Iterable[str], seed: int) -> Model:
@@ -63,21 +62,21 @@ def train_scorer(
     report: Report,
     blurred_share: float = 0.0,
 ) -> Model:
-    """As `train_sites`. The result needs `calibrate`."""
-    model, rng = replace(deepcopy(model), blend=Blend(1.0, 0.0)), _stream(seed, "scorer")
-    cases = CaseMaker(model, rng).stream(examples, blurred_share)
+    """As `train_sites`. The result must be calibrated again."""
+    model, rng = deepcopy(model), _stream(seed, "scorer")
+    cases = CaseMaker(replace(model, blend=Blend(1.0, 0.0)), rng).stream(examples, blurred_share)
     fit_scorer(model.scorer, cases, schedule, rng, lambda line: report(f"Scorer: {line}"))
     return model
 
 
-def calibrate(model: Model, left_out: list[Example], seed: int, *, afresh: bool) -> Model:
-    """Unless `afresh`, the model's own calibration is corrected, which takes fewer spectra."""
-    rng = _stream(seed, "calibration")
-    if afresh:
-        model = replace(model, blend=fit_blend(model, left_out, rng))
-    outcomes = collect_outcomes(model, left_out, rng)
-    calibration = fit_calibration(outcomes, rng, None if afresh else model.calibration)
-    return replace(model, calibration=calibration)
+def fit_networks(
+    model: Model, examples: list[Example], epochs: int, seed: int, report: Report, *, new: bool
+) -> Model:
+    """Train both networks: at full speed if they are `new`, else gently."""
+    steps = max(epochs * len(examples) // BATCH_SPECTRA, _FEWEST_STEPS)
+    schedule = Schedule(steps, LEARNING_RATE if new else LEARNING_RATE / 10)
+    model = train_sites(model, examples, schedule._replace(steps=steps // 2), seed, report)
+    return train_scorer(model, examples, schedule, seed, report)
 
 
 def _stream(seed: int, step: str) -> np.random.Generator:

@@ -35,7 +35,7 @@ def exchange_residues(example: Example, rng: np.random.Generator) -> Example:
         for position, letter in enumerate(old.sequence)
         if letter in _NEUTRAL and not old.modifications[position] and rng.random() < 0.5
     }
-    return _transplant(example, _with_letters(old, changes))
+    return transplant(example, _with_letters(old, changes))
 
 
 def change_terminus(example: Example, rng: np.random.Generator) -> Example:
@@ -49,7 +49,7 @@ def change_terminus(example: Example, rng: np.random.Generator) -> Example:
     changes = {basic: end, basic + int(inwards): example.peptide.sequence[-1]}
     if rng.random() < 0.2:
         changes = {basic: end}
-    return _transplant(example, _with_letters(old, changes), mirrored)
+    return transplant(example, _with_letters(old, changes), mirrored)
 
 
 def add_modification(example: Example, rng: np.random.Generator) -> Example:
@@ -62,10 +62,10 @@ def add_modification(example: Example, rng: np.random.Generator) -> Example:
         if letter == site and not old.modifications[position]
     ]
     if not choices or rng.random() < 0.25:
-        return _transplant(example, replace(old, n_term=_carrying(rng.choice(_N_TERMINI))))
+        return transplant(example, replace(old, n_term=_carrying(rng.choice(_N_TERMINI))))
     position, mass = choices[rng.integers(len(choices))]
     carried = (*old.modifications[:position], _carrying(mass), *old.modifications[position + 1 :])
-    return _transplant(example, replace(old, modifications=carried))
+    return transplant(example, replace(old, modifications=carried))
 
 
 def _carrying(mass: float) -> tuple[Modification]:
@@ -79,7 +79,8 @@ def _with_letters(peptide: Peptide, changes: dict[int, str]) -> Peptide:
     return replace(peptide, sequence="".join(letters), modifications=tuple(carried))
 
 
-def _transplant(example: Example, peptide: Peptide, mirrored: bool = False) -> Example:
+def transplant(example: Example, peptide: Peptide, mirrored: bool = False) -> Example:
+    """Move the peaks of the example's ions to where a peptide of equal length has them."""
     spectrum = example.spectrum
     old, ranks = _ions(np.array(example.peptide.residue_masses()), example.charge, False)
     masses = np.array(peptide.residue_masses())

@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.sequencing.guide import Singles
-from pepbayes.sequencing.learned.features import OVERALL
 from pepbayes.spectrum import Floats
 
-PEPTIDE_FEATURES = OVERALL + 14
+PEPTIDE_FEATURES = 22
 RESIDUE_FEATURES = PEPTIDE_FEATURES + 15
 
 

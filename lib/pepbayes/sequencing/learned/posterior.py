@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pepbayes.chemistry.elements import PROTON, WATER
 from pepbayes.jit import tight_kernel
 from pepbayes.sequencing.alphabet import Codes
 from pepbayes.sequencing.learned.calibration import PEPTIDE_FEATURES, RESIDUE_FEATURES
@@ -11,6 +12,7 @@ from pepbayes.sequencing.learned.features import MAIN_DETAILS
 from pepbayes.sequencing.learned.hypotheses import precursor_log_prior
 from pepbayes.sequencing.learned.ions import DETAILS, MAIN_IONS
 from pepbayes.sequencing.learned.landscape import MISSING_SITE, RESIDUE_BONUS
+from pepbayes.sequencing.learned.peaks import FRAGMENT, ISOTOPE, Peaks
 from pepbayes.sequencing.learned.search import Search
 from pepbayes.sequencing.learned.target import cheap_score, evaluate
 from pepbayes.sequencing.memory import Memory
@@ -18,6 +20,10 @@ from pepbayes.spectrum import Floats
 
 SAME_PREFIX_DA = 0.5
 _NEGLIGIBLE = 1e-5
+_PAIRED_PEAKS = 50
+_OVERALL = [0, 4, 10, 15, 18, 20, 22]
+"""Of the scorer's overall features: the intensity that b and y ions and all ions explain, the
+strongest peak left, the longest gap, the tightness, the length and the charge."""
 
 
 class Entry(NamedTuple):
@@ -54,9 +60,9 @@ def summarise(searches: list[Search], count: int) -> Posterior:
     agreement = np.zeros(len(best.codes))
     for search, start in zip(searches, starts, strict=False):
         _add_agreement(search.target.memory, shares[start:], masses, best.codes, agreement)
-    score = evaluate(best.search.target, best.codes)
+    evaluate(best.search.target, best.codes)
     bonds = _bond_features(best)
-    peptide = _peptide_features(best, score, shares, scores[order], agreement, bonds)
+    peptide = _peptide_features(best, shares, scores[order], agreement, bonds)
     residues = np.empty((len(best.codes), RESIDUE_FEATURES))
     residues[:, -PEPTIDE_FEATURES:] = peptide
     residues[:, 0] = _log_odds(agreement)
@@ -71,27 +77,41 @@ def summarise(searches: list[Search], count: int) -> Posterior:
 
 
 def _peptide_features(
-    best: Entry, score: float, shares: Floats, ranked: Floats, agreement: Floats, bonds: Floats
+    best: Entry, shares: Floats, ranked: Floats, agreement: Floats, bonds: Floats
 ) -> Floats:
     target, length = best.search.target, len(best.codes)
     mass = float(target.space.masses[best.codes].sum())
+    weakest_bonds = np.sort(bonds[1:-1, 0])
     own = [
         _log_odds(np.array(best.share)),
+        _log_odds(agreement.min()),
+        _log_odds(agreement).mean(),
         (shares * np.log(shares + 1e-30)).sum(),
         min(ranked[0] - ranked[min(5, len(ranked) - 1)], 20.0),
         min(ranked[0] - ranked[min(30, len(ranked) - 1)], 30.0),
-        _log_odds(agreement).mean(),
-        score,
-        score / length,
         cheap_score(target, best.codes) / length,
-        bonds[1:-1, 0].min(),
-        bonds[1:-1, 0].mean(),
+        weakest_bonds[:2].mean(),
+        weakest_bonds.mean(),
         bonds[1:3, 0].mean(),
+        np.log1p(bonds[1:-1, 1:3].min(axis=1).sum()),
         max(precursor_log_prior(target.hypothesis, mass) - target.hypothesis.log_prior, -8.0),
         np.log1p(target.hypothesis.pairs),
+        np.log1p(_rival_pairs(target.evidence.peaks, mass)),
         target.hypothesis.error_scale > 0.1,
     ]
-    return np.concatenate([np.array(own, np.float64), target.work.features.overall])
+    return np.concatenate([np.array(own, np.float64), target.work.features.overall[_OVERALL]])
+
+
+def _rival_pairs(peaks: Peaks, mass: float) -> float:
+    """The most weight that pairs of peaks give to another mass: a sign of a wrong precursor."""
+    rows = peaks.strongest[:_PAIRED_PEAKS]
+    roots = np.sqrt(peaks.traits[rows, FRAGMENT] * (1 - 0.8 * peaks.traits[rows, ISOTOPE]))
+    sums = np.add.outer(peaks.mz[rows], peaks.mz[rows]) - 2 * PROTON - WATER
+    kept = np.greater.outer(rows, rows) & (np.abs(sums - mass) > 0.3) & (sums > 0.6 * mass)
+    order = np.argsort(sums := sums[kept], kind="stable")
+    sums, total = sums[order], np.append(0.0, np.outer(roots, roots)[kept][order].cumsum())
+    width = 6 * (peaks.accuracy.sigma + 600 * peaks.accuracy.sigma_slope)
+    return float((total[sums.searchsorted(sums + width)] - total[:-1]).max(initial=0.0))
 
 
 def _bond_features(best: Entry) -> Floats:

@@ -1,0 +1,30 @@
+"""How well a model does on labelled spectra, by the sequencer that users run."""
+
+from collections.abc import Iterable
+from functools import cache
+
+from pepbayes.chemistry.proforma import Peptide
+from pepbayes.sequencing.evaluation import Verdict, right_residues
+from pepbayes.sequencing.learned.search import Budget
+from pepbayes.sequencing.learned.sequencer import LearnedSequencer
+from pepbayes.sequencing.results import Identification
+from pepbayes.sequencing.settings import Effort
+from pepbayes.training.cases import Case
+
+
+def assess(cases: Iterable[Case], effort: Effort | Budget = "default") -> list[Verdict]:
+    """Sequence each case with its searcher's model and options."""
+    sequencer = cache(lambda searcher: LearnedSequencer(searcher.model, searcher.settings, effort))
+    return [
+        verdict(case.example.peptide, sequencer(case.searcher).sequence(case.spectrum, seed=1))
+        for case in cases
+    ]
+
+
+def verdict(label: Peptide, found: Identification) -> Verdict:
+    """An identification beside its label."""
+    if found.peptide is None:
+        return Verdict(len(label))
+    right = right_residues(label.residue_masses(), Peptide.parse(found.peptide).residue_masses())
+    chance = found.probability
+    return Verdict(len(label), right, chance, chance, found.residue_probabilities)

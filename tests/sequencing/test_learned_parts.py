@@ -1,0 +1,159 @@
+"""The learned model's kernels, each against a plain restatement or brute force."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pepbayes.chemistry.elements import ISOTOPE_SPACING, WATER
+from pepbayes.chemistry.enzymes import parse_enzyme
+from pepbayes.chemistry.fragments import fragment_ions
+from pepbayes.chemistry.proforma import Peptide
+from pepbayes.chemistry.tolerance import Tolerance
+from pepbayes.io.models import read_model
+from pepbayes.sequencing.learned import features, target
+from pepbayes.sequencing.learned.dense import dense
+from pepbayes.sequencing.learned.graph import MIRROR
+from pepbayes.sequencing.learned.model import Model
+from pepbayes.sequencing.learned.peaks import make_peaks
+from pepbayes.sequencing.learned.scorer import run_network
+from pepbayes.sequencing.learned.search import Searcher, pack
+from pepbayes.sequencing.learned.sites import site_log_odds
+from pepbayes.sequencing.memory import make_memory
+from pepbayes.sequencing.sampler import make_chain
+from pepbayes.sequencing.settings import SearchSettings
+from pepbayes.simulation.tandem import simulate_ms2
+
+SETTINGS = SearchSettings(
+    Tolerance.parse("20 ppm"),
+    Tolerance.parse("0.02 Da"),
+    parse_enzyme("trypsin"),
+    length_range=(2, 40),
+)
+
+
+@pytest.fixture(scope="module")
+def searcher():
+    return Searcher(Model.from_arrays(read_model("high_resolution")), SETTINGS, "high_resolution")
+
+
+def open_search(searcher, text, quality=1.0, capacity=100):
+    spectrum = simulate_ms2(Peptide.parse(text), 2, np.random.default_rng(1), quality=quality)
+    peaks = make_peaks(spectrum, searcher.accuracy)
+    [hypothesis] = [
+        h
+        for h in searcher.hypotheses(spectrum, peaks)
+        if abs(h.centre + WATER - Peptide.parse(text).mass) < 0.1
+    ]
+    return searcher.open(peaks, hypothesis, capacity), spectrum
+
+
+def layer(inputs, weights):
+    return inputs @ weights[:-1].astype(float) + weights[-1]
+
+
+@pytest.mark.parametrize("rows", [1, 4, 13])
+def test_dense_is_a_matrix_product(rows):
+    rng = np.random.default_rng(rows)
+    weights, source = rng.normal(size=(38, 64)), rng.normal(size=(16, 37))
+    result = np.zeros((16, 70), np.float32)
+    dense(weights.astype(np.float32), source.astype(np.float32), result, 6, rows, 0.0)
+    assert result[:rows, 6:] == pytest.approx(
+        np.maximum(layer(source, weights), 0)[:rows], abs=1e-4
+    )
+    assert not result[:, :6].any()
+
+
+def test_message_passing_matches_numpy(searcher):
+    search, _ = open_search(searcher, "LVNELTEFAK")
+    graph = searcher.graph(search.target.evidence.peaks, search.target.hypothesis)
+    network = searcher.model.sites
+    states = np.maximum(layer(graph.features[: len(graph.masses)], network.first), 0)
+    for weights in network.rounds:
+        heard = np.zeros((len(states), 5, states.shape[1]))
+        for (lighter, heavier, kind), fit in zip(graph.edges, graph.edge_weights, strict=True):
+            back = kind if kind == MIRROR else kind + 1
+            heard[heavier, kind] = np.maximum(heard[heavier, kind], fit * states[lighter])
+            heard[lighter, back] = np.maximum(heard[lighter, back], fit * states[heavier])
+        states = states + np.maximum(
+            layer(np.c_[states, heard.reshape(len(states), -1)], weights), 0
+        )
+    expected = layer(states, network.last)[:, 0]
+    assert site_log_odds(network, graph) == pytest.approx(expected, abs=2e-3)
+
+
+def test_scorer_matches_numpy(searcher):
+    search, _ = open_search(searcher, "LVNELTEFAK")
+    network, work = searcher.model.scorer, search.target.work
+    target.evaluate(search.target, searcher.alphabet.encode(Peptide.parse("LVGGELTEFAK")))
+    target.evaluate(search.target, searcher.alphabet.encode(Peptide.parse("LVNELTEFAK")))
+    sequence, observed = (
+        work.features.sequence[:10],
+        work.features.observed[:10, : features.OBSERVED],
+    )
+    chemistry = np.maximum(
+        layer(np.maximum(layer(sequence, network.embed), 0), network.chemistry), 0
+    )
+    misfit = np.abs(layer(chemistry, network.expect) - observed[:, : features.PREDICTED])
+    states = np.maximum(layer(np.c_[observed, chemistry, misfit], network.merge), 0)
+    for weights in network.convolutions:
+        padded = np.pad(states, ((1, 1), (0, 0)))
+        states = states + np.maximum(layer(np.c_[padded[:-2], states, padded[2:]], weights), 0)
+    head = np.maximum(layer(np.r_[states.mean(axis=0), work.features.overall], network.head), 0)
+    expected = np.r_[states.sum(axis=0), head] @ network.output
+    assert run_network(network, work, 10) == pytest.approx(expected, abs=2e-3)
+
+
+def test_features_see_the_ions_that_are_there(searcher):
+    search, spectrum = open_search(searcher, "LVNELTEFAK", quality=0.2)
+    peptide = Peptide.parse("LVNELTEFAK")
+    target.evaluate(search.target, searcher.alphabet.encode(peptide))
+    observed = search.target.work.features.observed
+    gaps = []
+    for ion in fragment_ions(peptide.residue_masses()):
+        gaps.append(np.abs(spectrum.mz - ion.mz).min())
+        seen = observed[ion.length - 1, 0] if ion.label[0] == "b" else observed[9 - ion.length, 2]
+        assert (seen > 0) == (gaps[-1] < 0.03), ion.label
+    assert min(gaps) < 0.01 < 0.1 < max(gaps)
+
+
+def test_a_wide_beam_finds_the_best_paths(searcher, exact):
+    search, _ = open_search(searcher, "ASVPR")
+    every = sorted(
+        target.cheap_score(search.target, p) for p in exact.enumerate(search.target.space)
+    )
+    found = [
+        target.cheap_score(search.target, c[:n])
+        for c, n in zip(*search.beam(3000, 30), strict=True)
+    ]
+    assert len(every) > 1000
+    assert found == pytest.approx(every[::-1][:30], abs=1e-3)
+
+
+@pytest.mark.parametrize(("claimed_temperature", "agrees"), [(4.0, True), (3.0, False)])
+def test_chain_visits_follow_the_learned_posterior(searcher, exact, claimed_temperature, agrees):
+    search, _ = open_search(searcher, "GASVK", quality=0.02, capacity=4000)
+    pace = search.target.pace._replace(temperature=4.0, screen_sharpness=0.1)
+    warm = search.target._replace(pace=pace)
+    peptides = exact.enumerate(warm.space)
+    scores = np.array([target.evaluate(warm, peptide) for peptide in peptides])
+    visits, chain = make_memory(4000), make_chain(peptides[int(scores.argmax())])
+    target._run(warm, search.moves, chain, 1_500_000, visits, True, np.random.default_rng(1))
+    assert (exact.distance(visits, peptides, scores / claimed_temperature) < 0.04) == agrees
+
+
+def test_the_chain_reaches_the_peptide_from_a_scrambled_start(searcher):
+    search, _ = open_search(searcher, "LVNELTEFAK", capacity=400)
+    search.add(*pack([searcher.alphabet.encode(Peptide.parse("LVETNLFEAK"))]))
+    search.refine(399, 20, np.random.default_rng(1))
+    assert str(searcher.alphabet.decode(search.peptide(search.scores.argmax()))) == "LVNELTEFAK"
+
+
+def test_pairs_find_the_charge_and_the_isotope_error(searcher):
+    peptide = Peptide.parse("HLVDEPQNLLK")
+    spectrum = simulate_ms2(peptide, 2, np.random.default_rng(1))
+    spectrum = replace(
+        spectrum, precursor_mz=spectrum.precursor_mz + ISOTOPE_SPACING / 2, charges=()
+    )
+    best = searcher.hypotheses(spectrum, make_peaks(spectrum, searcher.accuracy))[0]
+    assert (best.charge, best.anchor) == (2, pytest.approx(peptide.mass - WATER, abs=0.005))
