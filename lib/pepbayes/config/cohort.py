@@ -98,7 +98,7 @@ class ProcessingOptions(Options):
             "reference_masses": not self.align and "'align: false'",
             "max_shift_widths": not self.align and "'align: false'",
             "width_model": self.resolution and "'resolution'",
-            "smoothing_widths": self.smoothing != "savitzky_golay" and "this 'smoothing'",
+            "smoothing_widths": self.smoothing == "none" and "'smoothing: none'",
             "baseline_widths": self.baseline == "none" and "'baseline: none'",
         }
         return _without_effect(self, idle)

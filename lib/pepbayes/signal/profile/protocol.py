@@ -155,12 +155,11 @@ def _reference(protocol: Protocol, found: Sequence[Peaks]) -> Reference | None:
 
 
 def _smooth(intensity: Floats, settings: Settings) -> tuple[Floats, Floats]:
-    """Also the noise. Wavelets remove most of it, but leave its largest ripples whole."""
-    if settings.smoothing == "savitzky_golay":
-        half_window = round(settings.smoothing_widths * POINTS_PER_WIDTH / 2)
-        intensity = savitzky_golay(intensity, max(2, half_window))
-    smooth = wavelet_denoise(intensity) if settings.smoothing == "wavelet" else intensity
-    return np.maximum(smooth, 0), estimate_noise(intensity)
+    """Also the noise, which is not measured after wavelets: they keep its largest ripples whole."""
+    half_window = max(2, round(settings.smoothing_widths * POINTS_PER_WIDTH / 2))
+    plain = intensity if settings.smoothing == "none" else savitzky_golay(intensity, half_window)
+    smooth = wavelet_denoise(intensity) if settings.smoothing == "wavelet" else plain
+    return np.maximum(smooth, 0), estimate_noise(plain)
 
 
 def _baseline(intensity: Floats, settings: Settings) -> Floats:
