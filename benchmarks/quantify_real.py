@@ -62,19 +62,21 @@ def silac(folder):
 
 
 def nitrogen(folder):
-    print("\n15N, partly labelled over unlabelled, at isodist's enrichment")
-    line("spectrum", "status", "ratio", "isodist", "difference")
+    print("\n15N, partly labelled over unlabelled, with the enrichment fitted")
+    line("spectrum", "status", "ratio", "isodist", "difference", "enrichment", "isodist")
     by_name = {target.name: target for target in targets_of(folder)}
     for peer in sheet(folder / "peer_isodist.tsv"):
         native, full = by_name[peer["name"]], by_name[f"{peer['name']}_15N"]
-        partly = Target("partly", replace(full.ion, enrichment=float(peer["enrichment"])))
-        third = [replace(full, ion=replace(full.ion, enrichment=0.993), natives=())]
-        targets = [native, replace(partly, natives=(native.name,))]
-        readings = measure(folder / peer["file"], targets + third * bool(peer["fully_labelled"]))
+        targets = [native, replace(full, name="partly", free_enrichment=True)]
+        if peer["fully_labelled"]:
+            targets.append(Target("fully", replace(full.ion, enrichment=0.993)))
+        readings = measure(folder / peer["file"], targets)
         ratio = observe_ratio(observe_area(readings[native.name]))
         ours, theirs = 1 / ratio.estimate.value, float(peer["partly_labelled"])
         theirs /= float(peer["unlabelled"])
-        line(peer["file"].split(".")[0], ratio.status, ours, theirs, f"{ours / theirs - 1:+.1%}")
+        enrichments = readings["partly"].enrichment, float(peer["enrichment"])
+        name = peer["file"].split(".")[0]
+        line(name, ratio.status, ours, theirs, f"{ours / theirs - 1:+.1%}", *enrichments)
 
 
 def collagen(folder):

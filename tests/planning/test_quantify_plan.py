@@ -40,6 +40,7 @@ def planned(tmp_path, monkeypatch):
         ("name,sequence,adduct\nx,AK,Nat", "Did you mean 'Na'"),
         (PAIR.format("amount", "", "-1"), "column 'amount': is not a positive"),
         (PAIR.format("enrichment", "", "150"), "the enrichment 150"),
+        (PAIR.format("enrichment", "fit", ""), "no label to fit"),
         (PAIR.format("unit", "fmol", "pmol"), "Use one unit"),
     ],
     ids=lambda value: value[-25:],
@@ -77,6 +78,11 @@ def test_an_enrichment_is_a_share_or_a_percentage(planned, enrichment):
     assert (
         planned(targets=PAIR.format("enrichment", "", enrichment)).targets[1]["enrichment"] == 0.82
     )
+
+
+def test_an_enrichment_may_be_left_to_the_fit(planned):
+    ions = planned(targets=PAIR.format("enrichment", "", "Fit")).ions
+    assert [each["enrichment"] for each in ions] == [1, None]
 
 
 def test_a_formula_is_as_good_as_a_sequence_and_a_standard_shares_its_natives_time(planned):

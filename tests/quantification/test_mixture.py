@@ -127,6 +127,17 @@ def test_an_impure_label_under_its_native_at_charge_three(bench):
     assert [each.area for each in readings] == pytest.approx([50, 200], rel=0.03)
 
 
+def test_an_enrichment_is_fitted(bench):
+    native, standard = bench.target("SWTLVR"), bench.target("<15N>SWTLVR", "SWTLVR")
+    scan = bench.spectrum([native, replace(standard.ion, enrichment=0.46)], (100, 300))
+    light, labelled = bench.measure(
+        bench.panel([native, replace(standard, free_enrichment=True)]), scan
+    )
+    assert (light.area, labelled.area, labelled.enrichment) == pytest.approx(
+        (100, 300, 0.46), rel=0.02
+    )
+
+
 def test_isomers_and_targets_beyond_the_spectrum_get_a_status(bench):
     sequences = ("DRVYIHPF", "DRVYLHPF", "DRVYIHPF[+8]", "DRVYIHPF[+14.5]", "GAVK")
     targets = list(map(bench.target, sequences))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from pepbayes.io.sheets import read_sheet
@@ -26,11 +28,13 @@ def test_silac_agrees_with_openms_and_the_contaminated_pair_is_flagged(bench, sh
 def test_partial_nitrogen_labels_agree_with_isodist(bench, shared_data, row, charge):
     folder = shared_data / "isotopes/n15_labelled"
     peer = read_sheet(folder / "peer_isodist.tsv", ["name"]).rows[row]
-    name, label = peer["name"], {"charge": charge, "enrichment": peer.number("enrichment")}
-    pair = [bench.target(name, charge=charge), bench.target(f"<15N>{name}", name, **label)]
+    name = peer["name"]
+    standard = replace(bench.target(f"<15N>{name}", name, charge=charge), free_enrichment=True)
+    pair = [bench.target(name, charge=charge), standard]
     light, labelled = bench.measure(bench.panel(pair), *read_spectra(folder / peer["file"]))
     expected = peer.number("partly_labelled") / peer.number("unlabelled")
     assert labelled.area / light.area == pytest.approx(expected, rel=0.03)
+    assert labelled.enrichment == pytest.approx(peer.number("enrichment"), abs=0.005)
 
 
 def test_real_angiotensins_are_skewed_and_fit(bench, shared_data):

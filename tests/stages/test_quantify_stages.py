@@ -132,7 +132,7 @@ def test_unlike_spots_are_never_averaged_in_silence(caplog):
     with pytest.raises(InputError, match="names no spots"):
         quantify("sample file spot", [("a", "bare.mzML", "A1"), ("b", "bare.mzML", "A2")])
     quantify("sample file", [("a", "bare.mzML")])
-    assert "all the MS1 scans of bare.mzML were averaged" in caplog.text
+    assert "All the MS1 scans of bare.mzML were averaged" in caplog.text
 
 
 def test_names_stay_text_and_every_format_gives_the_same():

@@ -16,6 +16,7 @@ from pepbayes.quantification.targets import Target
 MAX_TARGETS = 50_000
 MAX_SEQUENCE_CHARACTERS = 5_000
 
+_FITTED = "fit"
 _OPTIONAL = (
     "sequence",
     "formula",
@@ -57,7 +58,10 @@ def _record(row: Row, rows: dict[str, Row]) -> dict[str, Any]:
         remedy = "Give the amount of the standard in each spectrum, or leave it empty"
         raise row.error("is not a positive number", column="amount", remedy=remedy)
     ion, peptide = _ion(row)
-    target = Target(row["name"], ion, _natives(row, rows), row.number("retention_time"))
+    if (free := row["enrichment"].lower() == _FITTED) and "[" not in str(ion.formula):
+        remedy = "Write the label into the sequence, as in <15N>PEPTIDE"
+        raise row.error("there is no label to fit it for", column="enrichment", remedy=remedy)
+    target = Target(row["name"], ion, _natives(row, rows), row.number("retention_time"), free)
     return target.record() | {"peptide": peptide, "amount": amount, "unit": row["unit"] or None}
 
 
@@ -86,7 +90,7 @@ def _charge(row: Row) -> int | None:
 
 def _enrichment(row: Row) -> float:
     """`0.82`, `82%` or `82`."""
-    text = row["enrichment"]
+    text = row["enrichment"].lower().removeprefix(_FITTED)
     value = Row(row.sheet, row.line, {"enrichment": text.rstrip("% ")}).number("enrichment")
     if value is None:
         return 1.0
@@ -130,8 +134,8 @@ def _warnings(record: dict[str, Any], records: dict[str, dict[str, Any]]) -> lis
     name, natives = excerpt(record["target"]), record["standard_for"]
     faults = {
         f"'amount' has no effect, since {name} is no standard.": record["amount"] and not natives,
-        f"'enrichment' has no effect, since {name} has no label.": record["enrichment"] < 1
-        and "[" not in record["formula"],
+        f"'enrichment' has no effect, since {name} has no label.": "[" not in record["formula"]
+        and record["enrichment"] < 1,
         f"{name} has the m/z of its native. Is its label missing?": any(
             records[native]["mz"] == record["mz"] for native in natives
         ),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,6 +30,7 @@ class Envelope:
     """The targets that its own is a standard for."""
     is_adduct: bool = False
     """Whether it is a further form of its target, beside the main one."""
+    free_enrichment: bool = False
 
     @property
     def name(self) -> str:
@@ -51,10 +52,16 @@ class Envelope:
 
     @cached_property
     def span(self) -> tuple[float, float]:
-        """The m/z of the first and the last peak that can be seen."""
-        peaks = zip(self.peaks.masses, self.peaks.abundances, strict=True)
+        """The m/z of the first and the last peak that can be seen, at any enrichment allowed."""
+        patterns = [self.peaks]
+        if self.free_enrichment:
+            ions = (replace(self.ion, enrichment=end) for end in (1e-3, 1.0))
+            patterns = [ion.pattern().merged(0.4 * self.spacing) for ion in ions]
+        peaks = (
+            pair for each in patterns for pair in zip(each.masses, each.abundances, strict=True)
+        )
         visible = [mz for mz, abundance in peaks if abundance > _VISIBLE]
-        return visible[0], visible[-1]
+        return min(visible), max(visible)
 
 
 class Lines(NamedTuple):

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from pepbayes.config.quantify import FitOptions
 from pepbayes.quantification.clusters import Cluster, Envelope, cluster_envelopes
+from pepbayes.quantification.enrichment import fit_enrichments
 from pepbayes.quantification.mixture import fit_mixture
 from pepbayes.quantification.peak_shape import Shape
 from pepbayes.quantification.published import Grid, fit_published, paper_clusters
@@ -39,10 +40,9 @@ class Estimator:
     def envelopes(self, target: Target) -> list[Envelope]:
         """The target's own, then one for each of the `adducts`."""
         adducts = self.options.adducts if target.ion.adduct == "H" else ()
-        return [
-            Envelope(target.name, replace(target.ion, adduct=adduct), target.natives, bool(place))
-            for place, adduct in enumerate((target.ion.adduct, *dict.fromkeys(adducts)))
-        ]
+        own = Envelope(target.name, target.ion, target.natives, False, target.free_enrichment)
+        ions = (replace(target.ion, adduct=adduct) for adduct in adducts)
+        return [own, *(replace(own, ion=ion, is_adduct=True) for ion in ions)]
 
     def cluster(self, envelopes: Sequence[Envelope]) -> list[Cluster]:
         return paper_clusters(envelopes) if self._published else cluster_envelopes(envelopes)
@@ -54,9 +54,13 @@ class Estimator:
             for cluster, window in zip(clusters, windows, strict=True)
             if (seen := _visible_part(cluster, window))
         ]
-        fits = [self._fit(window, cluster) for window, cluster, _ in visible]
+        fits = [
+            self._fit(window, fit_enrichments(cluster, partial(self._fit, window)))
+            for window, cluster, _ in visible
+        ]
         strong = [fit for fit in fits if _best_signal_to_noise(fit) > _STRONG]
-        for place, (window, cluster, cut_off) in enumerate(visible):
+        for place, (window, _, cut_off) in enumerate(visible):
+            cluster = fits[place].cluster
             if strong and _best_signal_to_noise(fits[place]) < _WEAK:
                 fits[place] = self._fit(window, cluster, _expected_shape(strong, cluster.centre))
             fits[place] = self._flagged(fits[place], cut_off)

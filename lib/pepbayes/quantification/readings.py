@@ -41,6 +41,8 @@ class Reading(NamedTuple):
     r_squared: float = math.nan
     adduct_share: float = math.nan
     retention_time: float = math.nan
+    enrichment: float = math.nan
+    """If it was fitted."""
 
     @property
     def signal_to_noise(self) -> float:
@@ -97,7 +99,9 @@ def _measured(
         math.nan if fit.blank_errors is None else _chosen(fit, own) @ fit.blank_errors**2
         for fit in fits
     )
+    envelope = main.cluster.envelopes[place]
     return reading._replace(
+        enrichment=envelope.ion.enrichment if envelope.free_enrichment else math.nan,
         area=area,
         variance=variance,
         freedom=freedom,

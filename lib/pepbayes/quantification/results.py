@@ -15,7 +15,7 @@ FWHM_PER_WIDTH = 2 * math.sqrt(2 * math.log(2))
 DETECTION_SIGMAS = 3.3
 QUANTIFICATION_SIGMAS = 10.0
 
-_MISFIT = 3.0
+_MISFIT = 10.0
 
 
 class FitSettings(NamedTuple):

@@ -18,6 +18,8 @@ class Target:
     """The targets that this one is a standard for."""
     retention_time: float | None = None
     """Seconds. Without one, it is measured in the mean of all the selected scans."""
+    free_enrichment: bool = False
+    """Whether the ion's enrichment is to be fitted in each spectrum."""
 
     def record(self) -> dict[str, Any]:
         """As plain values, named as in the table `targets`."""
@@ -28,7 +30,7 @@ class Target:
             "charge": self.ion.charge,
             "adduct": self.ion.adduct,
             "mz": self.ion.mz,
-            "enrichment": self.ion.enrichment,
+            "enrichment": None if self.free_enrichment else self.ion.enrichment,
             "standard_for": list(self.natives),
             "retention_time": self.retention_time,
         }
@@ -38,9 +40,11 @@ class Target:
         """The inverse of `record`."""
         formula = Formula.parse(record["formula"])
         extra_mass = record["mass"] - formula.mass
-        ion = Ion(formula, record["charge"], record["adduct"], record["enrichment"], extra_mass)
-        natives = tuple(record["standard_for"])
-        return Target(record["target"], ion, natives, record["retention_time"])
+        ion = Ion(
+            formula, record["charge"], record["adduct"], record["enrichment"] or 1.0, extra_mass
+        )
+        natives, free = tuple(record["standard_for"]), record["enrichment"] is None
+        return Target(record["target"], ion, natives, record["retention_time"], free)
 
 
 def standards_by_native(targets: Iterable[Target]) -> dict[str, list[Target]]:

@@ -1,6 +1,5 @@
 """The readings of all chunks, joined: by target for the assay, and by spectrum for its QC row."""
 
-import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -13,8 +12,6 @@ from pepbayes.planning.quantify_samples import SampleRow
 from pepbayes.quantification.observations import DETECTED, FLAGGED, Observation, observe_area
 from pepbayes.quantification.readings import NUMBERS, Reading
 from pepbayes.quantification.results import FWHM_PER_WIDTH
-
-logger = logging.getLogger("pepbayes")
 
 
 class Readings:
@@ -62,19 +59,19 @@ class Readings:
             record |= {"status": self._statuses[spectrum], "group": row.group, "role": row.role}
             yield record | (self._quality(spectrum, mz) if scans.get("scans") else {})
 
-    def warn(self) -> None:
+    def warnings(self) -> Iterator[str]:
         """Of faults that a table of statuses would not make plain."""
         blind = [self.rows[at] for at, scans in sorted(self._scans.items()) if scans["blind"]]
         if blind:
-            logger.warning(
-                f"all the MS1 scans of {_some(blind)} were averaged, since neither the file nor "
+            yield (
+                f"All the MS1 scans of {_some(blind)} were averaged, since neither the file nor "
                 "the sheet tells spots apart. If they are of several samples, add a column 'scans'."
             )
         missing = [self.rows[at] for at, scans in sorted(self._scans.items()) if not scans["scans"]]
         if missing:
             asked = " ".join(filter(None, (missing[0].spot, missing[0].scans)))
-            logger.warning(
-                f"no scan of {_some(missing)} was selected{f' by {asked!r}' if asked else ''}. "
+            yield (
+                f"No scan of {_some(missing)} was selected{f' by {asked!r}' if asked else ''}. "
                 "Check the columns 'spot' and 'scans'; spectrum_qc lists the rows as not_found."
             )
 

@@ -1,6 +1,5 @@
 """The join from `sequence` to `quantify`: confident peptides become targets."""
 
-import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,8 +15,6 @@ from pepbayes.io.tables import read_rows, write_table
 from pepbayes.quantification.targets import Target
 
 _COLUMNS = ("confident", "peptide", "charge", "probability", "file", "retention_time")
-
-logger = logging.getLogger("pepbayes")
 
 
 @dataclass
@@ -50,8 +47,6 @@ def list_sequenced_targets(
     for row in read_rows(distinct_peptides, DISTINCT_PEPTIDES, ("peptide", "proteins")):
         if row["peptide"] in light:
             seen[light[row["peptide"]]].proteins |= dict.fromkeys(row["proteins"] or ())
-    if not seen:
-        logger.warning("no peptide was sequenced with confidence, so there is none to quantify.")
     write_table(output, SEQUENCED_TARGETS, _records(seen, rules, window))
 
 

@@ -23,7 +23,7 @@ from pepbayes.stages.quantify_readings import Readings
 
 Row = dict[str, Any]
 
-_SHAPE = ("shift", "width", "lag", "r_squared")
+_SHAPE = ("shift", "width", "lag", "r_squared", "enrichment")
 _OF_SPECTRUM = (
     *_SHAPE,
     *("shift_low", "shift_high", "width_low", "width_high"),
@@ -49,9 +49,9 @@ class _Transposed:
             values[:, self._filled] = [row.get(name) for row in rows]
         self._filled += 1
 
-    def write(self, folder: str) -> None:
+    def write(self, folder: str, metadata: Row | None = None) -> None:
         flat = {name: each[:, : self._filled].ravel() for name, each in self._columns.items()}
-        with open_result(f"{folder}/{self.schema.name}", self.schema) as table:
+        with open_result(f"{folder}/{self.schema.name}", self.schema, metadata) as table:
             for start in range(0, len(flat["target"]), _WRITTEN_AT_ONCE):
                 table.write({name: flat[name][start : start + _WRITTEN_AT_ONCE] for name in flat})
 
@@ -71,12 +71,15 @@ def summarise_quantities(
         names = [column.name for column in schemas.TARGETS.columns]
         targets = list(read_rows(targets, schemas.SEQUENCED_TARGETS, names))
     measured = Readings(rows, targets, scans, readings)
-    measured.warn()
     summary = _Summary(rows, targets, known_amounts, weighting, max_bias)
     for place, target in enumerate(targets):
         summary.add_target(target, measured.areas(place))
-    for table in (summary.replicates, summary.areas, summary.quantities):
-        table.write(folder)
+    warnings = [*measured.warnings(), *summary.warnings]
+    for warning in warnings:
+        logger.warning(warning)
+    summary.quantities.write(folder, {"warnings": warnings})
+    summary.replicates.write(folder)
+    summary.areas.write(folder)
     for schema, data in (
         (schemas.CALIBRATION, summary.calibration),
         (schemas.CALIBRATION_POINTS, summary.points),
@@ -107,8 +110,13 @@ class _Summary:
                 self._standards.setdefault(native, []).append(target)
         self._known = {(each.sample, each.target): each.amount for each in known_amounts}
         self._known_units = {each.target: each.unit for each in known_amounts if each.unit}
+        self.warnings = (
+            [] if targets else ["No peptide is confident, so there is none to quantify."]
+        )
         if strangers := {each.target for each in known_amounts} - {t["target"] for t in targets}:
-            logger.warning(f"known_amounts names '{min(strangers)}', which was not sequenced.")
+            self.warnings.append(
+                f"known_amounts names '{min(strangers)}', which was not sequenced."
+            )
         self.replicates = _Transposed(schemas.REPLICATES, len(rows), len(targets))
         self.areas = _Transposed(schemas.AREAS, len(spectra), len(targets))
         self.quantities = _Transposed(schemas.QUANTITIES, len(spectra), len(targets))
@@ -140,7 +148,9 @@ class _Summary:
         assay = Assay.of(wells, sum(amounts) if all(amounts) else None, self._weighting)
         wanted = any(well.role == "calibrator" and well.nominal > 0 for well in wells)
         if wanted and assay.source != "calibrators":
-            logger.warning(f"the calibrators of '{name}' give no rising line, and are not used.")
+            self.warnings.append(
+                f"The calibrators of '{name}' give no rising line, and are not used."
+            )
         units = [self._known_units.get(name) if assay.source == "calibrators" else None]
         units += [each["unit"] for each in (*standards, target)]
         unit = next(filter(None, units), None) if assay.line else None

@@ -57,6 +57,7 @@ _FRACTION = _with_interval("fraction", "The native's share of the area of native
 _R_SQUARED = _number("r_squared", "The share of the window's variance that the fit explains.")
 _REPLICATES = Column("replicates", "int", "How many spectra were averaged.")
 _SIGNAL_TO_NOISE = _number("signal_to_noise", "The area over its error if nothing were there.", 4)
+_ENRICHMENT = _number("enrichment", "Of the label, where the sheet says `fit`.", 3)
 _SHAPE = [
     _number("shift", "Observed less true m/z, of the peaks' Gaussian part."),
     _number("width", "The standard deviation of the peaks' Gaussian part, in m/z."),
@@ -103,6 +104,7 @@ AREAS = TableSchema(
         _SIGNAL_TO_NOISE,
         _REPLICATES,
         _number("cv", "Of the replicates' areas; 0.05 is 5%.", 4),
+        _ENRICHMENT,
     ],
 )
 
@@ -125,6 +127,7 @@ REPLICATES = TableSchema(
         _SIGNAL_TO_NOISE,
         _number("adduct_share", "The share of the area that lies in the `adducts`.", 4),
         _number("retention_time", "Of the elution peak's apex, in s."),
+        _ENRICHMENT,
     ],
 )
 
@@ -201,7 +204,9 @@ TARGETS = TableSchema(
         Column("charge", "int", "Negative for an anion."),
         _text("adduct", "The cation that stands in for one proton, or H."),
         _number("mz", "Monoisotopic and fully labelled.", 10),
-        _number("enrichment", "The share of each labelled atom that really is the label."),
+        _number(
+            "enrichment", "The share of each labelled atom that is the label; empty if fitted."
+        ),
         Column("standard_for", "strings", "Its natives, if it is a standard."),
         _number("amount", "Of a standard, in each spectrum."),
         _UNIT,
