@@ -24,7 +24,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """Compile a function on first use and cache it. Options go to `numba.njit`."""
 
     def decorate(function: Function) -> Function:
-        settings = {"cache": True, "error_model": "numpy", "no_cfunc_wrapper": True} | options
+        settings: Any = {"cache": True, "error_model": "numpy", "no_cfunc_wrapper": True} | options
         config: Any = numba.config
         previous = config.CACHE_DIR
         config.CACHE_DIR = str(cache_root() / _source_hash(function.__module__))

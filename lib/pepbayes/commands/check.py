@@ -28,7 +28,7 @@ def command(
     from pepbayes.workflow.summary import show_messages
 
     given, warnings = prepare_config(config, directory)
-    errors = []
+    errors: list[str] = []
     if not directory.is_dir():  # a run would make it, and the config's paths may be absolute
         given["input_directory"] = os.path.abspath(directory / (given.get("input_directory") or ""))
     with chdir(directory if directory.is_dir() else Path()):

@@ -14,7 +14,8 @@ from pepbayes.stages.provenance import checksum, package_checksum, versions
 
 def prepare_config(file: Path, directory: Path) -> tuple[dict[str, Any], list[str]]:
     """A valid config as it was written, and a warning for all that differs from a recorded run."""
-    given, warnings = read_config(file), []
+    given = read_config(file)
+    warnings: list[str] = []
     if is_provenance(given, str(file)):
         try:
             given, warnings = _repeat(given, directory)

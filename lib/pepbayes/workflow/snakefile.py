@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +62,9 @@ def _own_config(workflow: Any) -> Config:
         content = read_config(file)
         update_config(given, content["config"] if is_provenance(content, str(file)) else content)
         if os.path.samefile(file, DEMO_CONFIG):
-            import_module("pepbayes.demo.run").simulate_demo(Path.cwd())
+            from pepbayes.demo.run import simulate_demo
+
+            simulate_demo(Path.cwd())
     update_config(given, overrides)
     return validate_config(given, "--config" if overrides else ", ".join(map(str, files)))
 

@@ -57,7 +57,8 @@ def load_spectra(path: AnyPath, start: int = 0, stop: int | None = None) -> Iter
 def pick_spectra(path: AnyPath, rows: Sequence[int]) -> Iterator[Spectrum]:
     """Stream some ascending rows."""
     for row in pick_rows(path, SPECTRA, rows, arrays=("mz", "intensity")):
-        yield Spectrum(**row | {"charges": tuple(row["charges"])})
+        row["charges"] = tuple(row["charges"])
+        yield Spectrum(**row)
 
 
 def count_spectra(path: AnyPath) -> int:
