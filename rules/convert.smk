@@ -2,7 +2,7 @@
 
 sequencing = plans["sequence"]
 SOURCE = "work/sequence/{source,[0-9a-f]+}"
-CHUNK = SOURCE + "/{chunk,[0-9]+-[0-9]+}"
+CHUNK = "work/sequence/{source,[0-9a-f]+}/{chunk,[0-9]+-[0-9]+}"
 
 
 def source_of(wildcards):
@@ -15,11 +15,22 @@ def chunk_files(source, name):
     return [f"work/sequence/{source}/{chunk}/{name}" for chunk in sequencing.chunks(census)]
 
 
+def all_chunk_files(name):
+    return lambda wildcards: [
+        path for source in sequencing.sources for path in chunk_files(source, name)
+    ]
+
+
+def chunk_resources():
+    slow = needs(memory_mb=1000)
+    return slow | {"runtime": lambda wildcards, attempt: sequencing.minutes(wildcards.chunk, attempt)}
+
+
 checkpoint convert_spectra:
     """Convert the spectra"""
     output:
-        spectra=SOURCE + "/spectra.parquet",
-        census=SOURCE + "/census.json",
+        spectra=f"{SOURCE}/spectra.parquet",
+        census=f"{SOURCE}/census.json",
     log:
         "logs/convert_spectra/{source}.log",
     params:

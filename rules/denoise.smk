@@ -12,7 +12,7 @@ rule threshold_peaks:
     input:
         STORE,
     output:
-        CHUNK + "/thresholded.parquet",
+        f"{CHUNK}/thresholded.parquet",
     log:
         "logs/threshold_peaks/{source}/{chunk}.log",
     params:
@@ -32,7 +32,7 @@ rule bin_peaks:
     input:
         THRESHOLDED if THRESHOLD else STORE,
     output:
-        CHUNK + "/binned.parquet",
+        f"{CHUNK}/binned.parquet",
     log:
         "logs/bin_peaks/{source}/{chunk}.log",
     params:

@@ -18,15 +18,6 @@ chunk_inputs = {
 }
 
 
-def all_chunk_files(name):
-    return lambda wildcards: [path for source in sources for path in chunk_files(source, name)]
-
-
-def chunk_resources():
-    slow = needs(memory_mb=1000)
-    return slow | {"runtime": lambda wildcards, attempt: sequencing.minutes(wildcards.chunk, attempt)}
-
-
 rule match_candidates:
     """Match other tools' candidates to the spectra"""
     input:
@@ -54,7 +45,7 @@ rule run_pepnovo:
     input:
         STORE,
     output:
-        CHUNK + "/pepnovo.parquet",
+        f"{CHUNK}/pepnovo.parquet",
     log:
         "logs/run_pepnovo/{source}/{chunk}.log",
     params:
@@ -118,7 +109,7 @@ rule finish_file:
     input:
         lambda wildcards: chunk_files(wildcards.source, "peptides.parquet"),
     output:
-        touch(SOURCE + "/sequenced"),
+        touch(f"{SOURCE}/sequenced"),
     log:
         "logs/finish_file/{source}.log",
 
