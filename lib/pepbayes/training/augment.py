@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pepbayes.chemistry.elements import ISOTOPE_SPACING, to_mz
+from pepbayes.sequencing.learned.hypotheses import isotope_error_odds
 from pepbayes.spectrum import Floats, Spectrum
 from pepbayes.training import transplant
 from pepbayes.training.examples import Example
@@ -73,7 +74,7 @@ def redraw_precursor(example: Example, coarse: bool, rng: np.random.Generator) -
         mass += np.clip(rng.normal(0.4, 0.7), -2.2, 2.2)
     else:
         mass *= 1 + np.clip(rng.standard_t(3) * 2.2, -18, 18) * 1e-6
-        mass += ISOTOPE_SPACING * (rng.random() < 0.08)
+        mass += ISOTOPE_SPACING * (rng.random() < 1 - 1 / (1 + isotope_error_odds(mass)))
     precursor_mz = float(to_mz(mass, example.charge))
     return replace(example.spectrum, precursor_mz=precursor_mz, charges=(example.charge,))
 

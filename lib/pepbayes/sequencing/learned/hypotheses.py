@@ -17,7 +17,6 @@ from pepbayes.spectrum import Floats
 
 PEPTIDE_MASS_SPACING = 1.00051
 """Peptide masses cluster at multiples of this."""
-_ISOTOPE_ERROR_SHARE = 0.1
 _CHARGE_SHARES = (0.1, 0.55, 0.3, 0.06, 0.01, 0.003)
 _PAIRED_PEAKS = 70
 _PRIOR_WEIGHT = 0.3
@@ -48,11 +47,16 @@ def rank_hypotheses(peaks: Peaks, windows: list[Window]) -> list[Hypothesis]:
         wide = high - low > PEPTIDE_MASS_SPACING
         scale = (high - low) / (5 if wide else 10)
         log_prior = math.log(_CHARGE_SHARES[charge - 1])
-        log_prior += abs(isotope_error) * math.log(_ISOTOPE_ERROR_SHARE)
+        log_prior += abs(isotope_error) * math.log(isotope_error_odds(centre))
         for bounds in _nominal_cells(low, high) if wide else [(low, high)]:
             blank = Hypothesis(charge, *bounds, centre, scale, log_prior, centre, 0.0, 0.0)
             found.append(Hypothesis(*blank[:6], *_weigh_pairs(peaks, blank, scratch)))
     return sorted(found, key=lambda hypothesis: -hypothesis.promise)
+
+
+def isotope_error_odds(mass: float) -> float:
+    """The heavier a peptide, the weaker its first isotope peak, and the more often it is missed."""
+    return 0.01 + 0.22 / (1 + math.exp((1750 - mass) / 200))
 
 
 @tight_kernel
