@@ -40,8 +40,12 @@ def test_names_that_yaml_would_convert_stay_text(tmp_path):
         ("seed: !!python/name:math.pi\n", "not valid YAML"),
         ("just words", "no `key: value` lines"),
         ("[" * 5000, "not YAML"),
+        (
+            "a0: &a0 x\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60)),
+            "limit",
+        ),
     ],
-    ids=["twice", "star", "tag", "words", "deep"],
+    ids=["twice", "star", "tag", "words", "deep", "aliases"],
 )
 def test_faults_are_named(tmp_path, content, message):
     with pytest.raises(ConfigError, match=message):

@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from pepbayes.errors import ConfigError
+from pepbayes.io import limits
 from pepbayes.io.text import AnyPath, read_text
 
 _TYPOGRAPHY = re.compile(
@@ -69,6 +70,11 @@ class _Loader(yaml.SafeLoader):
         pattern = _PLAIN_FORMS.get(tag.rpartition(":")[2])
         return self.DEFAULT_SCALAR_TAG if pattern and not re.fullmatch(pattern, value) else tag
 
+    def construct_document(self, node: yaml.Node) -> Any:
+        if _size(node, {}) > limits.MAX_LINE_BYTES:
+            raise ConfigError("its aliases expand past the limit", remedy="Write the values out")
+        return super().construct_document(node)
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         lines: dict[str, int] = {}
         for key, _ in node.value:
@@ -81,6 +87,15 @@ class _Loader(yaml.SafeLoader):
                 )
             lines[name] = line
         return super().construct_mapping(node, deep)
+
+
+def _size(node: Any, known: dict[int, int]) -> int:
+    """About how many characters a node has once its aliases are written out."""
+    if id(node) not in known:
+        parts = node if isinstance(node, tuple) else node.value
+        inner = len(parts) if isinstance(parts, str) else sum(_size(part, known) for part in parts)
+        known[id(node)] = 1 + inner
+    return known[id(node)]
 
 
 _PLAIN_FORMS = {

@@ -71,6 +71,8 @@ def _parse(
     line = ["--snakefile", str(SNAKEFILE), "--configfile", str(config)]
     line += ["--directory", str(directory.absolute()), *(["--cores", cores] if cores else [])]
     line += ["--scheduler", "greedy", "--keep-going", "--rerun-incomplete"]
+    if "{" in str(directory.resolve()):  # Snakemake reads its own lock's path as a pattern
+        line.append("--nolock")
     try:
         with redirect_stderr(io.StringIO()) as usage:
             parser, arguments = parse_args([*line, *_shipped_profiles(flags)])

@@ -101,6 +101,8 @@ def test_uneven_lines_cannot_shift_the_columns(read):
         (CLEAN + "BEGIN I", "is cut short"),
         (CLEAN[:-9] + CLEAN, "BEGIN IONS has no END IONS"),
         (CLEAN + entry(peaks="100 abc\n"), r"spectrum 2 \(from line 10\): '100 abc' is neither"),
+        (entry(peaks="100-2 3\n"), "is neither a peak"),
+        (entry(peaks="100 2\n200 1e\n"), "is neither a peak"),
         (entry("CHARGE=two"), "'two' is not a charge"),
         (entry(peaks="100 nan\n"), "'100 nan' is neither"),
         ("COM=nothing\n", "holds no spectra"),

@@ -10,7 +10,7 @@ from pepbayes.errors import InputError
 from pepbayes.io import limits
 from pepbayes.io.atomic import atomic_path
 from pepbayes.io.numbers import is_number, parse_number
-from pepbayes.io.spectra.points import SpectrumFault, clean_points
+from pepbayes.io.spectra.points import SpectrumFault, check_size, clean_points
 from pepbayes.io.text import AnyPath, excerpt, read_blocks
 from pepbayes.spectrum import Floats, Spectrum
 
@@ -107,6 +107,7 @@ def _split(text: str) -> tuple[dict[str, str], list[str]]:
 
 
 def _spectrum(index: int, defaults: dict[str, str], body: str) -> Spectrum:
+    check_size(body.count("\n"))
     end_of_fields = body.find("\n", max(body.rfind("="), 0)) + 1
     fields, early_peaks = _split(body[:end_of_fields])
     points = _points("\n".join([*early_peaks, body[end_of_fields:]]))
@@ -139,9 +140,9 @@ def _points(text: str) -> Floats:
     """Rows of m/z and intensity. A peak without an intensity has 1."""
     lines = text.count("\n")
     layout = text.encode().translate(_TAB_TO_SPACE, _IN_NUMBERS)
-    if layout == b" \n" * lines and len(words := text.split()) == 2 * lines:
+    if layout == b" \n" * lines:
         with suppress(ValueError):
-            return np.array(words, np.float64).reshape(-1, 2)
+            return np.fromstring(text, sep=" ").reshape(lines, 2)
     rows = []
     for line in _split(text)[1]:
         words = [*_numbers_of(line.partition("#")[0])[:2], "1"]
