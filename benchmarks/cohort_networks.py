@@ -96,7 +96,8 @@ def wide(path: str) -> None:
     network = learn_network(table.values, table.names, bootstraps=0)
     seconds, megabytes = time.process_time() - began, resource.getrusage(0).ru_maxrss / 1024
     print(
-        f"{len(table.names)} nodes, {len(network.edges)} arcs, {seconds:.0f} CPU s, {megabytes:.0f} MB"
+        f"{len(table.names)} nodes, {len(network.edges)} arcs:",
+        f"{seconds:.0f} CPU s, {megabytes:.0f} MB",
     )
 
 

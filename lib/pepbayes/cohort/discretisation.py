@@ -31,6 +31,8 @@ def quantile_cuts(values: Floats, states: int | Literal["auto"]) -> Floats:
 
 def class_cuts(values: Floats, labels: Ints) -> Floats:
     """For each column, the one cut that says most about the class; infinity if it is constant."""
+    if len(values) < 2:
+        return np.full((values.shape[1], 1), np.inf)
     order = np.argsort(values, axis=0, kind="stable")
     ordered, sizes = np.take_along_axis(values, order, axis=0), np.arange(len(values) + 1)
     n_log_n = sizes * np.log(np.maximum(sizes, 1))

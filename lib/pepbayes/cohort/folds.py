@@ -19,10 +19,13 @@ def assign_folds(labels: Ints, subjects: Ints, folds: int, rng: np.random.Genera
 
 
 def resample_subjects(subjects: Ints, rng: np.random.Generator) -> Ints:
-    """The rows of a bootstrap sample of subjects."""
-    distinct, subject = np.unique(subjects, return_inverse=True)
-    draws = np.bincount(rng.integers(len(distinct), size=len(distinct)), minlength=len(distinct))
-    return np.repeat(np.arange(len(subjects)), draws[subject])
+    """The rows of the subjects that a bootstrap draws, each once however often it is drawn.
+
+    Copies would agree in every peak, which a network takes for dependence: it would give nearly
+    every node all the parents it may have.
+    """
+    distinct = np.unique(subjects)
+    return np.flatnonzero(np.isin(subjects, rng.choice(distinct, len(distinct))))
 
 
 def permute_labels(cohort: Cohort, rng: np.random.Generator) -> Ints:
