@@ -32,8 +32,9 @@ def write_input(path, data, instrument, count):
     """The test spectra in turn, each copy moved by a part in ten million so that none repeats."""
     spectra = list(read_labelled(data / instrument / "test" / "test.mgf.gz"))
     copies = (
-        replace(spectrum, mz=np.round(spectrum.mz * (1 + 1e-7 * (at // len(spectra))), 5), label="")
+        replace(spectrum, mz=mz, title=f"spectrum {at}", label="")
         for at, spectrum in enumerate(islice(cycle(spectra), count))
+        for mz in [np.round(spectrum.mz * (1 + 1e-7 * (at // len(spectra))), 5)]
     )
     write_mgf(path, copies)
 

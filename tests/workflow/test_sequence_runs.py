@@ -149,6 +149,8 @@ def test_a_published_model_with_denoising_and_pepnovos_output(tmp_path, run_work
     ]
     assert "filled in for 1 spectrum" in done.stderr
     assert {row["index"] for row in table(tmp_path, "chain_traces")} == {1}
-    assert len(table(tmp_path, "posterior_breakdown")) == 20
+    assert "Give a whole proteome" in done.stderr
+    best = [row["peptide"] for row in table(tmp_path, "posterior_breakdown") if row["rank"] == 1]
+    assert best == [PLAIN, "YLYELAR"]
     distances = table(tmp_path, "denoising_distances")
     assert any(row["distance_after"] > row["distance_before"] for row in distances)

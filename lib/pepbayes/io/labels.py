@@ -23,8 +23,9 @@ _MASS_SLACK_DALTONS = 3.5
 
 def read_ms2(path: AnyPath) -> Iterator[Spectrum]:
     """A file's MS2 spectra, whose `index` counts only them, as in the `peptides` table."""
-    spectra = (each for each in read_spectra(path, ms_levels={2}) if each.ms_level in (2, None))
-    return (replace(spectrum, index=index) for index, spectrum in enumerate(spectra))
+    spectra = read_spectra(path, ms_levels={2})
+    for index, spectrum in enumerate(spectra):
+        yield spectrum if spectrum.index == index else replace(spectrum, index=index)
 
 
 def read_labelled(spectra_path: AnyPath, results_path: AnyPath | None = None) -> Iterator[Spectrum]:

@@ -13,10 +13,8 @@ from pepbayes.io.atomic import atomic_path
 from pepbayes.io.text import AnyPath
 
 _SOFTWARE = f"[MS, MS:1001456, analysis software, pepbayes {__version__}]"
-_SCORES = {
-    "probability": "[MS, MS:1002357, PSM-level probability, ]",
-    "q_value": "[MS, MS:1002354, PSM-level q-value, ]",
-}
+_SCORE = "[MS, MS:1002357, PSM-level probability, ]"
+"""The only score: OpenMS cannot write back a file that has two."""
 _NO_MODIFICATION = {
     "fixed": "[MS, MS:1002453, No fixed modifications searched, ]",
     "variable": "[MS, MS:1002454, No variable modifications searched, ]",
@@ -30,6 +28,7 @@ class Match(NamedTuple):
 
     row: Mapping[str, Any]
     peptide: Peptide
+    mass: float
     places: Sequence[tuple[str, int, str, str]]
     """Accession, start, and the residues before and after."""
 
@@ -43,30 +42,28 @@ class Header(NamedTuple):
     variable: Sequence[ModificationRule]
     settings: Mapping[str, Any]
     database: str | None
-    has_q_values: bool
 
 
 def write_mztab(path: AnyPath, header: Header, matches: Iterable[Match]) -> None:
     """A match has a line for each of its proteins, all with one PSM_ID."""
-    scores = [name for name in _SCORES if header.has_q_values or name != "q_value"]
     runs = {name: number for number, name in enumerate(header.runs, 1)}
     columns = (
         *("PSH", "sequence", "PSM_ID", "accession", "unique", "database", "database_version"),
-        *("search_engine", *(f"search_engine_score[{n}]" for n in range(1, len(scores) + 1))),
+        *("search_engine", "search_engine_score[1]"),
         *("modifications", "retention_time", "charge", "exp_mass_to_charge"),
         *("calc_mass_to_charge", "spectra_ref", "pre", "post", "start", "end"),
-        *("opt_global_proforma", "opt_global_residue_probabilities"),
+        *("opt_global_q-value", "opt_global_proforma", "opt_global_residue_probabilities"),
     )
     with atomic_path(path) as temporary, open(temporary, "w", encoding="utf-8") as file:
-        file.writelines(_line(("MTD", *entry)) for entry in _metadata(header, scores))
+        file.writelines(_line(("MTD", *entry)) for entry in _metadata(header))
         file.write("\n" + _line(columns))
         database = header.database and _UNSAFE.sub(" ", header.database)
         for number, match in enumerate(matches, 1):
             run = runs[match.row["file"]]
-            file.writelines(map(_line, _psm_rows(number, match, run, scores, database)))
+            file.writelines(map(_line, _psm_rows(number, match, run, database)))
 
 
-def _metadata(header: Header, scores: Sequence[str]) -> Iterator[tuple[str, str]]:
+def _metadata(header: Header) -> Iterator[tuple[str, str]]:
     yield "mzTab-version", "1.0.0"
     yield "mzTab-mode", "Summary"
     yield "mzTab-type", "Identification"
@@ -74,8 +71,7 @@ def _metadata(header: Header, scores: Sequence[str]) -> Iterator[tuple[str, str]
     yield "software[1]", _SOFTWARE
     for number, (name, value) in enumerate(header.settings.items(), 1):
         yield f"software[1]-setting[{number}]", _UNSAFE.sub(" ", f"{name} = {value}")
-    for number, name in enumerate(scores, 1):
-        yield f"psm_search_engine_score[{number}]", _SCORES[name]
+    yield "psm_search_engine_score[1]", _SCORE
     yield from _searched("fixed", header.fixed)
     yield from _searched("variable", header.variable)
     for number, path in enumerate(header.runs.values(), 1):
@@ -96,21 +92,26 @@ def _searched(kind: str, rules: Sequence[ModificationRule]) -> Iterator[tuple[st
 
 
 def _psm_rows(
-    number: int, match: Match, run: int, scores: Sequence[str], database: str | None
+    number: int, match: Match, run: int, database: str | None
 ) -> Iterator[tuple[Any, ...]]:
-    row, peptide, places = match
+    row, peptide, mass, places = match
     native_id = row["native_id"] if _NATIVE_ID.fullmatch(row["native_id"]) else None
     middle = (
         _SOFTWARE,
-        *(f"{row[name]:.6g}" for name in scores),
+        f"{row['probability']:.6g}",
         _modifications(peptide),
         row["retention_time"],
         row["charge"],
         row["precursor_mz"],
-        f"{to_mz(peptide.mass, row['charge']):.6f}",
+        f"{to_mz(mass, row['charge']):.6f}",
         f"ms_run[{run}]:{native_id or 'index=' + str(row['index'])}",
     )
-    optional = (row["peptide"], ",".join(map("{:.3g}".format, row["residue_probabilities"])))
+    q_value = None if row["q_value"] is None else f"{row['q_value']:.6g}"
+    optional = (
+        q_value,
+        row["peptide"],
+        ",".join(map("{:.3g}".format, row["residue_probabilities"])),
+    )
     first = ("PSM", peptide.sequence, number)
     for accession, start, before, after in places:
         protein = (accession, int(len(places) == 1), database, None)

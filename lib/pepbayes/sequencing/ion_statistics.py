@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pepbayes.chemistry.elements import PROTON
 from pepbayes.chemistry.fragments import IonType, fragment_ions
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
@@ -72,7 +73,8 @@ def ion_distances(explained: Explained) -> list[IonDistance]:
 def ion_ladders(peptide: Peptide, ion_types: Iterable[IonType]) -> Floats:
     """The m/z of each type's ions, by type and by the residues that they hold."""
     masses = peptide.residue_masses()
-    return np.array([ion_type.ladder(masses) for ion_type in ion_types])
+    held = {"N": np.cumsum(masses[:-1]), "C": np.cumsum(masses[:0:-1])}
+    return np.array([(held[t.terminus] + t.offset) / t.charge + PROTON for t in ion_types])
 
 
 def ions_detected(explained: Iterable[Explained], tolerance: Tolerance) -> Iterator[IonDetection]:

@@ -16,7 +16,9 @@ def looks_like_profile(spectrum: Spectrum) -> bool:
         return not spectrum.centroided
     if spectrum.mz.size < 10:
         return False
-    steps = np.diff(spectrum.mz)
+    steps = spectrum.mz[1:] - spectrum.mz[:-1]
+    if np.count_nonzero(steps < _WIDEST_STEP_DA) < steps.size / 2:
+        return False
     strongest = np.argsort(spectrum.intensity[1:-1])[-min(50, steps.size // 3) :]
     before, after = steps[strongest], steps[strongest + 1]
     even = (np.abs(after - before) < 0.1 * before) & (before < _WIDEST_STEP_DA)

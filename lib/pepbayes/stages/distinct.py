@@ -12,8 +12,10 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
+from pepbayes.chemistry.elements import WATER
 from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.chemistry.proforma import Peptide
+from pepbayes.chemistry.residues import RESIDUE_MASSES
 from pepbayes.config.search import Search
 from pepbayes.io.fasta import read_fasta
 from pepbayes.io.mztab import Header, Match, write_mztab
@@ -48,7 +50,6 @@ def list_peptides(
         [ModificationRule.parse(text) for text in search["variable_modifications"]],
         {name: dict(search)[name] or "auto" for name in _SETTINGS},
         proteins.given if proteins else None,
-        not search["published"],
     )
     with closing(sqlite3.connect("")) as database:
         database.executescript(
@@ -64,14 +65,19 @@ def list_peptides(
             _map_to_proteins(database, proteins)
         write_result(distinct_output, DISTINCT_PEPTIDES, _distinct(database, bool(proteins)))
         matches = (
-            Match(row, peptide, _places(database, peptide.sequence) if proteins else ())
+            Match(row, peptide, mass, _places(database, peptide.sequence) if proteins else ())
             for row in _answered(peptides)
-            for peptide in [_parse(row["peptide"])]
+            for peptide, mass in [_parse(row["peptide"])]
         )
         write_mztab(mztab_output, header, matches)
 
 
-_parse = lru_cache(maxsize=1 << 14)(Peptide.parse)
+@lru_cache(maxsize=1 << 14)
+def _parse(text: str) -> tuple[Peptide, float]:
+    """With its mass. Most have no modification, and skip the parser."""
+    if text.isalpha():
+        return Peptide(text), sum(map(RESIDUE_MASSES.__getitem__, text)) + WATER
+    return (peptide := Peptide.parse(text)), peptide.mass
 
 
 def _answered(peptides: str) -> Iterator[dict[str, Any]]:
@@ -79,8 +85,11 @@ def _answered(peptides: str) -> Iterator[dict[str, Any]]:
 
 
 def _spectrum_row(row: Mapping[str, Any]) -> tuple[Any, ...]:
-    peptide, details = _parse(row["peptide"]), json.dumps([row[n] for n in _OF_BEST_SPECTRUM])
-    return *(row[name] for name in _GROUPED), peptide.sequence, peptide.mass, details
+    (peptide, mass), details = (
+        _parse(row["peptide"]),
+        json.dumps([row[n] for n in _OF_BEST_SPECTRUM]),
+    )
+    return *(row[name] for name in _GROUPED), peptide.sequence, mass, details
 
 
 def _map_to_proteins(database: sqlite3.Connection, proteins: UserFile) -> None:
