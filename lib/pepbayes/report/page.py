@@ -64,8 +64,8 @@ def packed_plotly() -> bytes:
     return _compress((Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes())
 
 
-def significant(values: Any, digits: int = 4) -> list[float | None]:
-    """Numbers no longer than a figure needs them."""
+def rounded(values: Any, digits: int = 4) -> list[float | None]:
+    """To so many significant digits; None for a missing value."""
     return [
         float(f"{value:.{digits}g}") if math.isfinite(value) else None
         for value in np.asarray(values, np.float64).tolist()

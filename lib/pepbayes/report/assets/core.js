@@ -93,9 +93,11 @@ const whole = (value) => value.toLocaleString("en-US");
 const percent = (value) => `${(100 * value).toFixed(0)}%`;
 function short(value) {
   const size = Math.abs(value);
-  if (size >= 1e6 || (size < 1e-3 && size > 0)) return value.toExponential(1);
-  return size >= 1000 ? whole(Math.round(value)) : String(Number(value.toPrecision(3)));
+  if (size >= 1e6 || (size < 1e-4 && size > 0)) return value.toExponential(1);
+  return size >= 100 || !size ? whole(Math.round(value)) : value.toPrecision(3);
 }
+/** The end of a long text, such as a path, with the whole as its tooltip. */
+const tail = (text) => el("span", { title: text }, text.length > 34 ? `…${text.slice(-33)}` : text);
 function meter(value) {
   const bar = el("span.meter", el("span", { style: { width: `${100 * value}%` } }));
   return el("span.nowrap", bar, value.toFixed(2));

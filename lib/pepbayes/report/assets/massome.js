@@ -69,6 +69,7 @@ sections.massome = async (section) => {
   const { proteins, data } = massome;
   const label = (protein) => proteins[protein].gene || proteins[protein].accession;
   const text = (placeholder, oninput, value = "") => el("input", { type: "text", placeholder, oninput, value });
+  const abridged = (names) => el("span", { title: names }, names.split(", ").map((name) => name.replace(/\.\w+$/, "").replace(/(.{12})..+/, "$1…")).join(", "));
   const columns = [
     ["mass", "Mass (Da)", (mass) => mass.toFixed(massType.chosen() === "average" ? 2 : 4)],
     ["gene", "Gene"],
@@ -113,7 +114,7 @@ sections.massome = async (section) => {
   let chosen = -1;
   const near = card(section, "wide", "Partners", "The chains and peptides of the proteins that it interacts with, by neutral mass.");
   const partnerMass = text("any, or 5000-10000", listPartners);
-  const partners = table(near, [...columns, ["sources", "Listed in"]], {
+  const partners = table(near, [...columns, ["sources", "Listed in", abridged, "nowrap"]], {
     onSelect: (row) => choose(row.protein),
     empty: "No partner. Choose a row above, or widen the range.",
   });

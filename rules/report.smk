@@ -1,0 +1,26 @@
+"""The page that a scientist opens first."""
+
+from pepbayes.planning.report import REPORT
+
+
+rule write_report:
+    """Write the report"""
+    input:
+        study.tables,
+        PROVENANCE,
+        plans["report"].intermediates,
+    output:
+        REPORT,
+    log:
+        "logs/write_report.log",
+    params:
+        code=code("write_report", "report/assets/*", "report/templates/*"),
+        options=study.config.report.model_dump(mode="json"),
+        stores=plans["report"].stores,
+    threads: 1
+    resources:
+        **needs(memory_mb=1200, minutes=10, minutes_per_input_mb=0.002),
+    conda:
+        ENV
+    script:
+        "../scripts/write_report.py"

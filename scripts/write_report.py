@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from pepbayes.stages.report import write_report
+from pepbayes.workflow.job import reporting
+
+with reporting(snakemake):
+    write_report(Path(), snakemake.params.options, snakemake.params.stores, snakemake.output[0])
