@@ -15,7 +15,6 @@ dependencies:
   - pandas>=2.2
   - plotly>=6
   - pyarrow>=18
-  - pybaselines>=1.2
   - pydantic>=2.11,<3
   - pywavelets>=1.6
   - pyyaml>=6

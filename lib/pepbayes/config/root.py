@@ -1,26 +1,16 @@
 """The whole config: the options that all branches share, and a section for each branch."""
 
 from collections.abc import Iterator
-from importlib import import_module
-from typing import Any, Self
+from typing import Self
 
 from pydantic import model_validator
 
 from pepbayes.config.base import Options, option
+from pepbayes.config.cohort import CohortOptions
+from pepbayes.config.quantify import QuantifyOptions
+from pepbayes.config.report import ReportOptions
+from pepbayes.config.sequence import SequenceOptions
 from pepbayes.errors import ConfigError
-
-
-def _arriving(name: str) -> Any:
-    try:
-        return getattr(import_module(f"pepbayes.config.{name}"), f"{name.title()}Options")
-    except ImportError:
-        return Options
-
-
-SequenceOptions = _arriving("sequence")
-QuantifyOptions = _arriving("quantify")
-CohortOptions = _arriving("cohort")
-ReportOptions = _arriving("report")
 
 
 class Config(Options):
@@ -64,12 +54,12 @@ class Config(Options):
 
     def branches(self) -> dict[str, Options]:
         """The options of each branch that runs, in the order in which data flow."""
-        sections = {
+        sections: dict[str, Options | None] = {
             "sequence": self.sequence,
             "quantify": self.quantify,
             "cohort": self.cohort,
             "massome": self.cohort.massome if self.cohort else None,
-            "report": self.report if ReportOptions is not Options else None,
+            "report": self.report,
         }
         return {name: options for name, options in sections.items() if options is not None}
 
