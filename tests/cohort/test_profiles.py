@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import savgol_filter
 
+from pepbayes.io.cohort.sheets import column_mz, read_peak_table
 from pepbayes.signal.profile.baseline import snip
 from pepbayes.signal.profile.binning import bin_peaks, nearest, peak_heights
 from pepbayes.signal.profile.protocol import Settings, process, survey
@@ -94,3 +95,11 @@ def test_a_strong_peak_of_a_small_class_is_kept():
         for _ in range(2)
     )
     assert np.abs(measure(raw, Settings())[2].mz - 20_000).min() < 15
+
+
+def test_real_seldi_peaks_are_not_cut_up_where_they_widen(shared_data):
+    table = read_peak_table(shared_data / "cohorts" / "naf_qc_seldi" / "matrix.tsv.gz")
+    raw = [Spectrum(np.array(column_mz(table.names)), row) for row in table.values[::6]]
+    _, done, shared = measure(raw, Settings())
+    assert all(each.warp.matched for each in done)
+    assert 2 <= np.count_nonzero(np.abs(shared.mz - 15_500) < 1000) <= 6  # two broad peaks

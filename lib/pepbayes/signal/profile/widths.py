@@ -1,7 +1,7 @@
 """Peak width against m/z, and an axis on which every peak is equally wide."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,22 +11,26 @@ from pepbayes.spectrum import Floats
 FWHM_PER_SIGMA = float(2 * np.sqrt(2 * np.log(2)))
 POINTS_PER_WIDTH = 8
 MAX_AXIS_POINTS = 1_000_000
+_ZONES = 10
+_FLOOR_STEP, _FLOOR_PEAKS = 1.25, 8
 
 WidthModel = Literal["power", "linear"]
 
 
 @dataclass(frozen=True)
 class PeakWidth:
-    """Full width at half height: `max(least, offset + factor * mz ** exponent)`."""
+    """Full width at half height: `offset + factor * mz ** exponent`, or a floor if that is more."""
 
     factor: float
     exponent: float = 1.0
     offset: float = 0.0
-    least: float = 0.0
+    floor_mz: Sequence[float] = (1.0,)
+    floor: Sequence[float] = (0.0,)
 
     def at(self, mz: Floats) -> Floats:
         """The width at each m/z."""
-        return np.maximum(self.least, self.offset + self.factor * mz**self.exponent)
+        floor = np.interp(mz, self.floor_mz, self.floor)
+        return np.maximum(floor, self.offset + self.factor * mz**self.exponent)
 
     def axis(self, low_mz: float, high_mz: float) -> Floats:
         """m/z values `POINTS_PER_WIDTH` to a width, so that one window suits the whole range."""
@@ -44,13 +48,15 @@ def measure_widths(mz: Floats, intensity: Floats) -> tuple[Floats, Floats]:
     smooth = np.convolve(np.pad(intensity, 1, mode="edge"), [0.25, 0.5, 0.25], mode="valid")
     # Roots even out counting noise, which is otherwise largest on a high baseline.
     roots = np.sqrt(smooth - smooth.min())
-    noise = np.median(np.abs(roots[4:] - roots[:-4]))
+    steps = np.array_split(np.abs(roots[4:] - roots[:-4]), _ZONES)
+    by_zone = np.maximum([np.median(zone) for zone in steps], np.median(np.concatenate(steps)))
+    noise = by_zone[np.arange(len(mz)) * _ZONES // len(mz)]
     apexes, found = find_peaks(roots, prominence=10 * noise, wlen=max(101, len(mz) // 20))
     prominence = found["prominences"]
     clear = np.flatnonzero(prominence >= 0.05 * prominence.max(initial=0))
     clear = clear[np.argsort(-prominence[clear], kind="stable")]
-    zones = apexes[clear] * 10 // len(mz)
-    chosen = np.concatenate([clear[zones == zone][:5] for zone in range(10)])
+    zones = apexes[clear] * _ZONES // len(mz)
+    chosen = np.concatenate([clear[zones == zone][:5] for zone in range(_ZONES)])
     if not len(chosen):
         return np.empty(0), np.empty(0)
     _, _, left, right = peak_widths(smooth, apexes[chosen], wlen=max(101, len(mz) // 20))
@@ -74,9 +80,9 @@ def fit_peak_width(
     if model == "linear":
         slope = max(0.0, _median_slope(mz, width))
         offset = float(np.median(width - slope * mz))
-        return PeakWidth(slope, offset=offset, least=float(np.quantile(width, 0.05)))
+        return PeakWidth(slope, offset=offset, floor=(float(np.quantile(width, 0.05)),))
     exponent = float(np.clip(_median_slope(np.log(mz), np.log(width)), 0, 2))
-    return PeakWidth(float(np.median(width / mz**exponent)), exponent)
+    return _with_floor(PeakWidth(float(np.median(width / mz**exponent)), exponent), mz, width)
 
 
 def resample(mz: Floats, intensity: Floats, axis: Floats) -> Floats:
@@ -87,6 +93,23 @@ def resample(mz: Floats, intensity: Floats, axis: Floats) -> Floats:
     few_points = np.diff(np.searchsorted(mz, edges)) < 2
     outside = (edges[:-1] < mz[0]) | (edges[1:] > mz[-1])
     return np.where(few_points | outside, np.interp(axis, mz, intensity), means)
+
+
+def _with_floor(fit: PeakWidth, mz: Floats, width: Floats) -> PeakWidth:
+    """Far above an instrument's focus, peaks widen faster than any one power of m/z.
+
+    Windows that were much too narrow would cut each such peak into many.
+    """
+    bands = np.floor(np.log(mz) / np.log(_FLOOR_STEP))
+    knots = [
+        (float(np.median(mz[within])), float(np.quantile(width[within], 0.25)) / 1.5)
+        for band in np.unique(bands)
+        if (within := bands == band).sum() >= _FLOOR_PEAKS
+    ]
+    if not knots:
+        return fit
+    floor_mz, floor = zip((knots[0][0] / _FLOOR_STEP, 0.0), *knots, strict=True)
+    return replace(fit, floor_mz=floor_mz, floor=floor)
 
 
 def _median_slope(x: Floats, y: Floats) -> float:

@@ -1,6 +1,7 @@
 """Score new samples with a saved model, on its own list of peaks."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -136,6 +137,9 @@ def _from_spectra(
         measured.append((source.row, _Measured(sample, done.status, values)))
         if usable and protocol.reference and not done.warp.matched:
             unaligned.append(sample.name)
+    scans = Counter(row for row, _ in measured)
+    if files := [each.file.given for each in sources if scans[each.row] > 1 and not each.spot]:
+        _log.warning(f"The spectra within {listed(files)} were averaged as replicates.")
     if unaligned:
         _log.warning(
             f"{listed(unaligned)} could not be aligned to the cohort. If the material or the "
