@@ -102,6 +102,14 @@ class Alphabet:
             c_term=tokens[-1].c_term,
         )
 
+    def spell(self, codes: Codes) -> str:
+        """The ProForma of `decode`, several times faster."""
+        return "".join([self._spellings[code] for code in codes.tolist()])
+
+    @cached_property
+    def _spellings(self) -> list[str]:
+        return [str(self.decode(np.array([code], np.uint8))) for code in range(len(self.tokens))]
+
     @cached_property
     def _by_place(self) -> list[list[tuple[int, float, str]]]:
         entries = [(code, token.mass, token.letter) for code, token in enumerate(self.tokens)]

@@ -62,37 +62,37 @@ def summarise(searches: list[Search], count: int) -> Posterior:
         _add_agreement(search.target.memory, shares[start:], masses, best.codes, agreement)
     evaluate(best.search.target, best.codes)
     bonds = _bond_features(best)
-    peptide = _peptide_features(best, shares, scores[order], agreement, bonds)
+    around = _log_odds(np.concatenate(([1.0], agreement, [1.0])))
+    peptide = _peptide_features(best, shares, scores[order], around[1:-1], bonds)
     residues = np.empty((len(best.codes), RESIDUE_FEATURES))
     residues[:, -PEPTIDE_FEATURES:] = peptide
-    residues[:, 0] = _log_odds(agreement)
+    residues[:, 0] = around[1:-1]
     residues[:, 1:5], residues[:, 5:9] = bonds[:-1], bonds[1:]
     residues[:, 9] = np.minimum(bonds[:-1, 0], bonds[1:, 0])
     residues[:, 10] = np.arange(len(best.codes)) / len(best.codes)
     residues[:, 11] = np.arange(len(best.codes)) < 2
     residues[:, 12] = masses[best.codes] / 100
-    around = _log_odds(np.r_[1.0, agreement, 1.0])
     residues[:, 13], residues[:, 14] = around[:-2], around[2:]
     return Posterior(entries, peptide[None], residues)
 
 
 def _peptide_features(
-    best: Entry, shares: Floats, ranked: Floats, agreement: Floats, bonds: Floats
+    best: Entry, shares: Floats, ranked: Floats, residue_odds: Floats, bonds: Floats
 ) -> Floats:
     target, length = best.search.target, len(best.codes)
     mass = float(target.space.masses[best.codes].sum())
     weakest_bonds = np.sort(bonds[1:-1, 0])
     own = [
         _log_odds(np.array(best.share)),
-        _log_odds(agreement.min()),
-        _log_odds(agreement).mean(),
+        residue_odds.min(),
+        residue_odds.sum() / length,
         (shares * np.log(shares + 1e-30)).sum(),
         min(ranked[0] - ranked[min(5, len(ranked) - 1)], 20.0),
         min(ranked[0] - ranked[min(30, len(ranked) - 1)], 30.0),
         cheap_score(target, best.codes) / length,
-        weakest_bonds[:2].mean(),
-        weakest_bonds.mean(),
-        bonds[1:3, 0].mean(),
+        weakest_bonds[:2].sum() / 2,
+        weakest_bonds.sum() / (length - 1),
+        bonds[1:3, 0].sum() / 2,
         np.log1p(bonds[1:-1, 1:3].min(axis=1).sum()),
         max(precursor_log_prior(target.hypothesis, mass) - target.hypothesis.log_prior, -8.0),
         np.log1p(target.hypothesis.pairs),
@@ -108,7 +108,7 @@ def _rival_pairs(peaks: Peaks, mass: float) -> float:
     roots = np.sqrt(peaks.traits[rows, FRAGMENT] * (1 - 0.8 * peaks.traits[rows, ISOTOPE]))
     sums = np.add.outer(peaks.mz[rows], peaks.mz[rows]) - 2 * PROTON - WATER
     kept = np.greater.outer(rows, rows) & (np.abs(sums - mass) > 0.3) & (sums > 0.6 * mass)
-    order = np.argsort(sums := sums[kept], kind="stable")
+    order = np.argsort(sums := sums[kept])
     sums, total = sums[order], np.append(0.0, np.outer(roots, roots)[kept][order].cumsum())
     width = 6 * (peaks.accuracy.sigma + 600 * peaks.accuracy.sigma_slope)
     return float((total[sums.searchsorted(sums + width)] - total[:-1]).max(initial=0.0))

@@ -39,8 +39,8 @@ class LearnedSequencer:
     def __init__(
         self, model: Model, settings: SearchSettings, effort: Effort | Budget = "default"
     ) -> None:
-        self._searcher = Searcher(model, settings, model.instrument)
         self._budget = effort if isinstance(effort, Budget) else BUDGETS[effort]
+        self._searcher = Searcher(model, settings, model.instrument)
         self._filler = StartFiller(self._searcher.alphabet, self._searcher.blocks)
 
     def sequence(
@@ -140,7 +140,7 @@ class LearnedSequencer:
             alternatives=alternatives,
             confident_stretch=confident_stretch(alphabet.decode(best.codes), residues),
             score=best.score,
-            best_start=str(alphabet.decode(best_start)),
+            best_start=alphabet.spell(best_start),
             used_builtin=used_builtin,
             steps=sum(search.steps for search in searches),
             peptides_scored=sum(len(search.scores) for search in searches),
@@ -154,7 +154,7 @@ class LearnedSequencer:
         scale = min(probability / best.share, (1 - probability) / max(1 - best.share, 1e-12))
         return tuple(
             Alternative(
-                str(self._searcher.alphabet.decode(entry.codes)),
+                self._searcher.alphabet.spell(entry.codes),
                 entry.search.target.hypothesis.charge,
                 chance,
             )
