@@ -85,12 +85,15 @@ def test_an_enrichment_may_be_left_to_the_fit(planned):
     assert [each["enrichment"] for each in ions] == [1, None]
 
 
-def test_a_formula_is_as_good_as_a_sequence_and_a_standard_shares_its_natives_time(planned):
+def test_a_formula_is_as_good_as_a_sequence_and_a_standard_shares_its_natives_time_and_charge(
+    planned,
+):
     sheet = "name,sequence,formula,charge\na,DRVYIHPF,,2+\nb,,C50H71N13O12,2\nc,DRVYIHPF,,1-"
     mz = [each["mz"] for each in planned(targets=sheet).targets]
     assert mz == pytest.approx([523.7745, 523.7745, 1044.5272], abs=1e-4)
     timed = planned(targets=PAIR.format("retention_time", "90", "")).targets
     assert [each["retention_time"] for each in timed] == [90, 90]
+    assert planned(targets=PAIR.format("charge", "3", "")).targets[1]["charge"] == 3
 
 
 def test_what_describes_a_sample_is_given_once(planned):

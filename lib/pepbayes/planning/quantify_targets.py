@@ -57,15 +57,16 @@ def _record(row: Row, rows: dict[str, Row]) -> dict[str, Any]:
     if amount is not None and amount <= 0:
         remedy = "Give the amount of the standard in each spectrum, or leave it empty"
         raise row.error("is not a positive number", column="amount", remedy=remedy)
-    ion, peptide = _ion(row)
+    natives = _natives(row, rows)
+    ion, peptide = _ion(row, _ion(rows[natives[0]])[0].charge if natives else 1)
     if (free := row["enrichment"].lower() == _FITTED) and "[" not in str(ion.formula):
         remedy = "Write the label into the sequence, as in <15N>PEPTIDE"
         raise row.error("there is no label to fit it for", column="enrichment", remedy=remedy)
-    target = Target(row["name"], ion, _natives(row, rows), row.number("retention_time"), free)
+    target = Target(row["name"], ion, natives, row.number("retention_time"), free)
     return target.record() | {"peptide": peptide, "amount": amount, "unit": row["unit"] or None}
 
 
-def _ion(row: Row) -> tuple[Ion, str | None]:
+def _ion(row: Row, usual_charge: int = 1) -> tuple[Ion, str | None]:
     column = "sequence" if row["sequence"] else "formula"
     if not 0 < len(row[column]) <= MAX_SEQUENCE_CHARACTERS:
         cause = f"needs a sequence or a formula of up to {MAX_SEQUENCE_CHARACTERS:,} characters"
@@ -74,9 +75,10 @@ def _ion(row: Row) -> tuple[Ion, str | None]:
     try:
         adduct = parse_adduct(row["adduct"] or "H")
         if column == "formula":
-            charge = 1 if charge is None else charge
+            charge = usual_charge if charge is None else charge
             return Ion(Formula.parse(row[column]), charge, adduct, enrichment), None
         peptide = Peptide.parse(row[column])
+        charge = (peptide.charge or usual_charge) if charge is None else charge
         return Ion.of_peptide(peptide, charge, adduct, enrichment), str(peptide)
     except ConfigError as error:
         raise row.error(error.cause, remedy=error.remedy) from None
