@@ -1,6 +1,7 @@
 """What surrounds the stage in every script: the log, and errors that users can read."""
 
 import errno
+import gc
 import logging
 import os
 import sys
@@ -43,6 +44,7 @@ def reporting(snakemake: Any) -> Iterator[None]:
             cause = f"{type(error).__name__}: {error}"
             logger.exception(f"a bug in {snakemake.rule} ({cause}). Please report it with the log.")
         raise SystemExit(1) from None
+    gc.freeze()  # or the exit spends as long on collecting as a short job on its work
 
 
 def explain(error: BaseException) -> str | None:
