@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pepbayes.chemistry.elements import AMMONIA, CARBON_MONOXIDE, ISOTOPE_SPACING, WATER
 from pepbayes.chemistry.residues import RESIDUE_MASSES, STANDARD_RESIDUES
+from pepbayes.jit import tight_kernel
 from pepbayes.spectrum import Floats, Spectrum
 
 # A logistic regression on `analyzer_evidence`; tools/fit_analyzer_guess.py fits it.
@@ -40,21 +41,30 @@ def analyzer_evidence(spectrum: Spectrum) -> Floats:
     roughly; low-mass ions at their exact m/z; strong peaks with a peptide's mass defect, and
     those without; and neighbours closer than a trap can resolve.
     """
-    mz = spectrum.mz
-    strong = mz[np.argsort(-spectrum.intensity, kind="stable")[:_STRONGEST]]
-    millis = np.rint(np.minimum(strong, 1e6) * 1000).astype(np.int64)
-    steps = np.bincount(_step_kinds().take(millis[:, None] - millis, mode="clip").ravel(), None, 3)
-    nominal = strong[strong < _DEFECT_BELOW_MZ] / _MASS_PER_NOMINAL
-    defect = np.abs(nominal - np.rint(2 * nominal) / 2)  # doubly charged ions lie at halves
-    counts = (
-        steps[_EXACT],
-        steps[_NEAR],
-        np.count_nonzero(np.abs(mz[:_STRONGEST, None] - _MARKER_MZ) < _EXACT_DA),
-        np.count_nonzero(defect < 0.04),
-        np.count_nonzero(defect > 0.07),
-        np.count_nonzero(mz[1:] - mz[:-1] < 0.1),
-    )
+    strongest = np.argsort(-spectrum.intensity, kind="stable")[:_STRONGEST]
+    counts, mz = np.zeros(len(WEIGHTS)), np.array(spectrum.mz, np.float64)
+    _count(mz, mz[strongest], _step_kinds(), counts)
     return np.log1p(counts)
+
+
+@tight_kernel
+def _count(mz: Floats, strong: Floats, step_kinds: NDArray[np.uint8], counts: Floats) -> None:
+    for at in range(len(strong)):
+        for other in strong[:at]:
+            step_mda = abs(strong[at] - other) * 1000 + 0.5
+            if step_mda < len(step_kinds):
+                counts[0] += step_kinds[int(step_mda)] == _EXACT
+                counts[1] += step_kinds[int(step_mda)] == _NEAR
+        if strong[at] < _DEFECT_BELOW_MZ:
+            nominal = strong[at] / _MASS_PER_NOMINAL
+            defect = abs(nominal - np.rint(2 * nominal) / 2)  # doubly charged ions lie at halves
+            counts[3] += defect < 0.04
+            counts[4] += defect > 0.07
+    for low in mz[:_STRONGEST]:
+        for marker in _MARKER_MZ:
+            counts[2] += abs(low - marker) < _EXACT_DA
+    for at in range(1, len(mz)):
+        counts[5] += mz[at] - mz[at - 1] < 0.1
 
 
 @cache

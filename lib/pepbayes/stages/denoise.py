@@ -6,7 +6,6 @@ from typing import Any
 
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.io.spectra.store import load_spectra, save_spectra
-from pepbayes.signal.analyzer import guess_analyzer
 from pepbayes.signal.binning import bin_weak_peaks
 from pepbayes.signal.deisotope import deisotope
 from pepbayes.signal.remove_precursor import remove_precursor
@@ -48,8 +47,11 @@ def denoiser(threshold: Step | None, binning: Step | None) -> Callable[[Spectrum
 def apply_threshold(spectrum: Spectrum, options: Step) -> Spectrum:
     if not spectrum.mz.size:
         return spectrum
-    if options["deisotope"] and (spectrum.analyzer or guess_analyzer(spectrum)) != "ion_trap":
-        spectrum = deisotope(spectrum, _ISOTOPE_TOLERANCE)
+    if options["deisotope"]:
+        from pepbayes.signal.analyzer import guess_analyzer
+
+        if (spectrum.analyzer or guess_analyzer(spectrum)) == "high_resolution":
+            spectrum = deisotope(spectrum, _ISOTOPE_TOLERANCE)
     if options["method"] == "lewis":
         settings = (options[name] for name in ("percentile", "window", "constant_weight"))
         return threshold_peaks(remove_precursor(spectrum), *settings)

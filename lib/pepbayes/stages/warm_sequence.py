@@ -1,5 +1,6 @@
 """Compile the sequencers' kernels by sequencing a simulated spectrum."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ def published() -> None:
 
 def _sequence(**options: Any) -> None:
     peptide = Peptide.parse("LVNELTEFAK")
-    spectrum = simulate_ms2(peptide, 2, np.random.default_rng(0))
+    spectrum = replace(simulate_ms2(peptide, 2, np.random.default_rng(0)), analyzer=None)
     sequencer = Sequencer(SequenceOptions(spectra=("simulated",), **options).search())
     for starts in ([], [Start(tuple(peptide.residue_masses()))]):
         sequencer.sequence(spectrum, 0, starts=starts)
