@@ -11,7 +11,7 @@ class ReportOptions(Options):
         18.0,
         "The page keeps fewer rows, spectra and fits to stay below this.",
         unit="MB",
-        ge=4,
+        ge=2.5,
         le=400,
     )
     max_rows: int = option(30_000, "The most rows of any one table.", ge=100, le=1_000_000)

@@ -106,7 +106,8 @@ def anonymous_rates(space: FormSpace, calibration: Calibration) -> np.ndarray:
     shifts = [
         (sign * step, 3 * _FIRST_RUNG / len(steps), True) for step in steps for sign in (1, -1)
     ]
-    shifts += [(shift, odds, False) for shift, odds in usual_shifts(space.mass_type)]
+    usual = usual_shifts(space.mass_type)
+    shifts += [(sign * shift, odds, False) for shift, odds in usual for sign in (1, -1)]
     relations = list(_charges(heads))
     for shift, odds, is_rung in shifts:
         changes: Changes = {"mass": heads["mass"] + shift, "charge": heads["charge"]}

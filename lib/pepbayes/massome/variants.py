@@ -31,8 +31,8 @@ _COMMON = (
     ("sialylated core 1 O-glycan", "C25H40N2O18", "secreted hydroxyl", 0.01),
     ("disialylated core 1 O-glycan", "C36H57N3O26", "secreted hydroxyl", 0.005),
 )
-ARTEFACTS = 4
-"""The first variants after the plain form arise in the instrument, beside a stronger plain peak."""
+ARTEFACTS = 6
+"""The first variants after the plain form arise on the bench, beside a stronger plain peak."""
 _ONE_LISTED, _ALL_LISTED = 0.5, 0.7
 _OXIDISED_SECRETED, _OXIDISED_OTHER = 0.85, 0.25
 _CUT_THROUGH_DISULFIDE = 0.2

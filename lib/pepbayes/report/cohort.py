@@ -12,7 +12,7 @@ from pepbayes.report.page import rounded
 from pepbayes.report.part import Part, Row, Source, columns_of, counted, left_out, listed
 
 SIGNIFICANT = 0.05
-_MAX_NODES = 3000
+_MAX_ARCS = 3000
 _SAMPLE_COLUMNS = ("sample", "class", "subject", "batch")
 
 
@@ -33,7 +33,7 @@ def cohort_part(source: Source, candidates: Mapping[str, list[Row]], room: int) 
         edges,
         key=lambda row: ("class" not in (row["parent"], row["child"]), -(row["support"] or 0)),
     )
-    edges = edges[:_MAX_NODES]
+    edges = edges[:_MAX_ARCS]
     data = {
         "peaks": len(peaks),
         "significant": SIGNIFICANT,
@@ -117,7 +117,7 @@ def _describe(
     aliases = sum(row["kind"] == "alias" for row in edges)
     blanket = [_label(row) for row in peaks if row["blanket"]]
     ties = (
-        f"The class depends directly on {listed(blanket, 4)}."
+        f"The class's Markov blanket holds {listed(blanket, 3)}."
         if blanket
         else "No peak is tied to the class."
     )

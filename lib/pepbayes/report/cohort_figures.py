@@ -3,7 +3,10 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+import networkx
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from pepbayes.massome.layout import force_directed
 from pepbayes.report.page import rounded
@@ -12,6 +15,7 @@ from pepbayes.report.part import Row
 _SPECTRUM_POINTS = 60_000
 _ROC_POINTS = 200
 _MAX_ROC_CLASSES = 20
+_MAX_EVEN_LAYOUT = 300
 
 
 def principal_components(columns: Sequence[np.ndarray]) -> Row | None:
@@ -65,9 +69,6 @@ def roc_curves(predictions: Sequence[Row], reference: str | None) -> list[Row]:
 
 def arrange(arcs: Sequence[tuple[str, str]]) -> dict[str, list[float]]:
     """Each node's place. Connected parts are laid out alone, then set in rows, largest first."""
-    from scipy import sparse
-    from scipy.sparse import csgraph
-
     if not arcs:
         return {}
     names, ends = np.unique(np.array(arcs, object), return_inverse=True)
@@ -75,7 +76,7 @@ def arrange(arcs: Sequence[tuple[str, str]]) -> dict[str, list[float]]:
     graph = sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(names),) * 2)
     _, component = csgraph.connected_components(graph, directed=False)
     sizes = np.bincount(component)
-    sides = 1.6 * np.sqrt(sizes) - 1.5
+    sides = np.where(sizes > 3, 0.75 * sizes**0.7, sizes - 1.0)
     width = max(sides.max() + 1, 1.2 * np.sqrt(np.sum((sides + 1) ** 2)))
     places, x, y, height = np.zeros((len(names), 2)), 0.0, 0.0, 0.0
     for each in np.argsort(-sizes, kind="stable"):
@@ -83,10 +84,18 @@ def arrange(arcs: Sequence[tuple[str, str]]) -> dict[str, list[float]]:
             x, y, height = 0.0, y + height, 0.0
         nodes = np.flatnonzero(component == each)
         within = np.searchsorted(nodes, pairs[component[pairs[:, 0]] == each])
-        own = _level(force_directed(len(nodes), within, 2)) * sides[each]
+        own = _level(_layout(len(nodes), within)) * sides[each]
         places[nodes] = own + np.array([x, y])
         x, height = x + sides[each] + 0.9, max(height, own[:, 1].max() + 0.8)
     return dict(zip(names.tolist(), (places * (1, -1)).round(3).tolist(), strict=True))
+
+
+def _layout(size: int, pairs: np.ndarray) -> np.ndarray:
+    """Kamada and Kawai's layout keeps cliques open, but is too slow for a large graph."""
+    if size > _MAX_EVEN_LAYOUT:
+        return force_directed(size, pairs, 2)
+    places = networkx.kamada_kawai_layout(networkx.Graph(pairs.tolist()))
+    return np.array([places[node] for node in range(size)])
 
 
 def _level(places: np.ndarray) -> np.ndarray:

@@ -78,7 +78,7 @@ def _describe(part: Part, source: Source, spectra: list[Row], calibration: list[
     part.figures += [
         (f"{samples:,}", f"samples in {counted(len(spectra), 'spectrum', 'spectra')}"),
         (f"{len(calibration):,}", "targets"),
-        (f"{statuses['ok'] / max(total, 1):.0%}", f"of {total:,} values are ok"),
+        (f"{statuses['ok']:,}", f"of {total:,} values are ok"),
     ]
     sentences = []
     if low := statuses["absent"] + statuses["below_loq"]:

@@ -153,7 +153,7 @@ function table(parent, columns, { rows = [], pageSize = 10, search, onSelect, em
 
   function draw() {
     columns.forEach(([key, , , kind], i) => {
-      const example = rows.find((row) => row[key] != null)?.[key];
+      const example = rows.find((row) => row[key] != null && row[key] !== "")?.[key];
       heads[i].className = kind ?? (typeof example === "number" ? "number" : "");
       heads[i].classList.toggle("absent", rows.length > 0 && example === undefined);
     });

@@ -24,7 +24,7 @@ function rings(centre, edges) {
 function networkViewer(section, data, peaks, select) {
   const edges = toRows(data.edges);
   const panel = card(section, "wide", "Network", edges.length
-    ? "Peaks whose heights depend on one another. A thick line has more bootstrap support, an arrow a direction that the data fix, and a dotted line joins charges of one protein. Click a peak to see it."
+    ? "Peaks whose heights depend on one another. A thick line has more bootstrap support, an arrow a direction that the data fix, and a dotted line joins charges of one protein. Drag to zoom; click a peak to see it."
     : "The data support no arc.");
   panel.id = "network";
   if (!edges.length) return () => {};
@@ -48,7 +48,7 @@ function networkViewer(section, data, peaks, select) {
       ...Object.fromEntries(["x", "y"].map((name, side) => [name, some.flatMap((edge) => [along(edge, side, 0), along(edge, side, 1), null])])),
       mode: "lines",
       hoverinfo: "skip",
-      line: { color: style > 1 ? "#8b98a5" : "#b9c2cb", width: [1.5, 0.8, 1.6, 2.8][style], dash: style ? "solid" : "dot" },
+      line: { color: style > 1 ? "#aeb8c3" : "#bfc7d0", width: [1.5, 0.7, 1.4, 2.4][style], dash: style ? "solid" : "dot" },
     }));
     // Two points an arc: the second is an arrowhead that points away from the first.
     const heads = dots(...[0, 1].map((side) => shown.flatMap((edge) => [along(edge, side, 0.4), along(edge, side, 0.6)])), {
@@ -62,17 +62,35 @@ function networkViewer(section, data, peaks, select) {
       xaxis: { visible: false, range: padded([...places.values()].map(([x]) => x), 0.09) },
       yaxis: { visible: false, range: padded([...places.values()].map(([, y]) => y), 0.1) },
     });
+    plot.removeAllListeners("plotly_relayout");
+    plot.on("plotly_relayout", () => relabel(places));
+    relabel(places);
+  }
+
+  /** Label the nodes that have room at this zoom: the class, the chosen peak, named ones, others. */
+  function relabel(places) {
+    const pixels = (range, size) => size / (range[1] - range[0]);
+    const scales = [pixels(plot.layout.xaxis.range, plot.clientWidth), pixels(plot.layout.yaxis.range, plot.layout.height)];
+    const gene = (peak) => (peak?.gene && (peak.probability ?? 1) >= 0.5 ? peak.gene : null);
+    const rank = (name, peak = peaks.get(name)) => (!peak ? 0 : peak === chosen ? 1 : gene(peak) ? 2 : 3);
+    const [taken, labels] = [[], new Map()];
+    for (const name of [...places.keys()].sort((a, b) => rank(a) - rank(b))) {
+      const named = gene(peaks.get(name));
+      const lines = [named, (!named || name.length <= 9) && name].filter(Boolean).map((text) => text.slice(0, 18));
+      const [x, y] = places.get(name).map((value, side) => value * scales[side]);
+      const box = { x, y, width: 7.5 * Math.max(...lines.map((text) => text.length)), height: 15 * lines.length };
+      const overlaps = (other) => Math.abs(other.x - x) < (other.width + box.width) / 2 && Math.abs(other.y - y) < Math.max(other.height, box.height);
+      if (taken.some(overlaps)) continue;
+      taken.push(box);
+      labels.set(name, lines.map((text, k) => (k === 0 && rank(name) < 3 ? `<b>${plain(text)}</b>` : plain(text))).join("<br>"));
+    }
+    Plotly.restyle(plot, { text: [[...places.keys()].map((name) => labels.get(name) ?? "")] }, plot.data.length - 1);
   }
 
   function nodeTrace(places) {
     const names = [...places.keys()];
     const few = names.length <= 80;
     const fill = (peak) => (!peak ? INK : !(peak.q_value != null && peak.q_value <= data.significant) ? "#dfe5eb" : peak.log2_fold_change > 0 ? RED : BLUE);
-    const label = (name, peak = peaks.get(name)) => {
-      if (!peak) return `<b>${clipped(name)}</b>`;
-      const named = peak.gene && (peak.probability ?? 1) >= 0.5 ? `<b>${clipped(peak.gene, 16)}</b>` : "";
-      return few || peak === chosen ? [named, clipped(name, 18)].filter(Boolean).join("<br>") : named;
-    };
     const ring = (name) => peaks.get(name) === chosen;
     key.textContent = `Red is higher than in ${chosen.reference ?? "the reference"} and blue lower, at q ≤ ${data.significant}.`;
     return dots(...[0, 1].map((side) => names.map((name) => places.get(name)[side])), {
@@ -82,7 +100,7 @@ function networkViewer(section, data, peaks, select) {
       symbol: names.map((name) => (peaks.has(name) ? "circle" : "square")),
       line: { color: names.map((name) => (ring(name) ? "#e07b1a" : "#5c6b7a")), width: names.map((name) => (ring(name) ? 3.5 : 1)) },
     }, {
-      mode: "markers+text", text: names.map((name) => label(name)), textposition: "bottom center", textfont: { size: few ? 11 : 9 },
+      mode: "markers+text", text: [], textposition: "bottom center", textfont: { size: 11 },
       customdata: names, hovertext: names.map((name) => (peaks.has(name) ? peakTip(peaks.get(name)) : plain(name))),
     });
   }

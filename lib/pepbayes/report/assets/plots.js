@@ -44,7 +44,7 @@ function figure(parent, height = 300, onClick) {
 
 function axis(title, more = {}) {
   const lines = { gridcolor: GRID, linecolor: GREY, showline: true, zeroline: false, ticks: "outside", tickcolor: GREY, ticklen: 4 };
-  return { title: { text: plain(title), standoff: 8 }, automargin: true, exponentformat: "e", ...lines, ...more };
+  return { title: { text: plain(title), standoff: 8 }, automargin: true, exponentformat: "SI", minexponent: 4, ...lines, ...more };
 }
 
 /** An axis of names at 0, 1, 2..., so that "001" is never read as a number. */

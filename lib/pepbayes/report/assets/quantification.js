@@ -75,7 +75,7 @@ function fitViewer(section, data, spots) {
     const fitted = baseline.map((base, i) => components.reduce((sum, each) => sum + each[i], base));
     const envelopes = components.flatMap((each, k) => {
       const name = `${clipped(fit.ions[k], 60)}: ${fit.areas[k] == null ? "" : short(fit.areas[k])}${fit.statuses[k] === "ok" ? "" : ` (${fit.statuses[k]})`}`;
-      const fill = { name, fill: "tonexty", fillcolor: `${colour(k)}55`, line: { color: colour(k), width: 1 }, hoverinfo: "skip" };
+      const fill = { name, fill: "tonexty", fillcolor: `${colour(k)}55`, line: { color: colour(k), width: 2 }, hoverinfo: "skip" };
       const floor = curve(mz, baseline, GREY, { line: { width: 0 }, showlegend: false, hoverinfo: "skip" });
       return [floor, curve(mz, each.map((height, i) => height + baseline[i]), colour(k), fill)];
     });
@@ -84,8 +84,8 @@ function fitViewer(section, data, spots) {
       [
         ...envelopes,
         curve(mz, baseline, GREY, { name: "baseline", line: { color: GREY, width: 1.5, dash: "dot" } }),
-        curve(mz, fitted, INK, { name: "fit", line: { color: INK, width: 1 } }),
-        dots(mz, observed, { color: INK, size: mz.length > 300 ? 3 : 5, opacity: 0.55 }, { name: "measured", hoverinfo: "x+y" }),
+        curve(mz, fitted, INK, { name: "fit", line: { color: INK, width: 0.6 } }),
+        dots(mz, observed, { color: INK, size: mz.length > 100 ? 3.5 : 5, opacity: 0.55 }, { name: "measured", hoverinfo: "x+y" }),
         curve(mz, residuals, GREY, { yaxis: "y2", showlegend: false, line: { color: "#5c6b7a", width: 1 } }),
       ],
       {
@@ -108,7 +108,7 @@ function fitViewer(section, data, spots) {
     missing.textContent = data.drawn.length < data.fits && row.r_squared != null
       ? `The page holds ${whole(data.drawn.length)} of ${whole(data.fits)} fits. To draw this one: pepbayes plot DIR --sample SAMPLE --target TARGET -o fit.svg`
       : "There is no fit to draw.";
-    const name = ({ spot, targets }) => `${spot.spot ?? spot.file}: ${targets.join(", ")}`;
+    const name = ({ spot, targets }) => `${spot.spot || spot.file}: ${targets.join(", ")}`;
     const windows = choice(own.map((fit) => [fit, name(fit)]), (fit) => (caption(), draw(fit)));
     controls.replaceChildren(...(wanted.length && own.length > 1 ? [field("Spectrum and window", windows)] : []));
     if (!wanted.length) return;
