@@ -28,12 +28,12 @@ from pepbayes.stages.starts import as_start
 PAGE = CHECKOUT / "docs" / "benchmarks" / "published-sequencing.md"
 MODELS = {
     "learned": ({}, 1500),
-    "lewis": ({"model": "lewis"}, 100),
-    "acquah": ({"model": "acquah"}, 50),
-    "lewis, fast": ({"model": "lewis", "effort": "fast"}, 200),
+    "lewis": ({"model": "lewis"}, 80),
+    "acquah": ({"model": "acquah"}, 40),
+    "lewis, fast": ({"model": "lewis", "effort": "fast"}, 150),
     "lewis, fast, 20 ppm": (
         {"model": "lewis", "effort": "fast", "precursor_tolerance": "20 ppm"},
-        200,
+        150,
     ),
 }
 """The options, and the most spectra of each test set."""
