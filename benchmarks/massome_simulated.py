@@ -36,7 +36,7 @@ def compare(index, cohorts):
     }
     ranks, chances, truths, interacting = defaultdict(list), defaultdict(list), [], []
     stated = []  # (probability, right) of every row that the default lists
-    for seed in range(cohorts):
+    for seed in range(10, 10 + cohorts):
         peaks, proteins, partnered = simulate_peaks(index, 150, np.random.default_rng(seed))
         truths += proteins.tolist()
         interacting += partnered.tolist()

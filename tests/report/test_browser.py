@@ -87,6 +87,7 @@ def test_a_row_shows_its_own_fit_and_residuals(page):
 def test_the_network_is_filtered_by_support_and_leads_to_peaks(page):
     open_tab(page, "cohort")
     assert len(traces(page, "#network")[-1]["x"]) == 3
+    assert "class" in page.locator("#network .textpoint").all_text_contents()
     page.eval_on_selector(
         "#network .figure", "(p) => p.emit('plotly_click', {points: [{customdata: '7766.4'}]})"
     )

@@ -19,8 +19,8 @@ _FRAME_BYTES = 400_000  # text, style, scripts and the tags around the blocks
 _MAX_PROBLEMS = 12
 _SCRIPTS = {
     "sequencing": ["spectrum.js", "sequencing.js"],
-    "quantification": ["quantification.js"],
-    "cohort": ["network.js", "cohort.js"],
+    "quantification": ["fit.js", "calibration.js", "plate.js", "quantification.js"],
+    "cohort": ["network.js", "classifiers.js", "cohort.js"],
     "naming": ["massome.js", "naming.js"],
 }
 

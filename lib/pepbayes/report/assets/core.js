@@ -61,7 +61,10 @@ function field(label, control) {
 /** A drop-down list of [value, text] pairs, or of values. */
 function choice(options, onchange) {
   const items = options.map((each) => (Array.isArray(each) ? each : [each, each]));
-  const select = el("select", items.map(([, text]) => el("option", text)));
+  const select = el(
+    "select",
+    items.map(([, text]) => el("option", text)),
+  );
   select.chosen = () => items[select.selectedIndex]?.[0];
   select.choose = (value) => (select.selectedIndex = items.findIndex(([each]) => each === value));
   select.onchange = () => onchange(select.chosen());
@@ -115,7 +118,9 @@ function table(parent, columns, { rows = [], pageSize = 10, search, onSelect, em
   const turn = (step, text) => el("button", { onclick: () => ((page += step), draw()) }, text);
   const [back, forward] = [turn(-1, "Previous"), turn(1, "Next")];
   const pager = el("div.pager", count, back, forward);
-  const heads = columns.map(([key, title]) => el("th", el("button", { onclick: () => sort(key) }, title)));
+  const heads = columns.map(([key, title]) =>
+    el("th", el("button", { onclick: () => sort(key) }, title)),
+  );
   const controls = el("div.controls", search && query);
   parent.append(controls, el("div.scroll", el("table", el("thead", el("tr", heads)), body)), pager);
   query.oninput = filter;
@@ -123,13 +128,19 @@ function table(parent, columns, { rows = [], pageSize = 10, search, onSelect, em
   function sort(key) {
     sorted = { key, sign: sorted?.key === key ? -sorted.sign : 1 };
     const way = sorted.sign > 0 ? "ascending" : "descending";
-    heads.forEach((head, i) => head.setAttribute("aria-sort", columns[i][0] === key ? way : "none"));
+    heads.forEach((head, i) =>
+      head.setAttribute("aria-sort", columns[i][0] === key ? way : "none"),
+    );
     filter();
   }
 
   function filter() {
     const words = query.value.toLowerCase().split(/\s+/).filter(Boolean);
-    const text = (row) => (row.$text ??= columns.map(([key]) => row[key]).join(" ").toLowerCase());
+    const text = (row) =>
+      (row.$text ??= columns
+        .map(([key]) => row[key])
+        .join(" ")
+        .toLowerCase());
     shown = rows.filter((row) => words.every((word) => text(row).includes(word)));
     if (sorted) {
       const { key, sign } = sorted;
@@ -148,7 +159,11 @@ function table(parent, columns, { rows = [], pageSize = 10, search, onSelect, em
     if (!onSelect) return el("tr", cells);
     const onclick = () => select(row);
     const onkeydown = (event) => event.key === "Enter" && onclick();
-    return el(`tr.choosable${row === selected ? ".selected" : ""}`, { tabIndex: 0, onclick, onkeydown }, cells);
+    return el(
+      `tr.choosable${row === selected ? ".selected" : ""}`,
+      { tabIndex: 0, onclick, onkeydown },
+      cells,
+    );
   }
 
   function draw() {
@@ -161,7 +176,9 @@ function table(parent, columns, { rows = [], pageSize = 10, search, onSelect, em
     body.replaceChildren(...shown.slice(first, last).map(line));
     count.textContent = shown.length
       ? `${whole(first + 1)}–${whole(last)} of ${whole(shown.length)}`
-      : rows.length ? "Nothing matches." : (empty ?? "Nothing to show.");
+      : rows.length
+        ? "Nothing matches."
+        : (empty ?? "Nothing to show.");
     [back.disabled, forward.disabled] = [page === 0, last === shown.length];
     back.hidden = forward.hidden = shown.length <= pageSize;
     pager.hidden = shown.length > 0 && rows.length <= pageSize;
@@ -169,7 +186,7 @@ function table(parent, columns, { rows = [], pageSize = 10, search, onSelect, em
 
   function select(row) {
     if (!row) return;
-    if (!shown.includes(row)) (query.value = ""), filter();
+    if (!shown.includes(row)) ((query.value = ""), filter());
     [selected, page] = [row, Math.max(Math.floor(shown.indexOf(row) / pageSize), 0)];
     draw();
     return onSelect(row);

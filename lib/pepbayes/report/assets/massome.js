@@ -48,17 +48,23 @@ class Massome {
     const previous = new Map([[start, null]]);
     for (const protein of previous.keys()) {
       if (protein === end) break;
-      for (const next of this.partners[protein].keys()) if (!previous.has(next)) previous.set(next, protein);
+      for (const next of this.partners[protein].keys())
+        if (!previous.has(next)) previous.set(next, protein);
     }
     const path = [];
-    for (let at = previous.has(end) ? end : null; at !== null; at = previous.get(at)) path.unshift(at);
+    for (let at = previous.has(end) ? end : null; at !== null; at = previous.get(at))
+      path.unshift(at);
     return path;
   }
 }
 
 /** [lowest, highest] from "7760-7770" or from one number; null if the text is neither. */
 function massRange(text, ppm) {
-  const values = text.trim().replaceAll(",", ".").split(/\s*(?:-|–|\.\.|:)\s*/).map((x) => (x ? Number(x) : NaN));
+  const values = text
+    .trim()
+    .replaceAll(",", ".")
+    .split(/\s*(?:-|–|\.\.|:)\s*/)
+    .map((x) => (x ? Number(x) : NaN));
   if (values.length > 2 || !values.every(Number.isFinite)) return null;
   const reach = values.length === 1 ? values[0] * ppm * 1e-6 : 0;
   return [Math.min(...values) - reach, Math.max(...values) + reach];
@@ -68,8 +74,17 @@ sections.massome = async (section) => {
   const massome = new Massome(await load("massome"));
   const { proteins, data } = massome;
   const label = (protein) => proteins[protein].gene || proteins[protein].accession;
-  const text = (placeholder, oninput, value = "") => el("input", { type: "text", placeholder, oninput, value });
-  const abridged = (names) => el("span", { title: names }, names.split(", ").map((name) => name.replace(/\.\w+$/, "").replace(/(.{12})..+/, "$1…")).join(", "));
+  const text = (placeholder, oninput, value = "") =>
+    el("input", { type: "text", placeholder, oninput, value });
+  const abridged = (names) =>
+    el(
+      "span",
+      { title: names },
+      names
+        .split(", ")
+        .map((name) => name.replace(/\.\w+$/, "").replace(/(.{12})..+/, "$1…"))
+        .join(", "),
+    );
   const columns = [
     ["mass", "Mass (Da)", (mass) => mass.toFixed(massType.chosen() === "average" ? 2 : 4)],
     ["gene", "Gene"],
@@ -81,21 +96,45 @@ sections.massome = async (section) => {
   ];
 
   const counts = `${whole(proteins.length)} proteins and ${whole(data.partnerSteps.length)} interactions`;
-  const found = card(section, "wide", "Search by mass", `The chains and peptides of ${counts}. Choose a row to see its partners.`);
+  const found = card(
+    section,
+    "wide",
+    "Search by mass",
+    `The chains and peptides of ${counts}. Choose a row to see its partners.`,
+  );
   const query = text("7766.4, 7760-7770 or a name", search);
-  const charge = choice([[1, "m/z, 1+"], [2, "m/z, 2+"], [3, "m/z, 3+"], [0, "neutral mass"]], search);
+  const charge = choice(
+    [
+      [1, "m/z, 1+"],
+      [2, "m/z, 2+"],
+      [3, "m/z, 3+"],
+      [0, "neutral mass"],
+    ],
+    search,
+  );
   const ppm = el("input", { type: "number", min: 0, value: 1000, oninput: search });
   const massType = choice(["average", "monoisotopic"], search);
-  const forms = table(found, [...columns, ["error", "Error (ppm)", fixed(0)], ["partners", "Partners"]], {
-    onSelect: (row) => choose(row.protein),
-    empty: "No form. Type a mass, a range or a name, or widen the tolerance.",
-  });
+  const forms = table(
+    found,
+    [...columns, ["error", "Error (ppm)", fixed(0)], ["partners", "Partners"]],
+    {
+      onSelect: (row) => choose(row.protein),
+      empty: "No form. Type a mass, a range or a name, or widen the tolerance.",
+    },
+  );
   query.id = "massome-query";
-  forms.controls.append(field("Find", query), field("as", charge), field("within ppm", ppm), field("masses", massType));
+  forms.controls.append(
+    field("Find", query),
+    field("as", charge),
+    field("within ppm", ppm),
+    field("masses", massType),
+  );
 
   function search() {
     const z = charge.chosen();
-    const range = massRange(query.value, Number(ppm.value))?.map((x) => (z ? (x - data.proton) * z : x));
+    const range = massRange(query.value, Number(ppm.value))?.map((x) =>
+      z ? (x - data.proton) * z : x,
+    );
     if (range) {
       const rows = massome.forms(massome.pieces, massType.chosen(), range);
       if (Number.isFinite(Number(query.value.replace(",", ".")))) {
@@ -105,14 +144,25 @@ sections.massome = async (section) => {
       return forms.setRows(rows);
     }
     const word = query.value.trim().toLowerCase();
-    const fits = (each) => `${each.gene} ${each.accession} ${each.name}`.toLowerCase().includes(word);
-    const pieces = word.length > 1 ? massome.pieces.filter((piece) => fits(proteins[piece.protein])) : [];
+    const fits = (each) =>
+      `${each.gene} ${each.accession} ${each.name}`.toLowerCase().includes(word);
+    const pieces =
+      word.length > 1 ? massome.pieces.filter((piece) => fits(proteins[piece.protein])) : [];
     const exact = massome.find(word);
-    forms.setRows(massome.forms(pieces, massType.chosen()).sort((a, b) => (b.protein === exact) - (a.protein === exact)));
+    forms.setRows(
+      massome
+        .forms(pieces, massType.chosen())
+        .sort((a, b) => (b.protein === exact) - (a.protein === exact)),
+    );
   }
 
   let chosen = -1;
-  const near = card(section, "wide", "Partners", "The chains and peptides of the proteins that it interacts with, by neutral mass.");
+  const near = card(
+    section,
+    "wide",
+    "Partners",
+    "The chains and peptides of the proteins that it interacts with, by neutral mass.",
+  );
   const partnerMass = text("any, or 5000-10000", listPartners);
   const partners = table(near, [...columns, ["sources", "Listed in", abridged, "nowrap"]], {
     onSelect: (row) => choose(row.protein),
@@ -130,14 +180,25 @@ sections.massome = async (section) => {
 
   function listPartners() {
     if (chosen < 0) return;
-    const pieces = [...massome.partners[chosen].keys()].flatMap((each) => massome.piecesOf.get(each) ?? []);
-    const rows = massome.forms(pieces, massType.chosen(), massRange(partnerMass.value, Number(ppm.value)) ?? undefined);
-    partners.setRows(rows.map((row) => ({ ...row, sources: massome.sources(chosen, row.protein) })));
+    const pieces = [...massome.partners[chosen].keys()].flatMap(
+      (each) => massome.piecesOf.get(each) ?? [],
+    );
+    const rows = massome.forms(
+      pieces,
+      massType.chosen(),
+      massRange(partnerMass.value, Number(ppm.value)) ?? undefined,
+    );
+    partners.setRows(
+      rows.map((row) => ({ ...row, sources: massome.sources(chosen, row.protein) })),
+    );
   }
 
   const [start, end] = [text("gene or accession", showPath), text("gene or accession", showPath)];
   const answer = el("p.path");
-  card(section, "wide", "Shortest path").append(el("div.controls", field("From", start), field("to", end)), answer);
+  card(section, "wide", "Shortest path").append(
+    el("div.controls", field("From", start), field("to", end)),
+    answer,
+  );
 
   function showPath() {
     const ends = [start, end].map((input) => massome.find(input.value));

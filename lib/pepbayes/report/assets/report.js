@@ -29,11 +29,26 @@ function start(items) {
 
 sections.methods = async (section) => {
   const { count, rows } = await load("inputs");
-  const panel = card(section, "wide", "Input files", partly(rows.length, count, "files", "provenance.json"));
-  table(panel, [["file", "File"], ["bytes", "Bytes", whole], ["sha256", "SHA-256", null, "mono"]], { rows });
+  const panel = card(
+    section,
+    "wide",
+    "Input files",
+    partly(rows.length, count, "files", "provenance.json"),
+  );
+  table(
+    panel,
+    [
+      ["file", "File"],
+      ["bytes", "Bytes", whole],
+      ["sha256", "SHA-256", null, "mono"],
+    ],
+    { rows },
+  );
 };
 
 /** A sentence for a table that holds only the first of its rows; else nothing. */
 function partly(shown, total, noun, file) {
-  return shown < total ? `The first ${whole(shown)} of ${whole(total)} ${noun}; ${file} has them all. ` : "";
+  return shown < total
+    ? `The first ${whole(shown)} of ${whole(total)} ${noun}; ${file} has them all. `
+    : "";
 }

@@ -2,10 +2,16 @@
 "use strict";
 
 sections.sequencing = async (section) => {
-  const [data, columns, distinct] = await Promise.all([load("sequencing"), load("peptides"), load("distinct"), loadPlotly()]);
+  const [data, columns, distinct] = await Promise.all([
+    load("sequencing"),
+    load("peptides"),
+    load("distinct"),
+    loadPlotly(),
+  ]);
   const rows = toRows(columns);
   data.drawn.forEach((row, place) => (rows[row].place = place));
-  for (const row of rows) row.spectrum = row.scan ? `scan ${row.scan}` : row.title || `index ${row.index}`;
+  for (const row of rows)
+    row.spectrum = row.scan ? `scan ${row.scan}` : row.title || `index ${row.index}`;
 
   const caption = `${partly(rows.length, data.spectra, "spectra", "peptides.tsv")}The most probable come first. L stands for I or L.`;
   const files = [...new Set(data.files.file)];
@@ -19,13 +25,23 @@ sections.sequencing = async (section) => {
       ["q_value", "q-value", fixed(3)],
       ["charge", "Charge"],
       ["precursor_mz", "m/z", fixed(4)],
-      ["mass_error_ppm", "Error (ppm)", (error, row) => error.toFixed(1) + (row.isotope_error ? ` (isotope ${row.isotope_error})` : "")],
+      [
+        "mass_error_ppm",
+        "Error (ppm)",
+        (error, row) =>
+          error.toFixed(1) + (row.isotope_error ? ` (isotope ${row.isotope_error})` : ""),
+      ],
       ["retention_time", "Time (s)", fixed(0)],
       ["file", "File", file, "nowrap"],
       ["spectrum", "Spectrum", tail, "nowrap"],
       ["status", "Status"],
     ],
-    { rows, pageSize: 8, search: "Search peptides, files and scans", onSelect: spectrumViewer(section, data) },
+    {
+      rows,
+      pageSize: 8,
+      search: "Search peptides, files and scans",
+      onSelect: spectrumViewer(section, data),
+    },
   );
   drawYield(section, data);
   drawMassErrors(section, data.errors);
@@ -35,7 +51,12 @@ sections.sequencing = async (section) => {
     section.scrollIntoView({ behavior: "smooth" });
   };
   table(
-    card(section, "wide", "Confident peptides", partly(distinct.length, data.distinct, "peptides", "distinct_peptides.tsv")),
+    card(
+      section,
+      "wide",
+      "Confident peptides",
+      partly(distinct.length, data.distinct, "peptides", "distinct_peptides.tsv"),
+    ),
     [
       ["peptide", "Peptide", null, "mono"],
       ["probability", "Probability", meter],
@@ -43,9 +64,20 @@ sections.sequencing = async (section) => {
       ["samples", "Samples"],
       ["proteins", "Proteins", (names) => names.join(", ")],
     ],
-    { rows: distinct, search: "Search peptides and proteins", onSelect: choose, empty: "No peptide is confident." },
+    {
+      rows: distinct,
+      search: "Search peptides and proteins",
+      onSelect: choose,
+      empty: "No peptide is confident.",
+    },
   );
-  const outcomes = [["file", "File", file], ["sample", "Sample"], ["meaning", "Outcome"], ["spectra", "Spectra", whole], ["confident", "Confident", whole]];
+  const outcomes = [
+    ["file", "File", file],
+    ["sample", "Sample"],
+    ["meaning", "Outcome"],
+    ["spectra", "Spectra", whole],
+    ["confident", "Confident", whole],
+  ];
   table(card(section, "wide", "Files"), outcomes, { rows: toRows(data.files) });
   await spectra.select(rows[0]);
 };
@@ -59,24 +91,48 @@ function spectrumViewer(section, data) {
   panel.id = "spectrum";
   panel.append(missing, body);
   const mirror = figure(left, 390);
-  left.append(el("p.caption", "Up: the peaks (° less water, * less ammonia). Down: the b and y ions, pale if unseen."));
+  left.append(
+    el(
+      "p.caption",
+      "Up: the peaks (° less water, * less ammonia). Down: the b and y ions, pale if unseen.",
+    ),
+  );
   let [detail, annotated] = [null, null];
-  const roots = el("input", { type: "checkbox", checked: true, onchange: () => annotate(annotated) });
+  const roots = el("input", {
+    type: "checkbox",
+    checked: true,
+    onchange: () => annotate(annotated),
+  });
   left.append(el("div.controls", el("label", roots, "Square-root scale")));
 
   const annotate = (peptide) => {
     annotated = peptide;
     const mz = fromSteps(detail.mzSteps, 1e-4);
-    const fragments = peptide ? matchFragments(peptide, mz, detail.intensity, data.tolerances[detail.instrument], data) : [];
-    strip.replaceChildren(...(peptide ? residueStrip(peptide, peptide === detail.alternatives[0] ? detail.residues : null, fragments) : []));
+    const fragments = peptide
+      ? matchFragments(peptide, mz, detail.intensity, data.tolerances[detail.instrument], data)
+      : [];
+    strip.replaceChildren(
+      ...(peptide
+        ? residueStrip(
+            peptide,
+            peptide === detail.alternatives[0] ? detail.residues : null,
+            fragments,
+          )
+        : []),
+    );
     drawMirror(mirror, mz, detail.intensity, fragments, roots.checked);
   };
-  const columns = [["peptide", "Alternatives", null, "mono"], ["probability", "Probability", meter]];
+  const columns = [
+    ["peptide", "Alternatives", null, "mono"],
+    ["probability", "Probability", meter],
+  ];
   const alternatives = table(right, columns, { onSelect: annotate, empty: "No peptide." });
   const chain = figure(right, 190);
 
   return async (row) => {
-    panel.querySelector("h2").textContent = row.peptide ? `${row.peptide}, ${row.charge}+` : `Not sequenced: ${row.status}`;
+    panel.querySelector("h2").textContent = row.peptide
+      ? `${row.peptide}, ${row.charge}+`
+      : `Not sequenced: ${row.status}`;
     const caption = panel.querySelector(".caption");
     caption.textContent = `${row.file}, index ${row.index}${row.title ? `, “${row.title}”` : ""}.`;
     [body.hidden, missing.hidden] = [row.place === undefined, row.place !== undefined];
@@ -84,11 +140,14 @@ function spectrumViewer(section, data) {
     if (body.hidden) return;
     detail = await loadItem("spectra", row.place);
     if (row.peptide) caption.append(" Under each residue is the chance that it is right.");
-    if (detail.stretch && detail.stretch !== row.peptide) caption.append(` The sure part is ${detail.stretch}.`);
+    if (detail.stretch && detail.stretch !== row.peptide)
+      caption.append(` The sure part is ${detail.stretch}.`);
     alternatives.setRows(detail.alternatives);
     if (detail.alternatives.length) alternatives.select(detail.alternatives[0]);
     else annotate(null);
-    const steps = detail.trace.map((_, k) => Math.round(((k + 1) * detail.steps) / detail.trace.length));
+    const steps = detail.trace.map((_, k) =>
+      Math.round(((k + 1) * detail.steps) / detail.trace.length),
+    );
     chain.draw([curve(steps, detail.trace, BLUE)], {
       margin: { l: 10, r: 14, t: 16, b: 10 },
       xaxis: axis(`Step of the chain${detail.converged === false ? " (not settled)" : ""}`),
@@ -98,8 +157,12 @@ function spectrumViewer(section, data) {
 }
 
 function drawYield(section, { yield: { limit, spectra }, calibrated, maxQ }) {
-  const [title, name] = calibrated ? ["Peptides against q-value", "q-value"] : ["Peptides against the posterior", "1 − posterior"];
-  const caption = calibrated ? "How many spectra are sequenced for an expected share of wrong answers." : "A published model has no q-values.";
+  const [title, name] = calibrated
+    ? ["Peptides against q-value", "q-value"]
+    : ["Peptides against the posterior", "1 − posterior"];
+  const caption = calibrated
+    ? "How many spectra are sequenced for an expected share of wrong answers."
+    : "A published model has no q-values.";
   const area = { fill: "tozeroy", fillcolor: "#e9f2fa" };
   figure(card(section, "half", title, caption), 270).draw([curve(limit, spectra, BLUE, area)], {
     xaxis: axis(name),
@@ -109,8 +172,20 @@ function drawYield(section, { yield: { limit, spectra }, calibrated, maxQ }) {
 }
 
 function drawMassErrors(section, { centres, confident, others }) {
-  const bars = (name, y, color) => ({ type: "bar", x: centres, y, name, marker: { color }, hoverinfo: "x+y" });
-  const panel = card(section, "half", "Precursor mass errors", "Right answers gather at the instrument's offset; wrong ones spread.");
+  const bars = (name, y, color) => ({
+    type: "bar",
+    x: centres,
+    y,
+    name,
+    marker: { color },
+    hoverinfo: "x+y",
+  });
+  const panel = card(
+    section,
+    "half",
+    "Precursor mass errors",
+    "Right answers gather at the instrument's offset; wrong ones spread.",
+  );
   figure(panel, 270).draw([bars("confident", confident, BLUE), bars("others", others, "#cfd6dd")], {
     barmode: "stack",
     bargap: 0.05,
@@ -127,13 +202,38 @@ function drawIons(section, ions) {
   const traces = groups.flatMap(([instrument, rows], k) => {
     const x = rows.map((row) => types.indexOf(row.ion_type) + (k + 0.5) * width - 0.35);
     const name = `${instrument.replace("_", " ")}, ${whole(rows[0].spectra)} spectra`;
-    const hovertext = rows.map((row) => tip(row.ion_type, `${whole(row.detected)} of ${whole(row.ions)}`));
+    const hovertext = rows.map((row) =>
+      tip(row.ion_type, `${whole(row.detected)} of ${whole(row.ions)}`),
+    );
     const chance = { symbol: "line-ew", size: 18, line: { color: INK, width: 1.5 } };
     return [
-      { type: "bar", x, y: rows.map((row) => row.share), width, name, hovertext, hoverinfo: "text", marker: { color: colour(k) } },
-      dots(x, rows.map((row) => row.share_by_chance), chance, { name: "by chance", showlegend: !k, hoverinfo: "y" }),
+      {
+        type: "bar",
+        x,
+        y: rows.map((row) => row.share),
+        width,
+        name,
+        hovertext,
+        hoverinfo: "text",
+        marker: { color: colour(k) },
+      },
+      dots(
+        x,
+        rows.map((row) => row.share_by_chance),
+        chance,
+        { name: "by chance", showlegend: !k, hoverinfo: "y" },
+      ),
     ];
   });
-  const panel = card(section, "wide", "Ions by type", "The share of the best peptides' possible fragments that have a peak.");
-  figure(panel, 260).draw(traces, { barmode: "overlay", xaxis: nameAxis(types), yaxis: axis("Detected", { tickformat: ".0%", rangemode: "tozero" }) });
+  const panel = card(
+    section,
+    "wide",
+    "Ions by type",
+    "The share of the best peptides' possible fragments that have a peak.",
+  );
+  figure(panel, 260).draw(traces, {
+    barmode: "overlay",
+    xaxis: nameAxis(types),
+    yaxis: axis("Detected", { tickformat: ".0%", rangemode: "tozero" }),
+  });
 }

@@ -10,7 +10,9 @@ function matchFragments({ masses, charge }, mz, intensity, tolerance, { ionTypes
       const at = (mass + type.offset) / type.charge + proton;
       const reach = tolerance.unit === "ppm" ? tolerance.value * at * 1e-6 : tolerance.value;
       let peak = null;
-      mz.forEach((each, i) => Math.abs(each - at) <= reach && free[i] > (free[peak] ?? 0) && (peak = i));
+      mz.forEach(
+        (each, i) => Math.abs(each - at) <= reach && free[i] > (free[peak] ?? 0) && (peak = i),
+      );
       if (peak !== null) free[peak] = 0;
       fragments.push({ type, length: k + 1, mz: at, peak });
     });
@@ -19,7 +21,11 @@ function matchFragments({ masses, charge }, mz, intensity, tolerance, { ionTypes
 }
 
 function fragmentLabel({ type, length }) {
-  const rest = type.name.slice(1).replace("-H2O", "°").replace("-NH3", "*").replace("^2", "<sup>2+</sup>");
+  const rest = type.name
+    .slice(1)
+    .replace("-H2O", "°")
+    .replace("-NH3", "*")
+    .replace("^2", "<sup>2+</sup>");
   return `${type.name[0]}<sub>${length}</sub>${rest}`;
 }
 
@@ -27,33 +33,72 @@ function sticks(points, color, width, more = {}) {
   const x = points.flatMap(([mz]) => [mz, mz, null]);
   const y = points.flatMap(([, height]) => [0, height, null]);
   const hovertext = points.flatMap(([, , text]) => [text, text, ""]);
-  return { x, y, hovertext, hoverinfo: "text", mode: "lines", line: { color, width }, showlegend: false, ...more };
+  return {
+    x,
+    y,
+    hovertext,
+    hoverinfo: "text",
+    mode: "lines",
+    line: { color, width },
+    showlegend: false,
+    ...more,
+  };
 }
 
 /** The measured peaks point up; the peptide's b and y ions point down, pale where no peak has them. */
 function drawMirror(plot, mz, percents, fragments, asRoots) {
   const scale = (value) => (asRoots ? 10 * Math.sqrt(Math.max(value, 0)) : value);
-  const [intensity, ticks] = [percents.map(scale), asRoots ? [0, 1, 10, 25, 50, 100] : [0, 25, 50, 75, 100]];
-  const traces = [sticks(mz.map((x, i) => [x, intensity[i], `m/z ${x.toFixed(4)}`]), GREY, 1)];
+  const [intensity, ticks] = [
+    percents.map(scale),
+    asRoots ? [0, 1, 10, 25, 50, 100] : [0, 25, 50, 75, 100],
+  ];
+  const traces = [
+    sticks(
+      mz.map((x, i) => [x, intensity[i], `m/z ${x.toFixed(4)}`]),
+      GREY,
+      1,
+    ),
+  ];
   const span = Math.max(...mz, ...fragments.map((each) => each.mz)) - Math.min(...mz);
   const placed = [];
   const isClear = ({ peak }) => {
-    const clear = placed.every((i) => Math.abs(mz[i] - mz[peak]) > span / 30 || Math.abs(intensity[i] - intensity[peak]) > 10);
+    const clear = placed.every(
+      (i) =>
+        Math.abs(mz[i] - mz[peak]) > span / 30 || Math.abs(intensity[i] - intensity[peak]) > 10,
+    );
     return clear && placed.push(peak);
   };
   const matched = fragments.filter((each) => each.peak !== null);
-  const labelled = new Set(matched.filter((each) => each.type.name.length === 1 || intensity[each.peak] > 10).filter(isClear));
+  const labelled = new Set(
+    matched
+      .filter((each) => each.type.name.length === 1 || intensity[each.peak] > 25)
+      .filter(isClear),
+  );
   const labels = (points, color, textposition) => ({
-    x: points.map(([x]) => x), y: points.map(([, y]) => y + 2.5 * Math.sign(y)), text: points.map(([, , text]) => text),
-    mode: "text", textposition, textfont: { color, size: 12 }, hoverinfo: "skip", showlegend: false,
+    x: points.map(([x]) => x),
+    y: points.map(([, y]) => y + 2.5 * Math.sign(y)),
+    text: points.map(([, , text]) => text),
+    mode: "text",
+    textposition,
+    textfont: { color, size: 12 },
+    hoverinfo: "skip",
+    showlegend: false,
   });
-  for (const [terminus, color, pale, depth] of [["N", BLUE, "#c3d8ea", -24], ["C", RED, "#f0c9c3", -44]]) {
+  for (const [terminus, color, pale, depth] of [
+    ["N", BLUE, "#c3d8ea", -24],
+    ["C", RED, "#f0c9c3", -44],
+  ]) {
     const own = matched.filter((each) => each.type.terminus === terminus);
-    const words = (each) => `${fragmentLabel(each)}, m/z ${mz[each.peak].toFixed(4)}, ${(1e6 * (mz[each.peak] / each.mz - 1)).toFixed(0)} ppm`;
+    const words = (each) =>
+      `${fragmentLabel(each)}, m/z ${mz[each.peak].toFixed(4)}, ${(1e6 * (mz[each.peak] / each.mz - 1)).toFixed(0)} ppm`;
     const up = (text) => (each) => [mz[each.peak], intensity[each.peak], text(each)];
     const ladder = fragments.filter((each) => each.type.name === (terminus === "N" ? "b" : "y"));
     const down = (found) => ladder.filter((each) => (each.peak !== null) === found);
-    const expected = (each) => [each.mz, depth, `${fragmentLabel(each)}, m/z ${each.mz.toFixed(4)}`];
+    const expected = (each) => [
+      each.mz,
+      depth,
+      `${fragmentLabel(each)}, m/z ${each.mz.toFixed(4)}`,
+    ];
     const named = (each) => [each.mz, depth, fragmentLabel(each)];
     traces.push(
       sticks(own.map(up(words)), color, 2),
@@ -68,21 +113,45 @@ function drawMirror(plot, mz, percents, fragments, asRoots) {
   plot.draw(traces, {
     margin: { l: 10, r: 14, t: 6, b: 10 },
     xaxis: axis("m/z", { showgrid: false }),
-    yaxis: axis("Intensity (%)", { range, tickvals: ticks.map(scale), ticktext: ticks.map(String), zeroline: true, zerolinecolor: GREY, fixedrange: true }),
+    yaxis: axis("Intensity (%)", {
+      range,
+      tickvals: ticks.map(scale),
+      ticktext: ticks.map(String),
+      zeroline: true,
+      zerolinecolor: GREY,
+      fixedrange: true,
+    }),
   });
 }
 
 /** Letters shaded by their probability, with the b ion that ends and the y ion that starts at each. */
 function residueStrip({ letters, modifications }, probabilities, fragments) {
   const seen = (series, length) =>
-    fragments.some((each) => each.peak !== null && each.length === length && [series, `${series}^2`].includes(each.type.name));
+    fragments.some(
+      (each) =>
+        each.peak !== null &&
+        each.length === length &&
+        [series, `${series}^2`].includes(each.type.name),
+    );
   return [...letters].map((letter, k) => {
     const [chance, fromEnd] = [probabilities?.[k], letters.length - k];
-    const background = chance == null ? "#edf0f3" : chance >= 0.9 ? "#bfe5d6" : chance >= 0.5 ? "#fbe7b2" : "#f6cdc6";
+    const background =
+      chance == null
+        ? "#edf0f3"
+        : chance >= 0.9
+          ? "#bfe5d6"
+          : chance >= 0.5
+            ? "#fbe7b2"
+            : "#f6cdc6";
     return el(
       "div.residue",
       el("small.y", seen("y", fromEnd) ? `y${fromEnd}` : ""),
-      el("b", { style: { background } }, letter, modifications[k] ? el("sup", modifications[k]) : null),
+      el(
+        "b",
+        { style: { background } },
+        letter,
+        modifications[k] ? el("sup", modifications[k]) : null,
+      ),
       el("small.b", seen("b", k + 1) ? `b${k + 1}` : ""),
       el("small", chance?.toFixed(2) ?? ""),
     );
