@@ -16,7 +16,7 @@ study = load_study(workflow, config)
 RULES = {
     "sequence": ["convert", "denoise", "sequence"],
     "quantify": ["quantify"],
-    "cohort": ["cohort"],
+    "cohort": ["cohort", "network", "classify"],
     "massome": ["massome"],
     "report": ["report"],
 }

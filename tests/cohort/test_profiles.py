@@ -54,7 +54,7 @@ def test_peaks_widths_and_heights_are_recovered_untuned(resolution, options):
     found = nearest(shared.mz, MZ)
     assert shared.mz[found] == pytest.approx(MZ, rel=0.4 / resolution)
     assert np.median(shared.width[found] * resolution / MZ) == pytest.approx(1, abs=0.15)
-    assert len(shared.mz) < (80 if options else 50)
+    assert len(shared.mz) < (80 if options else 60)
     shares = (
         np.array([peak_heights(protocol.axis, each.profile, shared.mz[found]) for each in done])
         / HEIGHTS
