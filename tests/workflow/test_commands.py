@@ -93,6 +93,12 @@ def test_a_misspelling_is_refused_before_any_job(command, tmp_path, subcommand, 
     assert [path.name for path in tmp_path.iterdir()] == ["c.yaml"]
 
 
+@pytest.mark.parametrize("subcommand", ["run", "demo"])
+def test_a_flag_for_snakemake_is_not_taken_for_a_path(command, tmp_path, subcommand):
+    assert "--dry-run comes before" in command(subcommand, "--dry-run", "x")[1]
+    assert not any(tmp_path.iterdir())
+
+
 def test_neither_init_nor_demo_overwrites_a_study(command, study):
     config = (study / "config.yaml").read_text()
     assert command("init", ".")[0] == command("demo", ".")[0] == 1

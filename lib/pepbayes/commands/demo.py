@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pepbayes.commands.run import CONTEXT, Cores
+from pepbayes.commands.run import CONTEXT, Cores, refuse_flag
 from pepbayes.demo.base import Comparison
 from pepbayes.errors import PepbayesError
 
@@ -28,6 +28,7 @@ def command(
     from pepbayes.workflow.bundle import DEMO_CONFIG
     from pepbayes.workflow.launch import launch, only_looks
 
+    refuse_flag(directory, "DIR")
     config, results = directory / "config.yaml", directory / "results"
     if not (directory / "demo_data").is_dir() and (config.exists() or results.exists()):
         raise PepbayesError(

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from pepbayes.errors import PepbayesError
+
 CONTEXT = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 ConfigFile = Annotated[
@@ -14,13 +16,14 @@ Directory = Annotated[
     Path,
     typer.Option(
         "--directory",
+        "-d",
         metavar="DIR",
         help="Where the results go, and where the config's relative paths start.",
     ),
 ]
 Cores = Annotated[
     str | None,
-    typer.Option("--cores", metavar="N", help="How many cores to use.  [default: all]"),
+    typer.Option("--cores", "-c", metavar="N", help="How many cores to use.  [default: all]"),
 ]
 
 
@@ -40,5 +43,12 @@ def command(
     """
     from pepbayes.workflow.launch import launch
 
+    refuse_flag(config, "CONFIG")
     if not launch(config, directory, cores, context.args):
         raise typer.Exit(1)
+
+
+def refuse_flag(argument: Path, name: str) -> None:
+    """A flag that is meant for Snakemake is taken for the argument if it comes before it."""
+    if str(argument).startswith("-"):
+        raise PepbayesError(f"{argument} comes before {name}", remedy=f"Give {name} first")

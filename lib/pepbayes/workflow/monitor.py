@@ -72,7 +72,8 @@ class Monitor(logging.Filter):
             case "JOB_INFO" if record.log:
                 self.running[record.jobid] = Job(record.rule_name, record.log, time.monotonic())
             case "JOB_FINISHED" if job := self.running.pop(record.job_id, None):
-                self.seconds[job.rule].append(time.monotonic() - job.started)
+                if job.rule != "warm_up":  # compiling says nothing of how long other jobs take
+                    self.seconds[job.rule].append(time.monotonic() - job.started)
                 self.done += 1
                 self._failures.pop(record.job_id, None)
                 self.warnings += self._messages(job, "warning")
