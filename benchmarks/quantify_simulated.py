@@ -1,6 +1,6 @@
 """The default fit on simulated spectra: its errors, its intervals, its flag and its speed.
 
-python benchmarks/quantify_simulated.py errors|coverage|interference|speed [SPECTRA]
+python benchmarks/quantify_simulated.py errors|coverage|amounts|interference|speed [SPECTRA]
 """
 
 import sys
@@ -12,13 +12,19 @@ import numpy as np
 from pepbayes.chemistry.ions import Ion
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.quantify import FitOptions
+from pepbayes.quantification.assay import Assay, Well
 from pepbayes.quantification.estimator import Estimator
-from pepbayes.quantification.observations import FLAGGED, observe_area, observe_ratio
+from pepbayes.quantification.observations import (
+    FLAGGED,
+    average_samples,
+    observe_area,
+    observe_ratio,
+)
 from pepbayes.quantification.readings import read_targets
 from pepbayes.quantification.targets import Target
 from pepbayes.quantification.windows import cut_window
 from pepbayes.simulation.envelopes import Instrument, simulate_envelopes
-from pepbayes.simulation.plate import heavy
+from pepbayes.simulation.plate import LEVELS_FMOL, heavy
 
 PAPER = {(200, 200): 1.67, (200, 800): 0.74, (800, 200): 3.41, (50, 500): 0.59, (500, 50): 6.87}
 LAGS = (0.0, 0.08)
@@ -98,7 +104,25 @@ def coverage(count=400):
             print(f"{lag:4.2f} {area:5} {strength:6.0f} {100 * held[0]:6.1f} {100 * held[1]:6.1f}")
 
 
-def interference(count=30):
+def amounts(count=250):
+    """Plates of 8 calibrators and 4 unknowns, each with an error of pipetting of 2%."""
+    pair, rng = [PAIR[0], WITH_STANDARDS[2]], np.random.default_rng(1)
+    ions, unknowns, covered = [each.ion for each in pair], (3, 20, 100, 400), []
+    for plate in range(count):
+        instrument = replace(COUNTING, lag=LAGS[plate % 2])
+        levels = np.r_[LEVELS_FMOL, unknowns] * rng.lognormal(0, 0.02, 12)
+        scans = [simulate_envelopes(ions, (x, 100), instrument, rng, (1178, 1196)) for x in levels]
+        means = average_samples([[observe_ratio(observe_area(r[0]))] for r in measure(pair, scans)])
+        wells = [Well(m, "calibrator", 1, x) for m, x in zip(means, LEVELS_FMOL, strict=False)]
+        assay = Assay.of(wells, None, "auto")
+        intervals = (assay.judge(Well(mean), 0.15).amount.interval() for mean in means[8:])
+        covered.append([a <= x <= b for x, (a, b) in zip(unknowns, intervals, strict=True)])
+    print(f"The last plate's LOQ is {assay.loq:.1f}. Intervals that hold the truth, by amount:")
+    shares = (*np.mean(covered, axis=0), np.mean(covered))
+    print(*(f"{x}: {share:.1%}" for x, share in zip((*unknowns, "all"), shares, strict=True)))
+
+
+def interference(count=20):
     """An unlisted peptide, at some distance from angiotensin II and some share of its area."""
     listed = [target("DRVYIHPF"), target(heavy("DRVYIHPF"), "DRVYIHPF")]
     offsets = (-1, -0.3, 0.15, 0.3, 0.5, 1, 2, 3)
@@ -131,5 +155,5 @@ def speed(count=200):
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (errors, coverage, interference, speed)}
+    parts = {each.__name__: each for each in (errors, coverage, amounts, interference, speed)}
     parts[sys.argv[1]](*map(int, sys.argv[2:]))
