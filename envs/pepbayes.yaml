@@ -2,7 +2,6 @@
 # pepbayes itself and Snakemake come from the launcher's environment.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - jinja2>=3.1

@@ -159,7 +159,7 @@ def _environment() -> str:
         re.findall(r"^([\w-]+)==(\d+\.\d+)", (ROOT / "requirements.lock").read_text(), re.M)
     )
     lines = [f"# {NOTICE}", "# pepbayes itself and Snakemake come from the launcher's environment."]
-    lines += ["channels:", "  - conda-forge", "  - nodefaults", "dependencies:", "  - python=3.11"]
+    lines += ["channels:", "  - conda-forge", "dependencies:", "  - python=3.11"]
     for requirement in needed:
         name = re.split(r"[^\w-]", requirement)[0]
         if name not in LAUNCHER_ONLY:

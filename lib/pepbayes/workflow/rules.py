@@ -5,8 +5,6 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from snakemake.io import ancient
-
 from pepbayes.planning.files import UserFile
 from pepbayes.sources import PACKAGE, source_hash
 from pepbayes.workflow.bundle import ROOT
@@ -54,9 +52,10 @@ def needs(
     }
 
 
-def warm(hook: str) -> Any:
+def warm(hook: str) -> str:
     """An input that waits until `pepbayes.stages.<hook>()` has compiled its kernels.
 
-    It never makes a job rerun.
+    It must not be `ancient`: while its rule is due, Snakemake would neither rerun the jobs that
+    follow it nor look at their own parameters, and so leave stale results.
     """
-    return ancient(f"work/warm/{hook}")
+    return f"work/warm/{hook}"
