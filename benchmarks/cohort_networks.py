@@ -21,6 +21,8 @@ from pepbayes.simulation.cohorts import Design, simulate_cohort
 from pepbayes.stages.cohort.network import compile_search
 
 COHORTS = 5
+PEER_LIMIT_S = 270
+"""On the clock. A peer that is stopped there is shown with the network it had reached."""
 
 
 def peer(path: str) -> None:
@@ -35,7 +37,10 @@ def peer(path: str) -> None:
             time.process_time() - began,
             family_scores(states, structure, settings).sum(),
         )
-        print(f"{name}: {seconds:.2f} CPU s, {len(structure.arcs())} arcs, K2 score {score:.1f}")
+        print(
+            f"{name}: {seconds:.2f} CPU s, {len(structure.arcs())} arcs, K2 score {score:.1f}",
+            flush=True,
+        )
 
     for search in ("anneal", "k2"):
         began, own = time.process_time(), SearchSettings(search, "k2", sparsity=0)
@@ -46,10 +51,12 @@ def peer(path: str) -> None:
     learner.useScoreK2()
     learner.useNoPrior()
     learner.setMaxIndegree(3)
+    learner.setMaxTime(PEER_LIMIT_S)
     began, parents = time.process_time(), np.full((states.shape[1], 3), -1)
     for parent, child in learner.learnDAG().arcs():
         parents[child, np.argmax(parents[child] < 0)] = parent
     show(f"pyAgrum {pyagrum.__version__}", Structure(parents), began)
+    print(learner.messageApproximationScheme())
 
 
 def planted() -> None:

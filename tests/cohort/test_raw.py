@@ -125,13 +125,16 @@ def test_real_spectra_give_maldiquants_peaks(run_stages, shared_data, tmp_path, 
         with tarfile.open(folder / "spectra.tar.gz") as archive:
             archive.extractall(tmp_path, filter="data")
         (samples := tmp_path / "cohort.tsv").write_bytes((folder / "cohort.tsv").read_bytes())
-    peaks = run_stages(samples=samples, classifiers=QUICK, network={"bootstraps": 0}).peaks
+    run = run_stages(samples=samples, classifiers=QUICK, network={"bootstraps": 0})
+    peaks = run.peaks
     mz, peer = (
         np.array([float(row["mz"]) for row in peaks]),
         np.loadtxt(folder / "peer_maldiquant_peaks.tsv", skiprows=2)[:, 0],
     )
     assert np.mean(np.abs(mz[nearest(mz, peer)] / peer - 1) < 1e-3) >= 0.9
     assert len(mz) <= 2 * len(peer)
-    if name == "fiedler2009_subset":
+    if name == "bacteria_species":
+        assert run.classifiers[0]["auc"] == "1"
+    else:
         alias = peaks[np.abs(mz - 3883).argmin()]
         assert (round(float(alias["alias_of"])), alias["charge"]) == (7766, "2")
