@@ -30,6 +30,7 @@ MODELS = {
     "learned": ({}, 1500),
     "lewis": ({"model": "lewis"}, 80),
     "acquah": ({"model": "acquah"}, 40),
+    "acquah, fast": ({"model": "acquah", "effort": "fast"}, 80),
     "lewis, fast": ({"model": "lewis", "effort": "fast"}, 150),
     "lewis, fast, 20 ppm": (
         {"model": "lewis", "effort": "fast", "precursor_tolerance": "20 ppm"},
@@ -53,13 +54,11 @@ DENOISERS = {
 ROWS = [
     *(("learned", start, "none") for start in STARTS),
     *(("learned", "builtin", name) for name in ("Lewis", "Offei", "top 50")),
-    *(
-        (m, start, "Lewis")
-        for m in ("lewis", "acquah")
-        for start in ("builtin", "PepNovo+", "random")
-    ),
     *(("lewis, fast", "PepNovo+", name) for name in DENOISERS),
+    *(("lewis, fast", start, "Lewis") for start in ("builtin", "random")),
     ("lewis, fast, 20 ppm", "PepNovo+", "Lewis"),
+    *(("acquah, fast", start, "Lewis") for start in ("PepNovo+", "builtin", "random")),
+    *((model, "PepNovo+", "Lewis") for model in ("lewis", "acquah")),
 ]
 
 
@@ -108,11 +107,14 @@ def main():
     parser.add_argument("--rows", default="")
     parser.add_argument("--spectra", type=int, help="of each test set, spread evenly over it")
     parser.add_argument("--write", action="store_true")
+    parser.add_argument("--missing", action="store_true", help="only rows that the page lacks")
     parser.add_argument("--data", type=Path, default=DATA)
     arguments = parser.parse_args()
     tests = {name: load(arguments.data / name / "test") for name in INSTRUMENTS}
     for row in ROWS:
-        if re.search(arguments.rows, key := " | ".join(row)):
+        key = " | ".join(row)
+        wanted = not arguments.missing or f"| {key} | not measured" in PAGE.read_text()
+        if wanted and re.search(arguments.rows, key):
             figures = (cells(row, name, cases, arguments.spectra) for name, cases in tests.items())
             line = f"| {key} | {' | '.join(cell for each in figures for cell in each)} |"
             print(line, flush=True)
