@@ -23,7 +23,7 @@ from pepbayes.io.tables import read_rows
 from pepbayes.planning.base import Run
 from pepbayes.planning.files import user_file
 from pepbayes.planning.sequence import plan
-from pepbayes.sequencing.screening import instrument_of
+from pepbayes.sequencing.screening import instrument_of, refusal
 from pepbayes.simulation.tandem import simulate_ms2
 from pepbayes.stages.convert import convert_spectra
 from pepbayes.stages.pepnovo import run_pepnovo
@@ -75,6 +75,12 @@ def test_odd_precursors_are_named(tmp_path, blur, tolerance, expected):
     options = search(precursor_tolerance=tolerance)
     warnings = file_warnings(Tally("f", options, census, Counter(ok=80), notes, np.zeros(2)))
     assert [expected in text for text in warnings] == [True] * bool(expected)
+
+
+def test_mobility_scans_are_refused_and_ethcd_is_not():
+    spectrum = simulated("LVNELTEFAK")
+    assert refusal(replace(spectrum, ion_mobility=True), 6) == "ion_mobility"
+    assert refusal(replace(spectrum, activation="EThcD", charges=(5, 7)), 6) is None
 
 
 def test_the_instrument_goes_by_option_scan_tolerance_then_peaks():
