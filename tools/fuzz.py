@@ -28,8 +28,12 @@ from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.validation import validate_config
 from pepbayes.errors import PepbayesError
+from pepbayes.io.answers import read_answers
 from pepbayes.io.config_file import read_config
 from pepbayes.io.fasta import read_fasta
+from pepbayes.io.massome.interactions import read_interactions
+from pepbayes.io.massome.rows import read_levels
+from pepbayes.io.massome.uniprot import read_uniprot
 from pepbayes.io.matrix import read_matrix
 from pepbayes.io.sheets import read_sheet
 from pepbayes.io.spectra import numpress, read_spectra
@@ -52,6 +56,23 @@ ACQU = (
     b"##$ML3= -0.002\n##$HPClUse= yes\n##$HPClOrd= 1\n##$HPClBLo= 1\n##$HPClBHi= 9000\n"
     b"##$HPCStr= <V1.0VectorDouble 2 0.1 1e-5 c2 0>\n"
 )
+ANSWERS = {
+    "pepnovo.txt": b">> 0 0 a (SQS 0.9)\n#Index\tRnkScr\tPnvScr\tN-Gap\tC-Gap\t[M+H]\tCharge\t"
+    b"Sequence\n0\t8.5\t174.0\t0.000\t128.1\t1222.647\t2\tLYC+57M+16GR\n",
+    "a.mztab": b"MTD\tmzTab-version\t1.0.0\nPSH\tsequence\tmodifications\tcharge\tspectra_ref\n"
+    b"PSM\tPEMK\t3-UNIMOD:35\t2\tms_run[1]:index=0\n",
+    "answers.tsv": b"scan\tcharge\tpeptide\n17\t2\tK.PEM[+15.995]C(+57.02)K.A\n",
+}
+FEATURES = {
+    "a.gff": b"##gff-version 3\nP02776\tUniProtKB\tChain\t32\t101\t.\t.\t.\tNote=PF4\n",
+    "uniprot.xml": b"<uniprot><entry><accession>P02776</accession><name>A</name>"
+    b'<feature type="chain"><location><begin position="2"/><end position="5"/></location></feature>'
+    b"<sequence>MSSAAG</sequence></entry></uniprot>",
+}
+INTERACTIONS = {
+    "edges.tsv": b"a\tb\nP02776\tP02775\nAPOC1\tAPOE\n",
+    "string.txt": b"protein1 protein2 combined_score\n9606.ENSP01 9606.ENSP02 900\n",
+}
 
 
 class Target(NamedTuple):
@@ -77,6 +98,13 @@ def targets(folder: Path) -> Iterator[Target]:
     yield Target("a.csv", b'sample,file,dilution\n"a,b",x.mzML,1.5\n001,y.mzML,\n', _sheet)
     yield Target("matrix.tsv", b"sample\tclass\t100.5\t2\na\tx\t1.5\tNA\nb\ty\t2\t3\n", _matrix)
     yield Target("a.fasta", b">sp|P1|A_HUMAN a\nPEPTIDE\nKR*\n>b\nAC\n", _fasta)
+    for name, text in ANSWERS.items():
+        yield Target(name, text, lambda path: list(read_answers(path)))
+    for name, text in FEATURES.items():
+        yield Target(name, text, lambda path: list(read_uniprot(path)[1]))
+    for name, text in INTERACTIONS.items():
+        yield Target(name, text, lambda path: list(read_interactions(path, 400)[1]))
+    yield Target("levels.tsv", b"accession\tcount\nP02776\t12.5\nP02775\t3\n", read_levels)
     yield Target("config.yaml", DEMO_CONFIG.read_bytes(), _config)
     yield Target("numpress", bytes.fromhex("40f8000000000000a0860100400d03007584f1"), _numpress)
     peptide = b"[Acetyl]-DRV[Label:13C(5)15N(1)]M[+15.995]C[Formula:C2H3NO]K-[UNIMOD:2]"
@@ -131,7 +159,7 @@ def _try(target: Target, path: Path) -> str:
         return "refused"
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
-        place = [frame for frame in frames if "pepbayes" in frame.filename][-1]
+        place = ([frame for frame in frames if "pepbayes" in frame.filename] or frames)[-1]
         return f"{type(error).__name__} in {Path(place.filename).name}, line {place.lineno}"
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)

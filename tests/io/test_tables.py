@@ -54,6 +54,13 @@ def test_another_table_a_newer_one_and_a_broken_one_are_refused(table):
         tables.read_table(table, SCHEMA)
 
 
+def test_a_damaged_value_is_not_read(tmp_path):
+    tables.write_table(path := tmp_path / "a.parquet", SCHEMA, {"float": [0.1]})
+    path.write_bytes(path.read_bytes().replace(np.float64(0.1).tobytes(), bytes(8)))
+    with pytest.raises(InputError, match="not a readable Parquet"):
+        tables.read_table(path, SCHEMA)
+
+
 @pytest.mark.parametrize("room", [0, 500, 60_000])
 def test_a_full_disk_leaves_the_old_table_whole(table, room):
     before = {path: path.read_bytes() for path in table.parent.iterdir()}

@@ -30,6 +30,7 @@ def open_writer(path: Path, types: Mapping[str, str], stamp: str) -> Any:
         compression="snappy",
         use_dictionary=[name for name, kind in types.items() if kind == "string"],
         write_statistics=False,
+        write_page_checksum=True,
     )
 
 
@@ -45,7 +46,7 @@ def open_reader(path: Path) -> Iterator[Any]:
         raise InputError("does not exist", file=path, remedy="Check the path")
     try:
         with pa.OSFile(str(path)) as source:
-            yield pq.ParquetFile(source, pre_buffer=False)
+            yield pq.ParquetFile(source, pre_buffer=False, page_checksum_verification=True)
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
         raise InputError(
             "is not a readable Parquet file", file=path, remedy="Delete it and run again"

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
+from pepbayes.errors import InputError
 from pepbayes.io.tables import Column, TableSchema, count_rows, open_table, pick_rows
 from pepbayes.io.text import AnyPath
 from pepbayes.spectrum import Spectrum
@@ -57,6 +58,8 @@ def load_spectra(path: AnyPath, start: int = 0, stop: int | None = None) -> Iter
 def pick_spectra(path: AnyPath, rows: Sequence[int]) -> Iterator[Spectrum]:
     """Stream some ascending rows."""
     for row in pick_rows(path, SPECTRA, rows, arrays=("mz", "intensity")):
+        if row.keys() != set(_NAMES):
+            raise InputError("has lost a column", file=path, remedy="Delete it and run again")
         row["charges"] = tuple(row["charges"])
         yield Spectrum(**row)
 
