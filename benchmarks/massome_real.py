@@ -1,4 +1,4 @@
-"""Name the peaks of real serum cohorts, with and without the network, and time the index.
+"""Name the peaks of real serum cohorts, with and without the network, and random masses.
 
 python benchmarks/massome_real.py DATA RUN [RUN ...]
 
@@ -18,8 +18,9 @@ import numpy as np
 
 from pepbayes.config.massome import MassomeOptions
 from pepbayes.io.massome.store import write_index
+from pepbayes.io.schemas.cohort import EDGES, PEAKS
 from pepbayes.io.schemas.massome import IDENTIFICATIONS
-from pepbayes.io.tables import read_metadata, read_rows
+from pepbayes.io.tables import read_metadata, read_rows, write_table
 from pepbayes.planning.massome import find_sources
 from pepbayes.stages.massome_index import assemble
 from pepbayes.stages.name_peaks import name_peaks
@@ -63,23 +64,35 @@ def published_ranks(data, by_mz):
             yield known, rows[0] if rows else {"rank": 99, "probability": None}
 
 
+def random_masses(scratch, size=200):
+    """A cohort of masses, heights and arcs that mean nothing."""
+    rng, folder = np.random.default_rng(0), scratch / "random/results/cohort"
+    mz, names = np.exp(rng.uniform(np.log(1500), np.log(15000), size)), list(map(str, range(size)))
+    write_table(
+        folder / "peaks.parquet", PEAKS, {"peak": names, "mz": mz, "intensity": rng.random(size)}
+    )
+    write_table(folder / "edges.parquet", EDGES, {"parent": names[::2], "child": names[1::2]})
+    return scratch / "random"
+
+
 def main(data, runs, scratch):
     build(data, scratch)
-    for run in runs:
-        trials = [("whole", "joint"), ("no_network", "joint")]
+    trials = [(runs[0], "whole", "joint"), (random_masses(scratch), "whole", "joint")]
+    trials += [(runs[0], "no_network", "joint")]
+    trials += [(run, index, "joint") for run in runs[1:] for index in ("whole", "no_network")]
+    trials += [(runs[0], "whole", "published"), (runs[0], "no_abundance", "joint")]
+    for run, index, method in trials:
+        by_mz, summary = name(run, scratch, index, method)
+        firsts = [rows[0] for rows in by_mz.values() if rows[0]["accession"]]
+        sure = sum((row["probability"] or 0) > 0.5 for row in firsts)
+        print(f"\n{run}, {method}, {index}: {summary}")
+        print(f"of {len(by_mz)} peaks, {len(firsts)} have a protein first, {sure} above 0.5")
         if run == runs[0]:
-            trials += [("no_abundance", "joint"), ("whole", "published"), ("whole", "mass")]
-        for index, method in trials:
-            by_mz, summary = name(run, scratch, index, method)
-            firsts = [rows[0] for rows in by_mz.values() if rows[0]["accession"]]
-            sure = sum((row["probability"] or 0) > 0.5 for row in firsts)
-            print(f"\n{run}, {method}, {index}: {sure} of {len(by_mz)} peaks above 0.5; {summary}")
-            if run == runs[0]:
-                found = list(published_ranks(data, by_mz))
-                ranks = np.array([row["rank"] for _, row in found])
-                print(f"of {len(ranks)}: {sum(ranks == 1)} first, {sum(ranks <= 5)} in five")
-                for known, row in found if method == "joint" else ():
-                    print(f"  {known['mz']}: rank {row['rank']}, {row['probability'] or 0:.2f}")
+            found = list(published_ranks(data, by_mz))
+            ranks = np.array([row["rank"] for _, row in found])
+            print(f"of {len(ranks)} published: {sum(ranks == 1)} first, {sum(ranks <= 5)} in five")
+            for known, row in found if method == "joint" else ():
+                print(f"  {known['mz']}: rank {row['rank']}, {row['probability'] or 0:.2f}")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """Name simulated peaks drawn from a real proteome and network, by each method.
 
 python benchmarks/massome_simulated.py INDEX [COHORTS]    accuracy and calibration
-python benchmarks/massome_simulated.py INDEX random       masses that are no protein's
 python benchmarks/massome_simulated.py INDEX speed        1,000 peaks
 
 INDEX is from `pepbayes massome build`.
@@ -18,9 +17,8 @@ import numpy as np
 
 from pepbayes.massome.joint import name_jointly, prepare
 from pepbayes.massome.network import Network
-from pepbayes.massome.peaks import Peaks
 from pepbayes.massome.published import name_by_distance, name_by_mass
-from pepbayes.simulation.massome import MZ_RANGE, UNKNOWN, shuffle_network, simulate_peaks
+from pepbayes.simulation.massome import UNKNOWN, shuffle_network, simulate_peaks
 from pepbayes.stages.massome_index import load_index
 
 
@@ -69,20 +67,6 @@ def compare(index, cohorts):
         line(f"{low} to {high}", rows.sum(), probability[rows].mean(), right[rows].mean())
 
 
-def random_masses(index):
-    for seed in range(3):
-        rng, size = np.random.default_rng(seed), 200
-        mz = np.sort(np.exp(rng.uniform(*np.log(MZ_RANGE), size)))
-        links = np.array([rng.choice(size, 2, replace=False) for _ in range(size // 2)])
-        peaks = Peaks(
-            mz, rng.random(size), np.zeros(size, int), links, np.full(size, 2e-3), "average"
-        )
-        naming = name_jointly(*prepare(index, peaks)[:2], seed)
-        best = np.array([answers[0].probability if answers else 0 for answers in naming.answers])
-        print(f"unknown is first for {np.mean(naming.unknown > best):.1%} of {size} random masses;")
-        print(f"  its mean probability is {naming.unknown.mean():.2f}")
-
-
 def speed(index):
     name_jointly(*prepare(index, simulate_peaks(index, 5, np.random.default_rng(0)).peaks)[:2], 1)
     peaks = simulate_peaks(index, 2700, np.random.default_rng(1)).peaks
@@ -95,7 +79,7 @@ def speed(index):
 if __name__ == "__main__":
     task = sys.argv[2] if len(sys.argv) > 2 else "6"
     loaded = load_index(sys.argv[1])
-    if task.isdigit():
-        compare(loaded, int(task))
+    if task == "speed":
+        speed(loaded)
     else:
-        {"random": random_masses, "speed": speed}[task](loaded)
+        compare(loaded, int(task))

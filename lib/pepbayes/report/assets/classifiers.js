@@ -10,7 +10,8 @@ function drawClassifiers(section, data) {
     section,
     "wide",
     "Classifiers",
-    "Judged on subjects that they were not fitted to. “batch only”, where shown, sees no peak.",
+    "Judged on subjects that they were not fitted to." +
+      (rows.some((row) => row.method === "batch_only") ? " “batch only” sees no peak." : ""),
   );
   const [left, right] = [el("div"), el("div")];
   panel.append(el("div.split.reversed", left, right));

@@ -29,7 +29,7 @@ sections.cohort = async (section) => {
       section,
       "wide",
       "Peaks",
-      `${partly(peaks.length, data.peaks, "peaks", "cohort/differences.tsv")}The clearest differences come first.`,
+      `${partly(peaks.length, data.peaks, "peaks", "cohort/differences.tsv")}The clearest differences come first; bold peaks are in the class's Markov blanket.`,
     ),
     [
       [

@@ -144,7 +144,8 @@ function networkViewer(section, data, peaks, select) {
     const [taken, labels] = [[], new Map()];
     for (const name of [...places.keys()].sort((a, b) => rank(a) - rank(b))) {
       const named = gene(peaks.get(name));
-      const lines = [named, (!named || name.length <= 9) && name]
+      const brief = name.replace(/^(\d{4,}\.\d)\d+$/, (mz) => Number(mz).toFixed(1));
+      const lines = [named, (!named || brief.length <= 9) && brief]
         .filter(Boolean)
         .map((text) => text.slice(0, 18));
       const [x, y] = places.get(name).map((value, side) => value * scales[side]);
