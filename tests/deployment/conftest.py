@@ -3,7 +3,6 @@
 import subprocess
 import sys
 
-import pyarrow.parquet as pq
 import pytest
 
 
@@ -23,24 +22,15 @@ def call():
 
 @pytest.fixture(scope="session")
 def assert_same_as_local(call, tmp_path_factory):
-    """Compare every table. Libraries built elsewhere may differ in the last digits: give `rel`."""
+    """Compare every table, byte for byte."""
     local = tmp_path_factory.mktemp("local")
     call(sys.executable, "-m", "pepbayes", "demo", local, "--cores", "2")
 
-    def compare(directory, rel=None):
+    def compare(directory):
         names = sorted(path.relative_to(local) for path in local.glob("results/**/*.tsv"))
         assert len(names) > 15
         assert (directory / "results/report.html").is_file()
         for name in names:
-            if rel is None:
-                assert (directory / name).read_bytes() == (local / name).read_bytes(), name
-                continue
-            ours, theirs = (
-                pq.read_table((top / name).with_suffix(".parquet")).to_pydict()
-                for top in (local, directory)
-            )
-            for column, values in ours.items():
-                for expected, found in zip(values, theirs[column], strict=True):
-                    assert found == pytest.approx(expected, rel, 1e-9, nan_ok=True), (name, column)
+            assert (directory / name).read_bytes() == (local / name).read_bytes(), name
 
     return compare

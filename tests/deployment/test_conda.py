@@ -22,4 +22,4 @@ def test_the_demo_under_conda(call, tmp_path, path_with_conda, assert_same_as_lo
     environment = os.environ | {"PATH": path_with_conda, "CONDA_CHANNELS": "conda-forge"}
     call(*demo, "--software-deployment-method", "conda", env=environment)
     assert "Activating conda environment" in (tmp_path / "demo/logs/snakemake.log").read_text()
-    assert_same_as_local(tmp_path / "demo", rel=1e-4)
+    assert_same_as_local(tmp_path / "demo")

@@ -6,7 +6,7 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stderr
+from contextlib import contextmanager, redirect_stderr, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -16,6 +16,7 @@ from snakemake.exceptions import print_exception
 from pepbayes.errors import PepbayesError
 from pepbayes.io.atomic import write_text
 from pepbayes.planning.files import safe_id
+from pepbayes.sources import cache_root
 from pepbayes.workflow.bundle import PROFILES, SNAKEFILE
 from pepbayes.workflow.lock import take_directory
 from pepbayes.workflow.monitor import Monitor
@@ -44,6 +45,7 @@ def launch(config: Path, directory: Path, cores: str | None, flags: Sequence[str
     copy = directory.absolute() / ".snakemake" / "pepbayes" / f"config-{safe_id(text)}.json"
     parser, arguments = _parse(copy, directory, cores, flags)
     write_text(copy, text)
+    _ensure_cache()
     if _any_set(arguments, _ONLY_LOOKING):
         return _snakemake(arguments, parser)
     take_directory(directory)
@@ -85,6 +87,15 @@ def _parse(
     if arguments.cores is None and arguments.jobs is None:
         return _parse(config, directory, "all", flags)
     return parser, arguments
+
+
+def _ensure_cache() -> None:
+    """Snakemake cannot start without a user's cache, and some homes are read-only."""
+    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    with suppress(OSError):
+        os.makedirs(cache, exist_ok=True)
+    if not os.access(cache, os.W_OK):
+        os.environ["XDG_CACHE_HOME"] = str(cache_root())
 
 
 def _shipped_profiles(flags: Sequence[str]) -> Iterator[str]:
