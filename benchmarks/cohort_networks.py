@@ -21,8 +21,6 @@ from pepbayes.simulation.cohorts import Design, simulate_cohort
 from pepbayes.stages.cohort.network import compile_search
 
 COHORTS = 5
-PEER_LIMIT_S = 270
-"""On the clock. A peer that is stopped there is shown with the network it had reached."""
 
 
 def peer(path: str) -> None:
@@ -51,12 +49,10 @@ def peer(path: str) -> None:
     learner.useScoreK2()
     learner.useNoPrior()
     learner.setMaxIndegree(3)
-    learner.setMaxTime(PEER_LIMIT_S)
     began, parents = time.process_time(), np.full((states.shape[1], 3), -1)
     for parent, child in learner.learnDAG().arcs():
         parents[child, np.argmax(parents[child] < 0)] = parent
     show(f"pyAgrum {pyagrum.__version__}", Structure(parents), began)
-    print(learner.messageApproximationScheme())
 
 
 def planted() -> None:
