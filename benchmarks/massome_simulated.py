@@ -77,7 +77,7 @@ def speed(index):
 
 
 if __name__ == "__main__":
-    task = sys.argv[2] if len(sys.argv) > 2 else "6"
+    task = sys.argv[2] if len(sys.argv) > 2 else "2"
     loaded = load_index(sys.argv[1])
     if task == "speed":
         speed(loaded)

@@ -80,6 +80,7 @@ def _describe(
             f"{summary['scatter_ppm']:.0f} ppm. A name from masses is a hypothesis, to be "
             "confirmed by MS/MS or an antibody."
         )
+    part.problems += summary.get("warnings", [])
     for status, count in Counter(rows[0]["status"] for rows in candidates.values()).items():
         if status != "ok":
             part.problems.append(

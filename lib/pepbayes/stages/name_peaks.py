@@ -25,6 +25,7 @@ from pepbayes.stages.massome_peaks import MAX_PEAKS, Row, Selection, in_range, s
 _log = logging.getLogger(__name__)
 _MAX_SEQUENCE = 200
 _MAX_PAIRED = 30
+_MANY_PROTEINS = 2000
 _NOT_SOUGHT = {
     "no_mz": "it has no m/z, and no sequence that is in the proteins",
     "out_of_range": "its m/z is outside the range in which names are sought",
@@ -53,7 +54,7 @@ def name_peaks(
             )
             named[row["peak"]] = _sequence_rows(index, row, answers[: options.candidates])
 
-    summary: dict[str, Any] = {"method": options.method, "by_sequence": len(named)}
+    summary: dict[str, Any] = {"method": options.method, "by_sequence": len(named), "warnings": []}
     rest = [row for row in peaks if row["peak"] not in named]
     pairs: Iterator[Row] = iter(())
     if selection := select_peaks(rest, list(read_rows(tables["edges"], EDGES)), options):
@@ -70,8 +71,16 @@ def name_peaks(
             named[name] = _mass_rows(index, naming, evidence, peak, options.candidates)
         pairs = _pair_rows(index, selection, by_mass, options.pair_arcs)
         summary |= _summary(naming) | {"sample_type": sample_type}
+        no_prior = not (index.levels.any() or confident) and len(index.levels) > _MANY_PROTEINS
+        if no_prior and options.method == "joint":
+            summary["warnings"].append(
+                f"Without 'abundance', all {len(index.levels):,} proteins are about equally "
+                "likely, and masses alone will seldom name a peak."
+            )
     elif not named:
-        _log.warning("no peak was named: none has an m/z, or a sequence that is in the proteins.")
+        summary["warnings"].append("No peak has an m/z, or a sequence that is in the proteins.")
+    for warning in summary["warnings"]:
+        _log.warning(f"massome: {warning}")
     rows = (each for row in peaks for each in _ranked(row, _rows_of(row, named)))
     write_result(outputs["identifications"], IDENTIFICATIONS, rows, summary)
     write_result(outputs["pairs"], PAIRS, pairs)
