@@ -94,6 +94,7 @@ def targets(folder: Path) -> Iterator[Target]:
         yield Target(f"a.{name}", (folder / name).read_bytes(), _spectra)
     (folder / "fid").write_bytes(bytes(32))
     yield Target("acqu", ACQU, _spectra)
+    yield Target("a.ms2", b"H\tx\nS\t1\t1\t0\nI\tRTime\t1.5\nZ\t2\t999.5\n100.5 10\n", _spectra)
     yield Target("a.txt", b"m/z\tintensity\n100.5\t10\n101.5\t2,5\n102.5\t0\n", _spectra)
     yield Target("a.csv", b'sample,file,dilution\n"a,b",x.mzML,1.5\n001,y.mzML,\n', _sheet)
     yield Target("matrix.tsv", b"sample\tclass\t100.5\t2\na\tx\t1.5\tNA\nb\ty\t2\t3\n", _matrix)

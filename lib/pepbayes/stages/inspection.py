@@ -21,7 +21,7 @@ from pepbayes.spectrum import Spectrum
 
 _QUICK_SPECTRA = 50
 _FASTA_NAMES = (".fasta", ".fa", ".faa", ".fas")
-_FORMAT_NAMES = {"columns": "text", "bruker": "Bruker flex", "stored": "Parquet"}
+_FORMAT_NAMES = {"MSn": "text", "columns": "text", "bruker": "Bruker flex", "stored": "Parquet"}
 
 
 class Finding(NamedTuple):

@@ -12,9 +12,10 @@ from pepbayes.io.spectra import bruker, vendor
 from pepbayes.io.text import AnyPath, read_utf8
 from pepbayes.spectrum import Spectrum
 
-Format = Literal["mzML", "mzXML", "MGF", "columns", "bruker", "vendor", "stored"]
+Format = Literal["mzML", "mzXML", "MGF", "MSn", "columns", "bruker", "vendor", "stored"]
 
 _ROOT = re.compile(rb"<(?:\w+:)?(indexedmzML|mzML|mzXML|msRun|mzData)\b")
+_SCAN_LINE = re.compile(rb"^S[ \t]+\d+[ \t]+\d+\s", re.MULTILINE)
 _BEGIN_IONS = re.compile(rb"begin\W{1,9}ions", re.IGNORECASE)
 
 
@@ -43,7 +44,9 @@ def detect_format(path: AnyPath) -> Format:
             remedy = "Check that this is the right file, or convert it to mzML"
             raise InputError("is XML, but neither mzML nor mzXML", file=path, remedy=remedy)
         return "mzML" if root[1].endswith(b"mzML") else "mzXML"
-    return "MGF" if name.endswith(".mgf") or _BEGIN_IONS.search(head) else "columns"
+    if name.endswith(".mgf") or _BEGIN_IONS.search(head):
+        return "MGF"
+    return "MSn" if head[:1] in b"HS" and _SCAN_LINE.search(head) else "columns"
 
 
 def read_spectra(path: AnyPath, ms_levels: Collection[int] | None = None) -> Iterator[Spectrum]:
@@ -78,7 +81,7 @@ def nothing_usable(path: AnyPath, wanted: Collection[int], held: Mapping[int, in
 
 
 def _read(path: AnyPath, ms_levels: Collection[int] | None) -> Iterator[Spectrum]:
-    from pepbayes.io.spectra import columns, mgf, mzml, mzxml, store
+    from pepbayes.io.spectra import columns, mgf, msn, mzml, mzxml, store
 
     match detect_format(path):
         case "mzML":
@@ -87,6 +90,8 @@ def _read(path: AnyPath, ms_levels: Collection[int] | None) -> Iterator[Spectrum
             yield from mzxml.read_mzxml(path, ms_levels)
         case "MGF":
             yield from mgf.read_mgf(path)
+        case "MSn":
+            yield from msn.read_msn(path)
         case "columns":
             yield from columns.read_columns(path)
         case "bruker":

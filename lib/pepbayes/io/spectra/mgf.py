@@ -110,7 +110,7 @@ def _spectrum(index: int, defaults: dict[str, str], body: str) -> Spectrum:
     check_size(body.count("\n"))
     end_of_fields = body.find("\n", max(body.rfind("="), 0)) + 1
     fields, early_peaks = _split(body[:end_of_fields])
-    points = _points("\n".join([*early_peaks, body[end_of_fields:]]))
+    points = parse_peaks("\n".join([*early_peaks, body[end_of_fields:]]))
     mz, intensity = clean_points(points[:, 0], points[:, 1], drop_zeros=True)
     precursor = _numbers_of(fields.get("PEPMASS", ""))
     charge = fields.get("CHARGE") or " ".join(precursor[2:]) or defaults.get("CHARGE", "")
@@ -136,7 +136,7 @@ def _spectrum(index: int, defaults: dict[str, str], body: str) -> Spectrum:
     )
 
 
-def _points(text: str) -> Floats:
+def parse_peaks(text: str) -> Floats:
     """Rows of m/z and intensity. A peak without an intensity has 1."""
     lines = text.count("\n")
     layout = text.encode().translate(_TAB_TO_SPACE, _IN_NUMBERS)

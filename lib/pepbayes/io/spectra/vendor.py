@@ -25,8 +25,6 @@ SUFFIXES = frozenset(
         ".uimf",
         ".mz5",
         ".mzmlb",
-        ".ms1",
-        ".ms2",
         ".bms1",
         ".bms2",
         ".cms1",
