@@ -93,9 +93,10 @@ def collect_outcomes(
         if searches := search_case(case, BUDGETS["fast" if rng.random() < 0.3 else "default"], rng):
             posterior, masses = summarise(searches, 1), case.searcher.alphabet.masses
             label, answer = masses[case.label].tolist(), masses[posterior.entries[0].codes].tolist()
-            # Under a wrong precursor, a stretch read from the C-terminus is still right.
-            backwards = right_residues(label[::-1], answer[::-1])[::-1]
-            right = np.logical_or(right_residues(label, answer), backwards)
+            right = np.array(right_residues(label, answer))
+            if case.truth not in case.hypotheses:
+                # Under a wrong precursor, a stretch read from the C-terminus is still right.
+                right |= right_residues(label[::-1], answer[::-1])[::-1]
             outcomes.append(Outcome(*posterior[1:], right, all(right) and len(label) == len(right)))
     return outcomes
 
