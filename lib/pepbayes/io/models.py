@@ -87,4 +87,6 @@ def _array(data: bytes) -> NDArray[Any]:
     shape, fortran, dtype = np.lib.format.read_array_header_1_0(buffer)
     if dtype.kind not in "fiuU":
         raise ValueError(dtype)
-    return np.frombuffer(data, dtype, offset=buffer.tell()).reshape(shape, order="F" if fortran else "C")
+    return np.frombuffer(data, dtype, offset=buffer.tell()).reshape(
+        shape, order="F" if fortran else "C"
+    )

@@ -21,7 +21,7 @@ def deisotope(spectrum: Spectrum, tolerance: Tolerance, reduce_charge: bool = Tr
     following = {charge: _next_isotopes(spectrum.mz, charge, tolerance) for charge in charges}
     mz, intensity = spectrum.mz.copy(), spectrum.intensity.copy()
     kept = np.ones(mz.size, dtype=bool)
-    for first in np.flatnonzero(np.max(list(following.values()), axis=0) >= 0):
+    for first in np.flatnonzero(np.max(list(following.values()), axis=0) >= 0).tolist():
         if not kept[first]:
             continue
         envelopes = {z: _envelope(spectrum, first, z, following[z], kept) for z in charges}
