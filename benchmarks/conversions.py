@@ -26,7 +26,6 @@ ENCODINGS = (
     "--mzML --numpressLinear --numpressPic",
     "--mzML --numpressAll --zlib",
     "--mgf",
-    "--ms2",
 )
 
 
