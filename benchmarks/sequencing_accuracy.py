@@ -70,7 +70,7 @@ def show_run(folder, data, name):
         letters = [Peptide.parse(text).sequence for text in accepted.peptide]
         long = np.array([len(each) >= 8 for each in letters], bool)
         found = np.array([each in proteome for each in letters], bool)[long]
-        shares = (found.mean(), accepted.probability[long].mean()) if long.any() else ()
+        shares = (found.mean(), accepted.probability[long].mean()) if long.any() else (np.nan,) * 2
         print_row(f"`{name}`", len(peptides), limit, long.sum(), *(f"{s:.3f}" for s in shares))
 
 

@@ -22,7 +22,7 @@ from pepbayes.training.assess import assess, verdict
 from pepbayes.training.transplant import change_terminus, transplant
 
 MODIFICATIONS = {"phosphorylated": 79.966, "deamidated": 0.984, "acetylated": 42.011}
-UNSEEN = (Modification.parse("Diethylphosphate"),)
+UNSEEN = "Diethylphosphate"
 """On serine. No training spectrum or transplant has it."""
 
 
@@ -37,9 +37,9 @@ def groups(example):
     )
 
 
-def with_unseen(example):
+def modified(example, letter, modification):
     carried = list(example.peptide.modifications)
-    carried[example.peptide.sequence.index("S")] = UNSEEN
+    carried[example.peptide.sequence.index(letter)] = (Modification.parse(modification),)
     return transplant(example, replace(example.peptide, modifications=tuple(carried)))
 
 
@@ -60,9 +60,14 @@ def figures(data, instrument):
     rows["all, precursor within 2.5 Da"] = assess(pose(model, examples, coarse=True))
     rows["all, charge unknown"] = assess(pose(model, examples, charge_known=False))
     plain = [e for e in examples if e.is_tryptic and not e.peptide.all_modifications()]
-    serine = [example for example in plain if "S" in example.peptide.sequence]
-    rows["unmodified, with a serine"] = assess(pose(model, serine))
-    rows["the same with an unseen modification *"] = assess(pose(model, map(with_unseen, serine)))
+    rows["tryptic and unmodified"] = assess(pose(model, plain))
+    for name, letter, modification in (
+        ("the same, N deamidated *", "N", "Deamidated"),
+        ("the same, K acetylated *", "K", "Acetyl"),
+        ("the same, S with an unseen modification *", "S", UNSEEN),
+    ):
+        having = [example for example in plain if letter in example.peptide.sequence]
+        rows[name] = assess(pose(model, (modified(e, letter, modification) for e in having)))
     rng = np.random.default_rng(1)
     changed = [change_terminus(example, rng) for example in plain for _ in range(2)]
     changed = [example for example in changed if not example.peptide.all_modifications()]
@@ -83,8 +88,8 @@ def main():
     parser.add_argument("--data", type=Path, default=DATA)
     data = parser.parse_args().data
     columns = [figures(data, instrument) for instrument in INSTRUMENTS]
-    names = [name for name in columns[0] | columns[1] if not name.startswith("charge")]
-    names[1:1] = sorted(name for name in columns[0] | columns[1] if name.startswith("charge"))
+    first = ["all", "charge 1", "charge 2", "charge 3", "charge 4 or 5", "length 5-12"]
+    names = dict.fromkeys([*first, "length 13-20", "length 21-40", *columns[0], *columns[1]])
 
     def cell(verdicts):
         residues = sum(sum(v.residues) for v in verdicts) / sum(v.label_length for v in verdicts)

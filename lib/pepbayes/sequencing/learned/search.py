@@ -50,7 +50,7 @@ class Budget(NamedTuple):
 
 
 BUDGETS: dict[Effort, Budget] = {
-    "fast": Budget(2, 0.5, 32, 14, 40, 4),
+    "fast": Budget(2, 0.4, 24, 10, 24, 2),
     "default": Budget(4, 1.0, 64, 24, 300, 24),
     "thorough": Budget(8, 2.0, 256, 160, 1500, 80),
 }
