@@ -62,7 +62,12 @@ def test_chains_are_named_through_a_drift_and_every_peak_has_rows(name, chains, 
     alias = {"peak": "2+", "mz": chains[0]["mz"] / 2, "alias_of": "X0", "charge": 2}
     others = [alias | {"alias_probability": 0.8}, {"peak": "f1"}, {"peak": "low", "mz": 12.0}]
     found = name([*chains, *others])
-    assert sum(found[row["peak"]][0]["accession"] == row["peak"] for row in chains) >= 35
+    assert sum(found[row["peak"]][0]["accession"] == row["peak"] for row in chains) >= 30
+    # A chain that lies one residue below another peak may lose to unknown, but to no protein.
+    proteins = {
+        peak: [r["accession"] for r in rows if r["accession"]] for peak, rows in found.items()
+    }
+    assert sum(proteins[row["peak"]][:1] == [row["peak"]] for row in chains) >= 35
     summary = read_metadata(tmp_path / "identifications.parquet", IDENTIFICATIONS)
     assert summary["drift_ppm"] == pytest.approx([600, 600], abs=120)
     assert (found["2+"][0]["accession"], found["2+"][0]["charge"]) == ("X0", 2)
@@ -163,7 +168,7 @@ def test_published_serum_peaks_are_named_from_the_whole_proteome(name, shared_da
     )
     listed = shared_data / "cohorts/fiedler2009_subset/peer_maldiquant_peaks.tsv"
     peaks = [
-        {"peak": f"{mz:.3f}", "mz": mz, "intensity": share * height}
+        {"peak": f"{mz:.10g}", "mz": mz, "intensity": share * height}
         for mz, share, height in np.loadtxt(listed, skiprows=2)
     ]
     found = name(peaks, stored=assemble(find_sources(options), 0))

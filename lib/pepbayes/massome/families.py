@@ -112,6 +112,11 @@ def anonymous_rates(space: FormSpace, calibration: Calibration) -> np.ndarray:
     for shift, odds, is_rung in shifts:
         changes: Changes = {"mass": heads["mass"] + shift, "charge": heads["charge"]}
         relations.append(Relation(rows, changes, np.full(len(rows), odds), is_rung))
+    if not peaks.ranked:
+        # Claims must run one way, or two peaks would explain each other: downward, then.
+        mz = calibration.corrected_mz - PROTON
+        lighter = (r.changes["mass"] / r.changes["charge"] < mz[r.heads] for r in relations)
+        relations = [r._replace(odds=r.odds * k) for r, k in zip(relations, lighter, strict=True)]
     met = (_meet(space, calibration, heads, relation)[2:] for relation in relations)
     return np.sum([np.bincount(peak, rate, len(peaks)) for peak, rate in met], axis=0, dtype=float)
 
