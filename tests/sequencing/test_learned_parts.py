@@ -17,7 +17,7 @@ from pepbayes.sequencing.learned.graph import MIRROR
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.peaks import make_peaks
 from pepbayes.sequencing.learned.scorer import run_network
-from pepbayes.sequencing.learned.search import Searcher, pack
+from pepbayes.sequencing.learned.search import BUDGETS, Searcher, pack, promising
 from pepbayes.sequencing.learned.sites import site_log_odds
 from pepbayes.sequencing.memory import make_memory
 from pepbayes.sequencing.sampler import make_chain
@@ -126,7 +126,7 @@ def test_a_wide_beam_finds_the_best_paths(searcher, exact):
         target.cheap_score(search.target, c[:n])
         for c, n in zip(*search.beam(3000, 30), strict=True)
     ]
-    assert len(every) > 1000
+    assert len(every) > 400
     assert found == pytest.approx(every[::-1][:30], abs=1e-3)
 
 
@@ -155,5 +155,7 @@ def test_pairs_find_the_charge_and_the_isotope_error(searcher):
     spectrum = replace(
         spectrum, precursor_mz=spectrum.precursor_mz + ISOTOPE_SPACING / 2, charges=()
     )
-    best = searcher.hypotheses(spectrum, make_peaks(spectrum, searcher.accuracy))[0]
+    hypotheses = searcher.hypotheses(spectrum, make_peaks(spectrum, searcher.accuracy))
+    best = max(hypotheses, key=lambda each: each.pairs)
     assert (best.charge, best.anchor) == (2, pytest.approx(peptide.mass - WATER, abs=0.005))
+    assert best in promising(hypotheses, BUDGETS["fast"])

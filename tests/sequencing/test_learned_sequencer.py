@@ -110,7 +110,7 @@ def test_a_confident_stretch_keeps_the_mass():
     assert confident_stretch(peptide, np.full(8, 0.5)) is None
 
 
-@pytest.mark.parametrize(("instrument", "floor"), [("high_resolution", 0.5), ("ion_trap", 0.46)])
+@pytest.mark.parametrize(("instrument", "floor"), [("high_resolution", 0.56), ("ion_trap", 0.52)])
 def test_recall_on_real_spectra(shared_data, instrument, floor):
     spectra = list(read_mgf(shared_data / instrument / "test" / "test.mgf.gz"))
     default, spectra = sequencer(instrument), spectra[:: len(spectra) // 200]
