@@ -57,7 +57,7 @@ def compare(directory: Path) -> list[Comparison]:
         ),
         Comparison(
             "Wrong among confident spectra",
-            "about 5% at most",
+            "5% expected, under 10%",
             f"{wrong} of {len(accepted)}",
             wrong <= 0.1 * len(accepted),
         ),
