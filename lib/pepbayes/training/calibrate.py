@@ -57,7 +57,7 @@ def search_case(case: Case, budget: Budget, rng: np.random.Generator) -> list[Se
     for hypothesis in promising(case.hypotheses, budget):
         search = case.searcher.open(case.peaks, hypothesis, budget.candidates + budget.evaluations)
         search.add(*search.beam(budget.beam_width, budget.candidates))
-        searches += [search] if search.starts else []
+        searches += [search] if search.scores.size else []
     refine_best(searches, budget, rng)
     return searches
 

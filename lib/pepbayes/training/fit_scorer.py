@@ -77,7 +77,7 @@ def mine(case: Case, rng: np.random.Generator) -> Contest | None:
     """Search briefly, and keep the best wrong peptides with a few of the others."""
     true = case.searcher.open(case.peaks, case.truth, 120)
     true.add(*true.beam(32, 14))
-    if true.starts:
+    if true.scores.size:
         true.refine(12, 3, rng)
     true.add(*pack([case.label]))
     true.refine(25, 6, rng)

@@ -62,8 +62,6 @@ class Search:
 
     target: Target
     moves: Moves
-    starts: int = 0
-    """The first so many peptides in the memory were candidates."""
     steps: int = 0
     converged: bool | None = None
     trace: Floats = field(default_factory=lambda: np.empty(0))
@@ -84,7 +82,6 @@ class Search:
     def add(self, codes: Codes, lengths: NDArray[np.int64]) -> None:
         """Score candidates."""
         score_all(self.target, codes, lengths)
-        self.starts = len(self.scores)
 
     def refine(self, evaluations: int, patience: int, rng: np.random.Generator) -> None:
         """Run the chain from the best of the peptides met, of which there must be one."""

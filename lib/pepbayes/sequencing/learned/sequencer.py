@@ -113,7 +113,7 @@ class LearnedSequencer:
                 search.add(*pack([codes for codes in peptides if codes is not None]))
             if candidates == "builtin":
                 search.add(*search.beam(budget.beam_width, budget.candidates))
-            searches += [search] if search.starts else []
+            searches += [search] if search.scores.size else []
         return searches
 
     def _identify(
