@@ -28,7 +28,7 @@ from pepbayes.cohort.model import ModelSettings
 from pepbayes.cohort.network.search import SearchSettings
 from pepbayes.cohort.validation import Split, fold_splits, predict_split
 from pepbayes.config.cohort import AliasOptions
-from pepbayes.planning.files import user_file
+from pepbayes.io.user_files import user_file
 from pepbayes.stages.cohort.matrix import tabulate_table
 from pepbayes.stages.cohort.samples import read_samples
 

@@ -16,10 +16,10 @@ import numpy as np
 from pepbayes.config.cohort import ProcessingOptions
 from pepbayes.io.cohort.sheets import read_spectra_sheet
 from pepbayes.io.spectra import read_spectra
-from pepbayes.planning.cohort import SURVEYED_SPECTRA
 from pepbayes.signal.profile.binning import bin_peaks, nearest, peak_heights
 from pepbayes.signal.profile.protocol import Settings, process, survey
 from pepbayes.spectrum import Spectrum
+from pepbayes.stages.cohort.plan import SURVEYED_SPECTRA
 
 PEER = """
 suppressMessages(library(MALDIquant))

@@ -22,7 +22,7 @@ from pepbayes.io.tables import count_rows, read_rows
 from pepbayes.simulation.cohort_files import peak_names, write_peak_table, write_raw_cohort
 from pepbayes.simulation.cohorts import Design, SimulatedCohort, simulate_cohort
 from pepbayes.simulation.profiles import Instrument
-from pepbayes.stages.warm import warm_up
+from pepbayes.stages.warm_up import warm_up
 
 
 def run(options: dict, folder: Path, cores: int) -> None:

@@ -21,9 +21,9 @@ from pepbayes.io.massome.store import write_index
 from pepbayes.io.schemas.cohort import EDGES, PEAKS
 from pepbayes.io.schemas.massome import IDENTIFICATIONS
 from pepbayes.io.tables import read_metadata, read_rows, write_table
-from pepbayes.planning.massome import find_sources
-from pepbayes.stages.massome_index import assemble
-from pepbayes.stages.name_peaks import name_peaks
+from pepbayes.stages.massome.index_massome import assemble
+from pepbayes.stages.massome.name_peaks import name_peaks
+from pepbayes.stages.massome.plan import find_sources
 
 
 def build(data, scratch):

@@ -19,7 +19,7 @@ from pepbayes.massome.joint import name_jointly, prepare
 from pepbayes.massome.network import Network
 from pepbayes.massome.published import name_by_distance, name_by_mass
 from pepbayes.simulation.massome import UNKNOWN, shuffle_network, simulate_peaks
-from pepbayes.stages.massome_index import load_index
+from pepbayes.stages.massome.index_massome import load_index
 
 
 def line(*cells):

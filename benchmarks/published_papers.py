@@ -18,8 +18,8 @@ from pepbayes.sequencing.ion_statistics import Explained, ion_distances, ions_de
 from pepbayes.sequencing.settings import DEFAULT_FRAGMENT_TOLERANCE
 from pepbayes.sequencing.starts import Start
 from pepbayes.simulation.lewis import simulate_laplace, simulate_poisson
-from pepbayes.stages.denoise import denoiser
-from pepbayes.stages.sequencer import Sequencer
+from pepbayes.stages.sequence.denoise import denoiser
+from pepbayes.stages.sequence.sequencer import Sequencer
 
 EXAMPLES = [
     ("TGMSNVSK", "GTMSGRSQ", (4, 22, 4)),

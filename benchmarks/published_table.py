@@ -21,9 +21,9 @@ from pepbayes.io.answers import read_answers
 from pepbayes.io.answers.matching import SpectrumFinder
 from pepbayes.io.labels import read_labelled
 from pepbayes.sequencing.evaluation import Verdict, right_residues
-from pepbayes.stages.denoise import denoiser
-from pepbayes.stages.sequencer import Sequencer
-from pepbayes.stages.starts import as_start
+from pepbayes.stages.sequence.denoise import denoiser
+from pepbayes.stages.sequence.sequencer import Sequencer
+from pepbayes.stages.sequence.starts import as_start
 
 PAGE = CHECKOUT / "docs" / "benchmarks" / "published-sequencing.md"
 MODELS = {

@@ -21,7 +21,7 @@ from pepbayes.io.schemas.quantify import QUANTITIES
 from pepbayes.io.sheets import read_sheet
 from pepbayes.io.tables import read_rows
 from pepbayes.simulation.plate import NATIVES, write_plate, write_sheet
-from pepbayes.stages.warm import warm_up
+from pepbayes.stages.warm_up import warm_up
 
 
 def run(data, plates, cores):
@@ -75,7 +75,7 @@ def main():
     parser.add_argument("--plates", type=int, nargs="+", default=[1])
     parser.add_argument("--cores", type=int, nargs="+", default=[1])
     arguments = parser.parse_args()
-    warm_up("warm_quantify.mixture")
+    warm_up("quantify.kernels.mixture")
     print_header("spots", "cores", "CPU s", "wall s", "peak MB", "amounts' error", "covered")
     with tempfile.TemporaryDirectory() as temporary:
         wells = write_plate(Path(temporary), natives=arguments.natives)

@@ -17,13 +17,13 @@ from pepbayes.chemistry.ions import Ion
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.quantify import FitOptions
 from pepbayes.io.spectra import read_spectra
-from pepbayes.planning.files import user_file
-from pepbayes.planning.quantify_targets import read_targets
+from pepbayes.io.user_files import user_file
 from pepbayes.quantification.acquisition import Acquisition
 from pepbayes.quantification.estimator import Estimator
 from pepbayes.quantification.observations import observe_area, observe_ratio
 from pepbayes.quantification.panel import Panel
 from pepbayes.quantification.targets import Target
+from pepbayes.stages.quantify.targets import read_targets
 
 CURVES = []
 

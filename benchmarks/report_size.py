@@ -20,18 +20,18 @@ import pyarrow.parquet as pq
 from playwright.sync_api import sync_playwright
 
 from pepbayes.config.report import ReportOptions
-from pepbayes.planning.files import safe_id
-from pepbayes.planning.sequence import SCORE_TRACES
-from pepbayes.stages.report import write_report
+from pepbayes.io.schemas.sequence import SCORE_TRACES_FILE
+from pepbayes.io.user_files import safe_id
+from pepbayes.stages.report.write_report import write_report
 
 
 def enlarge(run, folder, spectra):
     """Random probabilities make every copy's rows differ, and spread the best over all files."""
     shutil.copytree(run / "results", folder / "results")
-    (folder / SCORE_TRACES).parent.mkdir(parents=True)
+    (folder / SCORE_TRACES_FILE).parent.mkdir(parents=True)
     copies = -(-spectra // pq.read_metadata(run / "results/peptides.parquet").num_rows)
     rng = np.random.default_rng(0)
-    for name in ("results/peptides.parquet", "results/alternatives.parquet", SCORE_TRACES):
+    for name in ("results/peptides.parquet", "results/alternatives.parquet", SCORE_TRACES_FILE):
         table = pq.read_table(run / name)
         files = table["file"].combine_chunks().dictionary_encode()
         with pq.ParquetWriter(folder / name, table.schema) as writer:

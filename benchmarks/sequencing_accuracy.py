@@ -21,7 +21,7 @@ from pepbayes.io.labels import read_labelled
 from pepbayes.io.spectra.mgf import write_mgf
 from pepbayes.sequencing.error_rates import q_values
 from pepbayes.sequencing.evaluation import ACCEPTED_Q_VALUE, summarise
-from pepbayes.stages.evaluate import judge
+from pepbayes.tasks.evaluate import judge
 
 RUNS = {
     "QC_Shew_18_02_Excerpt.mzXML.gz": "proteomes/shewanella_oneidensis.fasta.gz",

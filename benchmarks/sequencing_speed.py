@@ -22,10 +22,10 @@ from sequencing_runs import (
 )
 
 from pepbayes.config.sequence import SequenceOptions
-from pepbayes.planning.base import Run
-from pepbayes.planning.sequence import plan
-from pepbayes.stages.evaluate import judge
-from pepbayes.stages.pepnovo import PepNovo
+from pepbayes.stages.plan import Run
+from pepbayes.stages.sequence.plan import plan
+from pepbayes.stages.sequence.run_pepnovo import PepNovo
+from pepbayes.tasks.evaluate import judge
 
 
 def run_pepnovo(folder, spectra, arguments):

@@ -1,6 +1,6 @@
 """The cohort's classifiers, and the model for new samples."""
 
-from pepbayes.planning.cohort import MODEL
+from pepbayes.stages.cohort.plan import MODEL
 
 validation = cohort.tasks("validation")
 permutation = cohort.tasks("permutation")

@@ -1,6 +1,6 @@
 """The branch `cohort`: a matrix of samples by peaks, and the differences in it."""
 
-from pepbayes.planning.cohort import named_results
+from pepbayes.stages.cohort.plan import named_results
 
 cohort = plans["cohort"]
 profile_chunks = cohort.chunks

@@ -1,9 +1,9 @@
 """The names that every rules file uses, and the rules that belong to no branch."""
 
-from pepbayes.planning.base import result_files
-from pepbayes.planning.study import PROVENANCE
-from pepbayes.stages.warm import hook_hash
-from pepbayes.workflow.rules import ENV, code, needs, warm
+from pepbayes.stages.plan import result_files
+from pepbayes.stages.study import PROVENANCE
+from pepbayes.stages.warm_up import hook_hash
+from pepbayes.workflow.rules import ENV, code, job, needs, warm
 
 plans = study.plans
 seed = study.config.seed
@@ -16,7 +16,8 @@ rule warm_up:
     log:
         "logs/warm_up/{hook}.log",
     params:
-        code=lambda wildcards: hook_hash(wildcards.hook),
+        **job("warm_up", hook=lambda wildcards: wildcards.hook),
+        hook_hash=lambda wildcards: hook_hash(wildcards.hook),
     priority: 10
     threads: 1
     resources:
@@ -33,13 +34,11 @@ rule record_provenance:
     input:
         study.tables,
     output:
-        PROVENANCE,
+        provenance=PROVENANCE,
     log:
         "logs/record_provenance.log",
     params:
-        code=code("record_provenance"),
-        record=study.record(),
-        files=study.files,
+        **job("record_provenance", record=study.record(), files=study.files),
     threads: 1
     resources:
         **needs(memory_mb=300, minutes_per_input_mb=0.001, files=lambda wildcards: study.files),

@@ -1,7 +1,7 @@
 """Index the massome, and name the cohort's peaks."""
 
 from pepbayes.config.massome import SOURCES as MASSOME_SOURCES
-from pepbayes.planning.massome import INDEX as MASSOME_INDEX, PAGE as MASSOME_PAGE
+from pepbayes.stages.massome.plan import INDEX as MASSOME_INDEX, PAGE as MASSOME_PAGE
 
 
 rule index_massome:

@@ -1,6 +1,6 @@
 """The cohort's aliases and its Bayesian network."""
 
-from pepbayes.planning.cohort import NETWORK_FILES
+from pepbayes.stages.cohort.plan import NETWORK_FILES
 
 bootstrap = cohort.tasks("bootstrap")
 

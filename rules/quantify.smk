@@ -2,7 +2,7 @@
 
 from pepbayes.io.schemas.quantify import CURVES_FILE
 from pepbayes.io.schemas.quantify import RESULTS as QUANTIFY_RESULTS
-from pepbayes.planning.quantify import SEQUENCED_FILE
+from pepbayes.stages.quantify.plan import SEQUENCED_FILE
 
 quantify = plans["quantify"]
 sequenced_targets = [] if quantify.targets else [SEQUENCED_FILE]
@@ -34,7 +34,7 @@ rule list_sequenced_targets:
 rule fit_envelopes:
     """Fit the isotope envelopes"""
     input:
-        warm("warm_quantify.mixture"),
+        warm("quantify.kernels.mixture"),
         targets=sequenced_targets,
     output:
         scans="work/quantify/{chunk}/scans.parquet",

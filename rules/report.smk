@@ -1,6 +1,6 @@
 """The page that a scientist opens first."""
 
-from pepbayes.planning.report import REPORT
+from pepbayes.stages.report.plan import REPORT
 
 
 rule write_report:

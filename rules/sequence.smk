@@ -1,6 +1,6 @@
 """Candidates, the chains, and the tables of peptides."""
 
-from pepbayes.planning.sequence import SCORE_TRACES
+from pepbayes.io.schemas.sequence import SCORE_TRACES_FILE
 
 search = sequencing.options.search()
 sources = sequencing.sources
@@ -64,12 +64,11 @@ rule run_pepnovo:
 rule count_residue_pairs:
     """Fit the sequence prior"""
     output:
-        RESIDUE_PAIRS,
+        residue_pairs=RESIDUE_PAIRS,
     log:
         "logs/count_residue_pairs.log",
     params:
-        code=code("count_residue_pairs"),
-        proteins=sequencing.prior_proteins,
+        **job("count_residue_pairs", proteins=sequencing.prior_proteins),
     threads: 1
     resources:
         **needs(minutes=15),
@@ -82,7 +81,7 @@ rule count_residue_pairs:
 rule sequence_chunk:
     """Sequence the spectra"""
     input:
-        [warm(f"warm_sequence.{kind}") for kind in sequencing.kernels],
+        [warm(f"sequence.kernels.{kind}") for kind in sequencing.kernels],
         **{name: path for name, path in chunk_inputs.items() if path},
     output:
         **{name: f"{CHUNK}/{name}.parquet" for name in ("peptides", *sequencing.extra_tables)},
@@ -121,7 +120,7 @@ rule collect_peptides:
         chunks=all_chunk_files("peptides.parquet"),
     output:
         result_files(*sequencing.collected_tables),
-        SCORE_TRACES,
+        SCORE_TRACES_FILE,
     log:
         "logs/collect_peptides.log",
     params:

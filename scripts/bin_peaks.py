@@ -1,4 +1,4 @@
-from pepbayes.stages.denoise import bin_chunk
+from pepbayes.stages.sequence.denoise import bin_chunk
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,4 +1,4 @@
-from pepbayes.stages.collect_curves import collect_curves
+from pepbayes.stages.quantify.collect_curves import collect_curves
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,4 +1,4 @@
-from pepbayes.stages.collect import collect_peptides
+from pepbayes.stages.sequence.collect_peptides import collect_peptides
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,4 +1,4 @@
-from pepbayes.stages.convert import convert_spectra
+from pepbayes.stages.sequence.convert_spectra import convert_spectra
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,5 +1,4 @@
-from pepbayes.stages.residue_pairs import count_residue_pairs
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.sequence.count_residue_pairs import count_residue_pairs
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    count_residue_pairs(snakemake.params.proteins, snakemake.output[0])
+run(snakemake, count_residue_pairs)

@@ -1,4 +1,4 @@
-from pepbayes.stages.fit_envelopes import fit_envelopes
+from pepbayes.stages.quantify.fit_envelopes import fit_envelopes
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

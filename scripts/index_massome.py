@@ -1,4 +1,4 @@
-from pepbayes.stages.massome_index import index_massome
+from pepbayes.stages.massome.index_massome import index_massome
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,4 +1,4 @@
-from pepbayes.stages.collect import join_chunks
+from pepbayes.stages.sequence.collect_peptides import join_chunks
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,4 +1,4 @@
-from pepbayes.stages.distinct import list_peptides
+from pepbayes.stages.sequence.list_peptides import list_peptides
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,4 +1,4 @@
-from pepbayes.stages.sequenced_targets import list_sequenced_targets
+from pepbayes.stages.quantify.list_sequenced_targets import list_sequenced_targets
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,4 +1,4 @@
-from pepbayes.stages.match_candidates import match_candidates
+from pepbayes.stages.sequence.match_candidates import match_candidates
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,7 +1,7 @@
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):
-    from pepbayes.stages.name_peaks import name_peaks
+    from pepbayes.stages.massome.name_peaks import name_peaks
 
     tables = {name: snakemake.input[name] for name in ("massome", "peaks", "edges", "sequenced")}
     outputs = {name: snakemake.output[name][0] for name in ("identifications", "pairs")}

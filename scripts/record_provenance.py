@@ -1,5 +1,4 @@
-from pepbayes.stages.provenance import record_run
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.record_provenance import record_provenance
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    record_run(snakemake.params.record, snakemake.params.files, snakemake.output[0])
+run(snakemake, record_provenance)

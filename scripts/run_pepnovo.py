@@ -1,4 +1,4 @@
-from pepbayes.stages.pepnovo import run_pepnovo
+from pepbayes.stages.sequence.run_pepnovo import run_pepnovo
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

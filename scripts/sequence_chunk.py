@@ -1,4 +1,4 @@
-from pepbayes.stages.sequence import sequence_chunk
+from pepbayes.stages.sequence.sequence_chunk import sequence_chunk
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,4 +1,4 @@
-from pepbayes.stages.summarise_quantities import summarise_quantities
+from pepbayes.stages.quantify.summarise_quantities import summarise_quantities
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,5 +1,4 @@
-from pepbayes.stages.warm import warm_up
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.warm_up import warm_up
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    warm_up(snakemake.wildcards.hook)
+run(snakemake, warm_up)

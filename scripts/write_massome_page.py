@@ -1,4 +1,4 @@
-from pepbayes.stages.massome_page import write_search_page
+from pepbayes.stages.massome.write_massome_page import write_search_page
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from pepbayes.stages.report import write_report
+from pepbayes.stages.report.write_report import write_report
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):

@@ -90,9 +90,9 @@ def fit_envelope(
 
 @lru_cache(maxsize=8)
 def _sequencer(options_json: str) -> Callable[[Spectrum, int], Identification]:
-    from pepbayes.stages.convert import as_peaks
-    from pepbayes.stages.denoise import denoiser
-    from pepbayes.stages.sequencer import Sequencer
+    from pepbayes.stages.sequence.convert_spectra import as_peaks
+    from pepbayes.stages.sequence.denoise import denoiser
+    from pepbayes.stages.sequence.sequencer import Sequencer
 
     given = json.loads(options_json)
     options = validate_options(SequenceOptions, {"spectra": "in memory"} | given)

@@ -19,14 +19,14 @@ _TYPE_CHECKING = re.compile(r"^if TYPE_CHECKING:\n(?:(?: .*)?\n)*", re.MULTILINE
 
 def source_hash(source: str, *, lazy_imports: bool = True) -> str:
     """A hash of Python source and of every pepbayes module that it imports, directly or not."""
-    found: set[str] = set()
-    waiting = list(_imports(source, lazy_imports))
-    while waiting:
-        if (name := waiting.pop()) not in found:
-            found.add(name)
-            waiting += _imports(module_source(name), lazy_imports)
-    text = source + "".join(map(module_source, sorted(found)))
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    return hashlib.sha256(_with_imports(source, lazy_imports).encode()).hexdigest()[:16]
+
+
+def code_hash(source: str) -> str:
+    """Like `source_hash`, and of each data file or folder of the package that the code names."""
+    text = _with_imports(source, lazy=True)
+    named = (path for path in _data(PACKAGE) if f'"{path.name}"' in text)
+    return hashlib.sha256(text.encode() + b"".join(map(_data_digest, named))).hexdigest()[:16]
 
 
 @cache
@@ -37,6 +37,34 @@ def module_source(module: str) -> str:
         if os.path.isfile(file):
             return Path(file).read_text(encoding="utf-8")
     return ""
+
+
+def _with_imports(source: str, lazy: bool) -> str:
+    found: set[str] = set()
+    waiting = list(_imports(source, lazy))
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += _imports(module_source(name), lazy)
+    return source + "".join(map(module_source, sorted(found)))
+
+
+@cache
+def _data(package: Path) -> list[Path]:
+    """The files and folders in a package, and in those below it, that are not code."""
+    found = []
+    for path in sorted(package.iterdir()):
+        if path.is_dir() and (path / "__init__.py").exists():
+            found += _data(path)
+        elif path.suffix != ".py" and path.name not in ("__pycache__", "bundled"):
+            found.append(path)
+    return found
+
+
+@cache
+def _data_digest(path: Path) -> bytes:
+    content = b"".join(map(_data_digest, _data(path))) if path.is_dir() else path.read_bytes()
+    return hashlib.sha256(content).digest()
 
 
 @cache

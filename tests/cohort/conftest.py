@@ -5,8 +5,6 @@ import pytest
 
 from pepbayes.cohort.classifiers import trees
 from pepbayes.config.validation import validate_config
-from pepbayes.planning import cohort as planning
-from pepbayes.planning.base import Run
 from pepbayes.stages.cohort import (
     cautions,
     differences,
@@ -17,6 +15,8 @@ from pepbayes.stages.cohort import (
     nodes,
     spectra,
 )
+from pepbayes.stages.cohort import plan as planning
+from pepbayes.stages.plan import Run
 
 
 def read_tsv(path):

@@ -16,7 +16,7 @@ from pepbayes.io.tables import write_table
 from pepbayes.simulation.cohort_files import peak_names, write_peak_table
 from pepbayes.simulation.cohorts import Design, simulate_cohort
 from pepbayes.stages.cohort.matrix import tabulate_quantities
-from pepbayes.stages.cohort.predict import predict_samples
+from pepbayes.tasks.predict import predict_samples
 
 QUICK = {"methods": ["naive_bayes"]}
 

@@ -6,8 +6,8 @@ import pytest
 
 from pepbayes.config.validation import validate_config
 from pepbayes.errors import PepbayesError
-from pepbayes.planning.sequence import chunk_count
-from pepbayes.planning.study import plan_study
+from pepbayes.stages.sequence.plan import chunk_count
+from pepbayes.stages.study import plan_study
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ from pepbayes.chemistry.protein import Feature, Protein
 from pepbayes.config.massome import MassomeOptions
 from pepbayes.massome.index import build_index
 from pepbayes.massome.network import Network
-from pepbayes.planning.massome import find_sources
-from pepbayes.stages.massome_index import assemble
+from pepbayes.stages.massome.index_massome import assemble
+from pepbayes.stages.massome.plan import find_sources
 
 
 @pytest.fixture(scope="session")

@@ -14,9 +14,9 @@ from pepbayes.io.schemas.massome import IDENTIFICATIONS, PAIRS
 from pepbayes.io.schemas.sequence import DISTINCT_PEPTIDES
 from pepbayes.io.tables import read_metadata, read_rows, write_table
 from pepbayes.massome.peaks import guess_mass_type
-from pepbayes.planning.massome import find_sources
-from pepbayes.stages.massome_index import assemble
-from pepbayes.stages.name_peaks import name_peaks
+from pepbayes.stages.massome.index_massome import assemble
+from pepbayes.stages.massome.name_peaks import name_peaks
+from pepbayes.stages.massome.plan import find_sources
 
 
 def ion_mz(sequence, charge=1):

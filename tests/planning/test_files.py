@@ -1,7 +1,7 @@
 import pytest
 
 from pepbayes.errors import InputError
-from pepbayes.planning.files import match_files, relative_to, user_file
+from pepbayes.io.user_files import match_files, relative_to, user_file
 
 
 @pytest.fixture(autouse=True)

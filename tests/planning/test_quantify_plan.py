@@ -2,8 +2,8 @@ import pytest
 
 from pepbayes.config.validation import validate_config
 from pepbayes.errors import PepbayesError
-from pepbayes.planning.base import Run
-from pepbayes.planning.quantify import plan
+from pepbayes.stages.plan import Run
+from pepbayes.stages.quantify.plan import plan
 
 SAMPLES = "sample,file\nA,a.txt"
 TARGETS = "name,sequence\nII,DRVYIHPF"

@@ -4,10 +4,10 @@ import pytest
 
 from pepbayes.io.sheets import read_sheet
 from pepbayes.io.spectra import read_spectra
-from pepbayes.planning.files import user_file
-from pepbayes.planning.quantify_targets import read_targets
+from pepbayes.io.user_files import user_file
 from pepbayes.quantification.observations import FLAGGED, observe_area, observe_ratio
 from pepbayes.quantification.targets import Target
+from pepbayes.stages.quantify.targets import read_targets
 
 
 def targets_of(folder):

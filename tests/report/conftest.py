@@ -12,13 +12,13 @@ from pepbayes.io.massome.store import Stored, write_index
 from pepbayes.io.provenance import write_provenance
 from pepbayes.io.schemas import cohort, massome, quantify, sequence
 from pepbayes.io.schemas.results import result_schemas
+from pepbayes.io.schemas.sequence import SCORE_TRACES_FILE
 from pepbayes.io.spectra.store import save_spectra
 from pepbayes.io.tables import write_table
-from pepbayes.planning.files import safe_id
-from pepbayes.planning.massome import INDEX
-from pepbayes.planning.sequence import SCORE_TRACES
+from pepbayes.io.user_files import safe_id
 from pepbayes.simulation.tandem import simulate_ms2
-from pepbayes.stages.report import write_report
+from pepbayes.stages.massome.plan import INDEX
+from pepbayes.stages.report.write_report import write_report
 
 HOSTILE = "</script><b>$x$<img src=x onerror=alert(1)>"
 PEPTIDES = ("LVNELTEFAK", "SLHTLFGDELC[Carbamidomethyl]K", None, "YLYELAR")
@@ -58,7 +58,7 @@ def sequencing(folder, repeats):
             same = {key: row[key] for key in ("file", "index", "charge", "peptide", "probability")}
             alternatives += [same | {"rank": 1}, same | {"rank": 2, "peptide": "GA" + peptide}]
     traces = [{"file": FILE, "index": row["index"], "steps": 9, "trace": [1, 2, 3]} for row in rows]
-    write_table(folder / SCORE_TRACES, sequence.SCORE_TRACES, traces)
+    write_table(folder / SCORE_TRACES_FILE, sequence.SCORE_TRACES, traces)
     found = {"peptide": PEPTIDES[0], "spectra": 1, "probability": 0.99, "confident": True}
     outcome = {"file": FILE, "sample": HOSTILE, "outcome": "no_peaks", "spectra": repeats}
     ions = {

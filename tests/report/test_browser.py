@@ -3,9 +3,9 @@ import pytest
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.io.spectra.store import load_spectra
-from pepbayes.planning.massome import INDEX
 from pepbayes.report.annotation import match_fragments
-from pepbayes.stages.massome_page import write_search_page
+from pepbayes.stages.massome.plan import INDEX
+from pepbayes.stages.massome.write_massome_page import write_search_page
 
 FIGURES = {"sequencing": 5, "quantification": 5, "cohort": 6, "naming": 0, "methods": 0}
 

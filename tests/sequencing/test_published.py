@@ -23,7 +23,7 @@ from pepbayes.sequencing.space import make_blocks, make_space
 from pepbayes.sequencing.starts import Start
 from pepbayes.simulation.lewis import section_starts, simulate_laplace, simulate_poisson
 from pepbayes.spectrum import Spectrum
-from pepbayes.stages.sequencer import search_settings
+from pepbayes.stages.sequence.sequencer import search_settings
 
 
 def sequencer(model="lewis", instrument="ion_trap", **published):

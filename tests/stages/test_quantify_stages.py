@@ -12,13 +12,13 @@ from pepbayes.io.schemas.sequence import DISTINCT_PEPTIDES, PEPTIDES
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.spectra.writers import write_mzml, write_mzxml
 from pepbayes.io.tables import read_rows, write_table
-from pepbayes.planning.base import Run
-from pepbayes.planning.quantify import plan
 from pepbayes.simulation.plate import Well, spot_wells, write_plate, write_sheet
-from pepbayes.stages.collect_curves import collect_curves
-from pepbayes.stages.fit_envelopes import fit_envelopes, own_times
-from pepbayes.stages.sequenced_targets import list_sequenced_targets
-from pepbayes.stages.summarise_quantities import summarise_quantities
+from pepbayes.stages.plan import Run
+from pepbayes.stages.quantify.collect_curves import collect_curves
+from pepbayes.stages.quantify.fit_envelopes import fit_envelopes, own_times
+from pepbayes.stages.quantify.list_sequenced_targets import list_sequenced_targets
+from pepbayes.stages.quantify.plan import plan
+from pepbayes.stages.quantify.summarise_quantities import summarise_quantities
 
 PAIR = [("1-7", "DRVYIHP", "", ""), ("1-7*", "DRV[Label:13C(5)15N(1)]YIHP", "1-7", 50)]
 

@@ -20,15 +20,15 @@ from pepbayes.io.spectra import read_spectra
 from pepbayes.io.spectra.mgf import write_mgf
 from pepbayes.io.spectra.store import load_spectra, save_spectra
 from pepbayes.io.tables import read_rows
-from pepbayes.planning.base import Run
-from pepbayes.planning.files import user_file
-from pepbayes.planning.sequence import plan
+from pepbayes.io.user_files import user_file
 from pepbayes.sequencing.screening import instrument_of, refusal
 from pepbayes.simulation.tandem import simulate_ms2
-from pepbayes.stages.convert import convert_spectra
-from pepbayes.stages.pepnovo import run_pepnovo
-from pepbayes.stages.sequence_warnings import Tally, file_warnings
-from pepbayes.stages.starts import load_starts
+from pepbayes.stages.plan import Run
+from pepbayes.stages.sequence.convert_spectra import convert_spectra
+from pepbayes.stages.sequence.plan import plan
+from pepbayes.stages.sequence.run_pepnovo import run_pepnovo
+from pepbayes.stages.sequence.starts import load_starts
+from pepbayes.stages.sequence.warnings import Tally, file_warnings
 
 PEPNOVO = os.environ.get("PEPNOVO") or shutil.which("PepNovo_bin")
 

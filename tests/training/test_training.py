@@ -16,7 +16,7 @@ from pepbayes.sequencing.learned.scorer import run_network
 from pepbayes.sequencing.learned.sites import site_log_odds
 from pepbayes.sequencing.learned.target import evaluate
 from pepbayes.simulation.tandem import simulate_ms2
-from pepbayes.stages.train import Training, train
+from pepbayes.tasks.train import Training, train
 from pepbayes.training import transplant
 from pepbayes.training.calibrate import Outcome, fit_calibration
 from pepbayes.training.cases import CaseMaker

@@ -22,8 +22,8 @@ def command(
     Nothing is run or written. The exit status is 1 if anything is faulty.
     """
     from pepbayes.config.validation import validate_config
-    from pepbayes.planning.study import plan_study
-    from pepbayes.stages.inspection import inspect_study
+    from pepbayes.stages.study import plan_study
+    from pepbayes.tasks.check import inspect_study
     from pepbayes.workflow.repeat import prepare_config
     from pepbayes.workflow.summary import show_messages
 

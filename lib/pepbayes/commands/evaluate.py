@@ -51,7 +51,7 @@ def command(
     pepbayes evaluate run.mzML study --labels comet.txt
     """
     from pepbayes.chemistry.modifications import ModificationRule
-    from pepbayes.stages.evaluate import judge, write_evaluation
+    from pepbayes.tasks.evaluate import judge, write_evaluation
 
     fixed = [ModificationRule.parse(text) for text in fixed_modification or ()]
     figures = write_evaluation(judge(spectra, results, labels, fixed), output, image, switches)

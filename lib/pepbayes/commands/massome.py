@@ -42,8 +42,8 @@ def build(
     """Build an index once, for `cohort.massome.index` and for the other subcommands."""
     from pepbayes.config.massome import SOURCES, MassomeOptions
     from pepbayes.io.massome.store import write_index
-    from pepbayes.planning.massome import find_sources
-    from pepbayes.stages.massome_index import assemble
+    from pepbayes.stages.massome.index_massome import assemble
+    from pepbayes.stages.massome.plan import find_sources
 
     files = (proteins, features, interactions, id_mapping, abundance)
     options = MassomeOptions.model_validate(dict(zip(SOURCES, files, strict=True)))
@@ -69,7 +69,7 @@ def search(
     ] = False,
 ) -> None:
     """List the chains and peptides in a range of mass."""
-    from pepbayes.stages.massome_queries import FORM_HEADER, Massome, mass_range
+    from pepbayes.tasks.massome import FORM_HEADER, Massome, mass_range
 
     lowest, highest = mass_range(mass, tolerance, charge)
     _show(FORM_HEADER, Massome(index, monoisotopic).search(lowest, highest, modified))
@@ -84,7 +84,7 @@ def partners(
     monoisotopic: Monoisotopic = False,
 ) -> None:
     """List the chains and peptides of a protein's interaction partners, by mass."""
-    from pepbayes.stages.massome_queries import FORM_HEADER, Massome, mass_range
+    from pepbayes.tasks.massome import FORM_HEADER, Massome, mass_range
 
     limits = mass_range(mass, tolerance, 0) if mass else None
     _show((*FORM_HEADER, "sources"), Massome(index, monoisotopic).partners(protein, limits))
@@ -93,7 +93,7 @@ def partners(
 @app.command()
 def path(index: IndexPath, start: Protein, end: Protein) -> None:
     """Show a shortest chain of interactions between two proteins."""
-    from pepbayes.stages.massome_queries import Massome
+    from pepbayes.tasks.massome import Massome
 
     _show(("step", "accession", "gene", "name", "sources"), Massome(index).path(start, end))
 
@@ -110,7 +110,7 @@ def export(
 ) -> None:
     """Write a neighbourhood as Pajek (laid out in three dimensions), dot or GraphML."""
     from pepbayes.io.massome.graphs import check_graph_path, write_graph
-    from pepbayes.stages.massome_queries import Massome
+    from pepbayes.tasks.massome import Massome
 
     for file in output:
         check_graph_path(file)
@@ -126,8 +126,8 @@ def page(
     output: Annotated[Path, typer.Argument(metavar="PAGE", help="The HTML file to write.")],
 ) -> None:
     """Write a page on which to search the massome by mass, offline."""
-    from pepbayes.stages.massome_page import write_search_page
-    from pepbayes.stages.massome_queries import index_file
+    from pepbayes.stages.massome.write_massome_page import write_search_page
+    from pepbayes.tasks.massome import index_file
 
     write_search_page(str(index_file(index)), str(output))
     typer.echo(f"Wrote {output}")

@@ -39,7 +39,7 @@ def command(
     """
     from pepbayes.errors import PepbayesError
     from pepbayes.report.pictures import picture_format
-    from pepbayes.stages import plot
+    from pepbayes.tasks import plot
 
     picture_format(output)
     request = plot.Request(index, scan, file, peptide, tolerance)

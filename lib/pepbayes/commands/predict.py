@@ -33,7 +33,7 @@ def command(
     Spectra are processed and aligned as the cohort's were, and measured at its peaks. If a column
     `class` gives the truth, each method's accuracy is shown.
     """
-    from pepbayes.stages.cohort.predict import predict_samples
+    from pepbayes.tasks.predict import predict_samples
 
     logging.basicConfig(format="warning: %(message)s")
     rows = predict_samples(model, inputs, method or (), output)

@@ -52,7 +52,7 @@ def command(
     pepbayes train labelled.mgf --output ours.npz
     pepbayes train run.mzML --labels comet.txt --output ours.npz
     """
-    from pepbayes.stages.train import Training, train
+    from pepbayes.tasks.train import Training, train
 
     chosen: Any = None if instrument == Analyser.auto else instrument.value
     asked = Training(

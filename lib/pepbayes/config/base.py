@@ -1,10 +1,13 @@
 """What every section of the config shares."""
 
-from typing import Any
+from dataclasses import fields
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from pepbayes.errors import ConfigError, suggest
+
+Settings = TypeVar("Settings")
 
 
 def option(default: Any, description: str, *, unit: str = "", **limits: Any) -> Any:
@@ -33,6 +36,12 @@ class Options(BaseModel):
                 if key not in known:
                     raise ConfigError(f"unknown option '{key}'", remedy=suggest(str(key), known))
         return given
+
+    def select(self, kind: type[Settings], **resolved: Any) -> Settings:
+        """A job's settings: each field of the dataclass is `resolved`, or the option so named."""
+        names = (field.name for field in fields(kind))  # type: ignore[arg-type]
+        copied = {name: getattr(self, name) for name in names if name not in resolved}
+        return kind(**copied, **resolved)
 
     def changed(self, name: str) -> bool:
         """Whether an option differs from its default."""

@@ -11,9 +11,9 @@ from pepbayes.chemistry.elements import PROTON
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.io.schemas import sequence as schemas
+from pepbayes.io.schemas.sequence import SCORE_TRACES_FILE
 from pepbayes.io.spectra.store import pick_spectra
 from pepbayes.io.tables import TableSchema, pick_rows, read_arrays, read_metadata, read_rows
-from pepbayes.planning.sequence import SCORE_TRACES
 from pepbayes.report.annotation import ION_TYPES, modification_labels
 from pepbayes.report.page import rounded
 from pepbayes.report.part import Part, Row, Source, columns_of, counted, listed
@@ -167,7 +167,7 @@ def _details(
 ) -> Iterator[Row]:
     """The peaks, alternatives and trace of some rows of `peptides`, in the order given."""
     numbers = sorted(chosen)
-    traces = _by_spectrum(source.directory / SCORE_TRACES, schemas.SCORE_TRACES, numbers)
+    traces = _by_spectrum(source.directory / SCORE_TRACES_FILE, schemas.SCORE_TRACES, numbers)
     # Each sequenced spectrum has a run of alternatives, in the same order.
     path = source.path(schemas.ALTERNATIVES)
     ranks = read_arrays(path, schemas.ALTERNATIVES, ["rank"])["rank"]

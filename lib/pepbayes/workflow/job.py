@@ -1,4 +1,4 @@
-"""What surrounds the stage in every script: the log, and errors that users can read."""
+"""What a script does: call its rule's function, with a log, and errors that users can read."""
 
 import errno
 import gc
@@ -7,8 +7,11 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from inspect import get_annotations
+from pathlib import Path
 from typing import Any
 
 from pepbayes.errors import PepbayesError
@@ -18,6 +21,43 @@ PREFIX = "pepbayes "
 
 PARENT = "PEPBAYES_SNAKEMAKE_PID"
 """The environment variable that names the Snakemake process which started a job."""
+
+
+@dataclass(frozen=True)
+class Arguments:
+    """Carries a job's arguments through Snakemake, which leaves an object of its own kind alone."""
+
+    by_name: Mapping[str, Any]
+
+
+def run(snakemake: Any, function: Callable[..., None]) -> None:
+    """Call a rule's function with the rule's named inputs and outputs, and its arguments.
+
+    An unnamed input, such as the warm-up, is only waited for. See `bind_files` for the types.
+    """
+    with reporting(snakemake):
+        files = bind_files(function, {**dict(snakemake.input), **dict(snakemake.output)})
+        function(**files, **snakemake.params.arguments.by_name)
+
+
+def bind_files(function: Callable[..., None], files: Mapping[str, Any]) -> dict[str, Any]:
+    """Each file or list of files, as the parameter of its name is annotated.
+
+    `Path` takes the first, which of a result's two files is the Parquet one; `Path | None` also
+    takes an empty list; anything else is a list. A parameter that is a named tuple of such fields
+    gathers the files of their names.
+    """
+    unbound, bound = dict(files), {}
+    for name, kind in get_annotations(function).items():
+        if name in unbound:
+            given = unbound.pop(name)
+            paths = [Path(given)] if isinstance(given, str) else list(map(Path, given))
+            bound[name] = next(iter(paths), None) if kind in (Path, Path | None) else paths
+        elif gathered := unbound.keys() & getattr(kind, "_fields", ()):
+            bound[name] = kind(**bind_files(kind, {each: unbound.pop(each) for each in gathered}))
+    if unbound:
+        raise TypeError(f"{function.__name__} has no parameter for {', '.join(unbound)}")
+    return bound
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from snakemake.exceptions import print_exception
 
 from pepbayes.errors import PepbayesError
 from pepbayes.io.atomic import write_text
-from pepbayes.planning.files import safe_id
+from pepbayes.io.user_files import safe_id
 from pepbayes.sources import cache_root
 from pepbayes.workflow.bundle import PROFILES, SNAKEFILE
 from pepbayes.workflow.lock import take_directory

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 
 from snakemake.logging import logger
 
-from pepbayes.planning.study import Study
+from pepbayes.stages.study import Study
 from pepbayes.workflow import snakefile
 from pepbayes.workflow.job import PREFIX
 

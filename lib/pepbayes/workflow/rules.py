@@ -1,15 +1,41 @@
-"""What the rules files call: a hash of a job's code, its resources, and the warm-up."""
+"""What the rules files call: a job's arguments, its resources, and the warm-up."""
 
 import hashlib
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from pepbayes.planning.files import UserFile
-from pepbayes.sources import PACKAGE, source_hash
+from pydantic_core import to_json
+
+from pepbayes.io.user_files import UserFile
+from pepbayes.sources import PACKAGE, code_hash, source_hash
 from pepbayes.workflow.bundle import ROOT
+from pepbayes.workflow.job import Arguments
 
 ENV = "../envs/pepbayes.yaml"
+
+
+def job(name: str, /, **arguments: Any) -> dict[str, Any]:
+    """The `params` of the rule `name`: what its function is given besides inputs and outputs.
+
+    An argument is a value, or a function of the wildcards. It may be anything frozen that pydantic
+    can write as JSON. Snakemake sees neither into such objects nor into the library, so it is also
+    given a hash of the arguments and one of the code, and reruns the job when either changes.
+    """
+    fixed = {key: value for key, value in arguments.items() if not callable(value)}
+    fixed_json = to_json(fixed)
+
+    def varying(wildcards: Any) -> dict[str, Any]:
+        return {key: value(wildcards) for key, value in arguments.items() if callable(value)}
+
+    def arguments_hash(wildcards: Any) -> str:
+        return hashlib.sha256(fixed_json + to_json(varying(wildcards))).hexdigest()[:16]
+
+    return {
+        "arguments": lambda wildcards: Arguments(fixed | varying(wildcards)),
+        "arguments_hash": arguments_hash,
+        "code_hash": code_hash((ROOT / "scripts" / f"{name}.py").read_text(encoding="utf-8")),
+    }
 
 
 def code(script: str, *data: str) -> str:

@@ -13,7 +13,7 @@ from pepbayes.config.root import Config
 from pepbayes.config.validation import validate_config
 from pepbayes.io.config_file import read_config
 from pepbayes.io.provenance import is_provenance
-from pepbayes.planning.study import Study, plan_study
+from pepbayes.stages.study import Study, plan_study
 from pepbayes.workflow.bundle import DEMO_CONFIG
 from pepbayes.workflow.job import PARENT, PREFIX, explain
 from pepbayes.workflow.lock import hold_lock

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from pepbayes.io.atomic import write_text
-from pepbayes.planning.study import PROVENANCE
+from pepbayes.stages.study import PROVENANCE
 
 _PLANNED = ".snakemake/pepbayes/planned.json"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import typer
 
-from pepbayes.planning.study import Study
+from pepbayes.stages.study import Study
 from pepbayes.workflow.monitor import Monitor
 from pepbayes.workflow.progress import duration
 

@@ -202,6 +202,7 @@ SEQUENCED_CHUNK = TableSchema(
         Column("alternative_probabilities", "floats", "By rank"),
     ),
 )
+SCORE_TRACES_FILE = "work/sequence/score_traces.parquet"
 SCORE_TRACES = TableSchema(
     "score_traces",
     "One row for each row of `peptides`",

@@ -1,1 +1,1 @@
-"""The stages of the cohort branch, and `pepbayes predict`."""
+"""The branch `cohort`: its plan, then one module for each rule."""

@@ -14,7 +14,7 @@ from pepbayes.io.cohort.work import SAMPLES, read_profiles
 from pepbayes.io.schemas.cohort import MATRIX, MEAN_SPECTRA, SPECTRUM_QC
 from pepbayes.io.schemas.quantify import QUANTITIES, TARGETS
 from pepbayes.io.tables import read_rows, write_result, write_table
-from pepbayes.planning.files import UserFile
+from pepbayes.io.user_files import UserFile
 from pepbayes.signal.profile.binning import bin_peaks, peak_heights
 from pepbayes.signal.profile.peaks import Peaks
 from pepbayes.signal.profile.widths import FWHM_PER_SIGMA

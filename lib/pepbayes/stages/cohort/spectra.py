@@ -17,9 +17,9 @@ from pepbayes.io.cohort.work import PROFILES, PROFILES_AT_ONCE
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.spectra.selection import Selection, spot_names
 from pepbayes.io.tables import open_table
-from pepbayes.planning.cohort import Source
 from pepbayes.signal.profile.protocol import Protocol, Settings, defect, process, survey
 from pepbayes.spectrum import Spectrum
+from pepbayes.stages.cohort.plan import Source
 
 
 def survey_spectra(sources: Sequence[Source], options: Mapping[str, Any], output: str) -> None:

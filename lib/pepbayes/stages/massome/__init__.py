@@ -1,0 +1,1 @@
+"""The branch `massome`: its plan, then one module for each rule."""

@@ -1,0 +1,1 @@
+"""The branch `quantify`: its plan, then one module for each rule."""

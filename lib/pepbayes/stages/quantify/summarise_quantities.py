@@ -1,0 +1,260 @@
+"""The stage that turns readings into the result tables of the `quantify` branch."""
+
+import logging
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from pepbayes.io.schemas import quantify as schemas
+from pepbayes.io.tables import TableSchema, open_result, read_rows, write_result
+from pepbayes.quantification.assay import Assay, Verdict, Well
+from pepbayes.quantification.estimates import Estimate
+from pepbayes.quantification.observations import (
+    Average,
+    Observation,
+    average_fractions,
+    average_samples,
+    observe_ratio,
+)
+from pepbayes.stages.quantify.readings import Readings
+from pepbayes.stages.quantify.samples import KnownAmount, SampleRow
+
+Row = dict[str, Any]
+
+_SHAPE = ("shift", "width", "lag", "r_squared", "enrichment")
+_OF_SPECTRUM = (
+    *_SHAPE,
+    *("shift_low", "shift_high", "width_low", "width_high"),
+    *("fraction", "signal_to_noise", "adduct_share", "retention_time"),
+)
+_WRITTEN_AT_ONCE = 20_000
+
+logger = logging.getLogger("pepbayes")
+
+
+class _Transposed:
+    """A table that is filled a target at a time, and written a sample at a time."""
+
+    def __init__(self, schema: TableSchema, length: int, targets: int) -> None:
+        self.schema, self._filled = schema, 0
+        self._columns = {
+            column.name: np.full((length, targets), np.nan if column.type == "float" else None)
+            for column in schema.columns
+        }
+
+    def add_target(self, rows: Sequence[Row]) -> None:
+        for name, values in self._columns.items():
+            values[:, self._filled] = [row.get(name) for row in rows]
+        self._filled += 1
+
+    def write(self, folder: str, metadata: Row | None = None) -> None:
+        flat = {name: each[:, : self._filled].ravel() for name, each in self._columns.items()}
+        with open_result(f"{folder}/{self.schema.name}", self.schema, metadata) as table:
+            for start in range(0, len(flat["target"]), _WRITTEN_AT_ONCE):
+                table.write({name: flat[name][start : start + _WRITTEN_AT_ONCE] for name in flat})
+
+
+def summarise_quantities(
+    rows: Sequence[SampleRow],
+    targets: Sequence[Row] | str,
+    known_amounts: Sequence[KnownAmount],
+    scans: Sequence[str],
+    readings: Sequence[str],
+    weighting: str,
+    max_bias: float,
+    folder: str = "results",
+) -> None:
+    """`targets` are the rows of that table, or the path of the sequenced ones."""
+    if isinstance(targets, str):
+        names = [column.name for column in schemas.TARGETS.columns]
+        targets = list(read_rows(targets, schemas.SEQUENCED_TARGETS, names))
+    measured = Readings(rows, targets, scans, readings)
+    summary = _Summary(rows, targets, known_amounts, weighting, max_bias)
+    for place, target in enumerate(targets):
+        summary.add_target(target, measured.areas(place))
+    warnings = [*measured.warnings(), *summary.warnings]
+    for warning in warnings:
+        logger.warning(warning)
+    summary.quantities.write(folder, {"warnings": warnings})
+    summary.replicates.write(folder)
+    summary.areas.write(folder)
+    for schema, data in (
+        (schemas.CALIBRATION, summary.calibration),
+        (schemas.CALIBRATION_POINTS, summary.points),
+        (schemas.SPECTRUM_QC, measured.spectrum_qc()),
+        (schemas.TARGETS, targets),
+    ):
+        write_result(f"{folder}/{schema.name}", schema, data)
+
+
+class _Summary:
+    def __init__(
+        self,
+        rows: Sequence[SampleRow],
+        targets: Sequence[Row],
+        known_amounts: Sequence[KnownAmount],
+        weighting: str,
+        max_bias: float,
+    ) -> None:
+        self._rows, self._weighting, self._max_bias = rows, weighting, max_bias
+        spectra: dict[str, list[int]] = {}
+        for spectrum, row in enumerate(rows):
+            spectra.setdefault(row.sample, []).append(spectrum)
+        self._spectra = list(spectra.values())
+        self._samples = [rows[replicates[0]] for replicates in self._spectra]
+        self._standards: dict[str, list[Row]] = {}
+        for target in targets:
+            for native in target["standard_for"]:
+                self._standards.setdefault(native, []).append(target)
+        self._known = {(each.sample, each.target): each.amount for each in known_amounts}
+        self._known_units = {each.target: each.unit for each in known_amounts if each.unit}
+        self.warnings = (
+            [] if targets else ["No peptide is confident, so there is none to quantify."]
+        )
+        if strangers := {each.target for each in known_amounts} - {t["target"] for t in targets}:
+            self.warnings.append(
+                f"known_amounts names '{min(strangers)}', which was not sequenced."
+            )
+        self.replicates = _Transposed(schemas.REPLICATES, len(rows), len(targets))
+        self.areas = _Transposed(schemas.AREAS, len(spectra), len(targets))
+        self.quantities = _Transposed(schemas.QUANTITIES, len(spectra), len(targets))
+        self.calibration: list[Row] = []
+        self.points: list[Row] = []
+
+    def add_target(self, target: Row, areas: list[Observation]) -> None:
+        name, means = target["target"], self._average(areas)
+        pairs = zip(self._samples, means, strict=True)
+        self.areas.add_target([_area_row(name, *pair) for pair in pairs])
+        responses, assay = areas, Assay("none")
+        if name in self._standards:
+            responses = list(map(observe_ratio, areas))
+            means = self._average(responses)
+        if not target["standard_for"]:
+            assay = self._add_native(target, means)
+        self.replicates.add_target(list(self._replicate_rows(name, areas, responses, assay)))
+
+    def _average(self, observations: Sequence[Observation]) -> list[Average]:
+        return average_samples([[observations[at] for at in each] for each in self._spectra])
+
+    def _add_native(self, target: Row, responses: Sequence[Average]) -> Assay:
+        name, standards = target["target"], self._standards.get(target["target"], [])
+        wells = [
+            Well(mean, row.role, row.dilution, self._known.get((row.sample, name), math.nan))
+            for row, mean in zip(self._samples, responses, strict=True)
+        ]
+        amounts = [standard["amount"] for standard in standards]
+        assay = Assay.of(wells, sum(amounts) if all(amounts) else None, self._weighting)
+        wanted = any(well.role == "calibrator" and well.nominal > 0 for well in wells)
+        if wanted and assay.source != "calibrators":
+            self.warnings.append(
+                f"The calibrators of '{name}' give no rising line, and are not used."
+            )
+        units = [self._known_units.get(name) if assay.source == "calibrators" else None]
+        units += [each["unit"] for each in (*standards, target)]
+        unit = next(filter(None, units), None) if assay.line else None
+
+        verdicts = [assay.judge(well, self._max_bias) for well in wells]
+        rows = list(zip(self._samples, wells, verdicts, strict=True))
+        common = {"target": name, "unit": unit}
+        quantities = [_quantity_row(*row) | common for row in rows]
+        if standards:
+            fractions = average_fractions(responses)
+            for row, ratio, fraction in zip(quantities, responses, fractions, strict=True):
+                row |= _ratio_row(ratio, fraction)
+        self.quantities.add_target(quantities)
+        points = [_point_row(name, *row, assay) for row in rows if row[1].nominal >= 0]
+        self.points += points
+        response = {"response": "ratio" if standards else "area"}
+        self.calibration.append(_calibration_row(assay, points) | common | response)
+        return assay
+
+    def _replicate_rows(
+        self, name: str, areas: list[Observation], responses: list[Observation], assay: Assay
+    ) -> Iterator[Row]:
+        for spectrum, row in enumerate(self._rows):
+            area, response = areas[spectrum], responses[spectrum]
+            record = {field: getattr(area.reading, field) for field in _OF_SPECTRUM}
+            record |= {"spectrum": spectrum, "sample": row.sample, "target": name}
+            record |= {"status": response.status} | _with_interval(
+                "area", area.estimate, area.status
+            )
+            if name in self._standards:
+                record |= _with_interval("ratio", response.estimate, response.status)
+            if assay.line:
+                amount = assay.line.amount(response.estimate).value * row.dilution
+                record["amount"] = max(amount, 0.0)
+            yield record
+
+
+def _with_interval(name: str, estimate: Estimate, status: str) -> Row:
+    low, high = estimate.interval()
+    low = min(low, 0.0) if status == "absent" else low
+    return {name: estimate.value, f"{name}_low": low, f"{name}_high": high}
+
+
+def _average_row(sample: SampleRow, mean: Average) -> Row:
+    return {
+        "sample": sample.sample,
+        "status": mean.status,
+        "replicates": mean.replicates,
+        "cv": mean.cv,
+        "signal_to_noise": mean.signal_to_noise,
+    }
+
+
+def _area_row(target: str, sample: SampleRow, mean: Average) -> Row:
+    row = _average_row(sample, mean) | {field: mean.mean(field) for field in _SHAPE}
+    return row | {"target": target} | _with_interval("area", mean.estimate, mean.status)
+
+
+def _quantity_row(sample: SampleRow, well: Well, verdict: Verdict) -> Row:
+    mean = well.response
+    row = _average_row(sample, mean) | _with_interval("amount", verdict.amount, verdict.status)
+    row |= {field: mean.mean(field) for field in ("area", "r_squared")}
+    row |= {
+        field: getattr(sample, field) or None for field in ("group", "role", "subject", "batch")
+    }
+    amount = max(verdict.amount.value, 0.0)
+    return row | {
+        "status": verdict.status,
+        "amount": amount,
+        "level": max(mean.estimate.value * well.dilution, 0.0) if math.isnan(amount) else amount,
+        "known_amount": well.known_amount,
+        "bias": verdict.bias,
+        "accepted": verdict.accepted,
+    }
+
+
+def _ratio_row(ratio: Average, fraction: Estimate) -> Row:
+    row = _with_interval("ratio", ratio.estimate, ratio.status)
+    row |= _with_interval("fraction", fraction, ratio.status)
+    return row | {"fraction_high": min(row["fraction_high"], 1.0)}
+
+
+def _point_row(target: str, sample: SampleRow, well: Well, verdict: Verdict, assay: Assay) -> Row:
+    return _with_interval("response", well.response.estimate, well.response.status) | {
+        "target": target,
+        "sample": sample.sample,
+        "role": well.role,
+        "status": verdict.status,
+        "known_amount": well.nominal,
+        "back_calculated": verdict.amount.value / well.dilution,
+        "bias": verdict.bias,
+        "used": well.calibrates and assay.source == "calibrators",
+        "accepted": verdict.accepted,
+    }
+
+
+def _calibration_row(assay: Assay, points: Sequence[Mapping[str, Any]]) -> Row:
+    row = {field: getattr(assay, field) for field in ("source", "lod", "loq", "lowest", "highest")}
+    if assay.line:
+        row |= {"slope": assay.line.slope, "intercept": assay.line.intercept}
+    if assay.source == "calibrators":
+        row |= {
+            field: getattr(assay.line, field) for field in ("weighting", "r_squared", "scatter")
+        }
+        accepted = [bool(point["accepted"]) for point in points if point["used"]]
+        row |= {"calibrators": len(accepted), "calibrators_accepted": sum(accepted)}
+    return row

@@ -1,0 +1,1 @@
+"""The report: its plan, and the rule that writes it."""

@@ -1,0 +1,1 @@
+"""The branch `sequence`: its plan, then one module for each rule."""

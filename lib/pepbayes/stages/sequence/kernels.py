@@ -1,0 +1,31 @@
+"""Compile the sequencers' kernels by sequencing a simulated spectrum."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pepbayes.chemistry.proforma import Peptide
+from pepbayes.config.sequence import SequenceOptions
+from pepbayes.sequencing.starts import Start
+from pepbayes.simulation.tandem import simulate_ms2
+from pepbayes.stages.sequence.sequencer import Sequencer
+
+
+def learned() -> None:
+    """The learned model, from every kind of start."""
+    for candidates in ("builtin", "random"):
+        _sequence(candidates=candidates)
+
+
+def published() -> None:
+    """The published models, from random starts."""
+    _sequence(model="lewis", effort="fast", candidates="random")
+
+
+def _sequence(**options: Any) -> None:
+    peptide = Peptide.parse("LVNELTEFAK")
+    spectrum = replace(simulate_ms2(peptide, 2, np.random.default_rng(0)), analyzer=None)
+    sequencer = Sequencer(SequenceOptions(spectra=("simulated",), **options).search())
+    for starts in ([], [Start(tuple(peptide.residue_masses()))]):
+        sequencer.sequence(spectrum, 0, starts=starts)
