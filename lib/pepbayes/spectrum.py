@@ -2,12 +2,24 @@
 
 import hashlib
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+
+
+class Reading(NamedTuple):
+    """One way to read a precursor, once its file has been recalibrated."""
+
+    mz: float
+    """Of the monoisotopic peak, corrected."""
+    charge: int
+    error_ppm: float
+    """The scale of the error that is left."""
+    probability: float
+    """That this is the right one of the spectrum's readings, before its fragments are seen."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -43,6 +55,8 @@ class Spectrum:
     """Position on a MALDI plate."""
     label: str = ""
     """The known peptide of a labelled spectrum, in ProForma."""
+    readings: tuple[Reading, ...] = ()
+    """What recalibration made of the precursor. A search takes these over what the file says."""
 
     def with_peaks(self, mz: Floats, intensity: Floats) -> Self:
         """The same spectrum with other peaks."""

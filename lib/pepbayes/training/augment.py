@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pepbayes.chemistry.elements import ISOTOPE_SPACING, to_mz
-from pepbayes.sequencing.learned.hypotheses import isotope_error_odds
+from pepbayes.sequencing.precursors import isotope_error_odds
 from pepbayes.spectrum import Floats, Spectrum
 from pepbayes.training import transplant
 from pepbayes.training.examples import Example

@@ -3,12 +3,13 @@
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
+from itertools import chain
 from typing import Any
 
 from pepbayes.errors import InputError
 from pepbayes.io.tables import Column, TableSchema, count_rows, open_table, pick_rows
 from pepbayes.io.text import AnyPath
-from pepbayes.spectrum import Spectrum
+from pepbayes.spectrum import Reading, Spectrum
 
 SPECTRA = TableSchema(
     "spectra",
@@ -32,7 +33,9 @@ SPECTRA = TableSchema(
         Column("ion_mobility", "bool", "Whether this is one mobility scan of a frame."),
         Column("spot", "string", "Position on a MALDI plate."),
         Column("label", "string", "The known peptide."),
+        Column("readings", "floats", "The fields of each `Reading`, end to end. From version 2."),
     ],
+    version=2,
 )
 
 _NAMES = [field.name for field in fields(Spectrum)]
@@ -46,7 +49,9 @@ def save_spectra(
     """Stream spectra to a file, and count them. `tables.read_metadata` gives `metadata` back."""
     with open_table(path, SPECTRA, metadata) as table:
         for group in _groups(spectra):
-            table.write({name: [getattr(each, name) for each in group] for name in _NAMES})
+            columns = {name: [getattr(each, name) for each in group] for name in _NAMES}
+            readings = [list(map(float, chain(*each.readings))) for each in group]
+            table.write(columns | {"readings": readings})
         return table.rows
 
 
@@ -58,6 +63,7 @@ def load_spectra(path: AnyPath, start: int = 0, stop: int | None = None) -> Iter
 def pick_spectra(path: AnyPath, rows: Sequence[int]) -> Iterator[Spectrum]:
     """Stream some ascending rows."""
     for row in pick_rows(path, SPECTRA, rows, arrays=("mz", "intensity")):
+        row["readings"] = _readings(row.get("readings") or [])
         if row.keys() != set(_NAMES):
             raise InputError("has lost a column", file=path, remedy="Delete it and run again")
         row["charges"] = tuple(row["charges"])
@@ -67,6 +73,11 @@ def pick_spectra(path: AnyPath, rows: Sequence[int]) -> Iterator[Spectrum]:
 def count_spectra(path: AnyPath) -> int:
     """The number of rows, without reading them."""
     return count_rows(path, SPECTRA)
+
+
+def _readings(numbers: Sequence[float]) -> tuple[Reading, ...]:
+    rows = zip(*[iter(numbers)] * len(Reading._fields), strict=True)
+    return tuple(Reading(mz, int(charge), *rest) for mz, charge, *rest in rows)
 
 
 def _groups(spectra: Iterable[Spectrum]) -> Iterator[list[Spectrum]]:

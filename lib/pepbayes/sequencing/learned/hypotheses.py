@@ -4,7 +4,6 @@ A b ion and its y ion add up to the peptide's mass. Such pairs tell charges and 
 apart, and locate the mass where the instrument measured it coarsely.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,6 @@ from pepbayes.spectrum import Floats
 
 PEPTIDE_MASS_SPACING = 1.00051
 """Peptide masses cluster at multiples of this."""
-_CHARGE_SHARES = (0.1, 0.55, 0.3, 0.06, 0.01, 0.003)
 _PAIRED_PEAKS = 70
 _PRIOR_WEIGHT = 0.3
 
@@ -43,20 +41,12 @@ def rank_hypotheses(peaks: Peaks, windows: list[Window]) -> list[Hypothesis]:
     """Cut wide windows into nominal masses, and order all by their promise."""
     found = []
     scratch = np.empty((2, 1024))
-    for charge, isotope_error, low, high, centre in windows:
+    for charge, _, low, high, centre, scale, log_prior in windows:
         wide = high - low > PEPTIDE_MASS_SPACING
-        scale = (high - low) / (5 if wide else 10)
-        log_prior = math.log(_CHARGE_SHARES[charge - 1])
-        log_prior += abs(isotope_error) * math.log(isotope_error_odds(centre))
         for bounds in _nominal_cells(low, high) if wide else [(low, high)]:
             blank = Hypothesis(charge, *bounds, centre, scale, log_prior, centre, 0.0, 0.0)
             found.append(Hypothesis(*blank[:6], *_weigh_pairs(peaks, blank, scratch)))
     return sorted(found, key=lambda hypothesis: -hypothesis.promise)
-
-
-def isotope_error_odds(mass: float) -> float:
-    """The heavier a peptide, the weaker its first isotope peak, and the more often it is missed."""
-    return 0.01 + 0.22 / (1 + math.exp((1750 - mass) / 200))
 
 
 @tight_kernel
