@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 from pepbayes.chemistry.elements import Formula
 from pepbayes.chemistry.enzymes import Enzyme
 from pepbayes.jit import tight_kernel
-from pepbayes.sequencing.alphabet import FIRST, LAST, LETTERS, MIDDLE, Alphabet, Codes, Token
+from pepbayes.sequencing.alphabet import (
+    FIRST,
+    LAST,
+    LETTERS,
+    MIDDLE,
+    Alphabet,
+    Codes,
+    Token,
+    place_of,
+)
 from pepbayes.sequencing.guide import IMPOSSIBLE, Singles
 from pepbayes.spectrum import Floats
 
@@ -64,14 +73,17 @@ def make_residues(
     )
 
 
+place_in = tight_kernel(place_of)
+"""`place_of`, for kernels."""
+
+
 @tight_kernel
 def log_prior(residues: Residues, peptide: Codes) -> float:
     """Of the sequence, given its length."""
     total, before, previous = 0.0, len(residues.trigrams) - 1, len(residues.trigrams) - 1
     for position in range(len(peptide)):
-        place = FIRST if position == 0 else LAST if position == len(peptide) - 1 else MIDDLE
         letter = residues.letters[peptide[position]]
-        total += residues.log_priors[place, peptide[position]]
+        total += residues.log_priors[place_in(position, len(peptide)), peptide[position]]
         total += residues.trigrams[before, previous, letter]
         before, previous = previous, letter
     return total

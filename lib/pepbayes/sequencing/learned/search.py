@@ -14,11 +14,11 @@ from pepbayes.sequencing.learned.graph import Graph, make_graph, make_steps
 from pepbayes.sequencing.learned.hypotheses import Hypothesis, rank_hypotheses
 from pepbayes.sequencing.learned.landscape import make_landscape
 from pepbayes.sequencing.learned.model import Model
-from pepbayes.sequencing.learned.peaks import Peaks, make_accuracy
+from pepbayes.sequencing.learned.peaks import Peaks, make_accuracy, make_peaks
 from pepbayes.sequencing.learned.residues import make_residues
 from pepbayes.sequencing.learned.scorer import make_workspace
 from pepbayes.sequencing.learned.sites import site_log_odds
-from pepbayes.sequencing.learned.target import Pace, Target, explore, score_all
+from pepbayes.sequencing.learned.target import Pace, Scores, Target, explore, score_all, score_parts
 from pepbayes.sequencing.memory import make_memory
 from pepbayes.sequencing.moves import Mixture, Moves
 from pepbayes.sequencing.precursors import windows
@@ -62,6 +62,9 @@ class Search:
 
     target: Target
     moves: Moves
+    starts: int = 0
+    """The first so many peptides met were candidates."""
+    used_builtin: bool = False
     steps: int = 0
     converged: bool | None = None
     trace: Floats = field(default_factory=lambda: np.empty(0))
@@ -82,6 +85,13 @@ class Search:
     def add(self, codes: Codes, lengths: NDArray[np.int64]) -> None:
         """Score candidates."""
         score_all(self.target, codes, lengths)
+        self.starts = len(self.scores)
+
+    def score(self, codes: Codes, lengths: NDArray[np.int64]) -> Scores:
+        """Score peptides of the hypothesis's mass without remembering them."""
+        scores = Scores(*np.empty((3, len(lengths))))
+        score_parts(self.target, codes, lengths, scores)
+        return scores
 
     def refine(self, evaluations: int, patience: int, rng: np.random.Generator) -> None:
         """Run the chain from the best of the peptides met, of which there must be one."""
@@ -112,6 +122,10 @@ class Searcher:
         coarse_precursor = settings.precursor_tolerance.daltons(1500.0) > 0.2
         spacing = (0.08 if coarse_precursor else 0.02) if instrument == "ion_trap" else 0.01
         self._bins_per_dalton = fit_grid(self.alphabet, spacing)
+
+    def peaks(self, spectrum: Spectrum) -> Peaks:
+        """The spectrum as the networks see it. It must have at least three peaks."""
+        return make_peaks(spectrum, self.accuracy)
 
     def hypotheses(self, spectrum: Spectrum, peaks: Peaks) -> list[Hypothesis]:
         """All of them, the most promising first."""

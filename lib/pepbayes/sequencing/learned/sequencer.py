@@ -7,9 +7,7 @@ import numpy as np
 
 from pepbayes.chemistry.modifications import Modification
 from pepbayes.chemistry.proforma import GAP, Peptide
-from pepbayes.sequencing.alphabet import Codes
 from pepbayes.sequencing.learned.model import Model
-from pepbayes.sequencing.learned.peaks import make_peaks
 from pepbayes.sequencing.learned.posterior import Posterior, summarise
 from pepbayes.sequencing.learned.search import (
     BUDGETS,
@@ -40,8 +38,8 @@ class LearnedSequencer:
         self, model: Model, settings: SearchSettings, effort: Effort | Budget = "default"
     ) -> None:
         self._budget = effort if isinstance(effort, Budget) else BUDGETS[effort]
-        self._searcher = Searcher(model, settings, model.instrument)
-        self._filler = StartFiller(self._searcher.alphabet, self._searcher.blocks)
+        self.searcher = Searcher(model, settings, model.instrument)
+        self._filler = StartFiller(self.searcher.alphabet, self.searcher.blocks)
 
     def sequence(
         self,
@@ -51,27 +49,31 @@ class LearnedSequencer:
         candidates: Candidates = "builtin",
     ) -> Identification:
         """The result depends on the spectrum, the seed and the starts alone."""
+        return self.identify(spectrum, self.search(spectrum, seed, starts, candidates))
+
+    def search(
+        self,
+        spectrum: Spectrum,
+        seed: int,
+        starts: Sequence[Start] = (),
+        candidates: Candidates = "builtin",
+    ) -> list[Search]:
+        """The finished search under each hypothesis that had a candidate."""
         if len(spectrum.mz) < FEWEST_PEAKS:
-            return Identification("too_few_peaks")
-        if not windows(spectrum, self._searcher.settings):
-            return Identification("mass_out_of_range")
+            return []
         rng = spectrum.random_stream(seed)
         searches = self._open(spectrum, starts[:_OUTSIDE_STARTS], candidates, rng)
         if not searches and candidates != "builtin":
-            searches = self._open(spectrum, (), candidates := "builtin", rng)
-        if not searches:
-            return Identification("no_candidate")
-        leader = max(searches, key=lambda search: search.scores.max())
-        best_start = leader.peptide(int(leader.scores.argmax()))
+            searches = self._open(spectrum, (), "builtin", rng)
         refine_best(searches, self._budget, rng)
-        return self._identify(spectrum, searches, best_start, candidates == "builtin")
+        return searches
 
     def candidates(self, spectrum: Spectrum) -> list[Start]:
         """The built-in candidates in the order of the beam, for another model to start from."""
         if len(spectrum.mz) < FEWEST_PEAKS:
             return []
-        searcher, budget, found = self._searcher, self._budget, []
-        peaks = make_peaks(spectrum, searcher.accuracy)
+        searcher, budget, found = self.searcher, self._budget, []
+        peaks = searcher.peaks(spectrum)
         for hypothesis in promising(searcher.hypotheses(spectrum, peaks), budget):
             beam = searcher.open(peaks, hypothesis, 1).beam(budget.beam_width, budget.candidates)
             found += [
@@ -91,8 +93,8 @@ class LearnedSequencer:
         rng: np.random.Generator,
     ) -> list[Search]:
         """A search for each hypothesis that has a candidate, with those scored."""
-        searcher, budget = self._searcher, self._budget
-        peaks = make_peaks(spectrum, searcher.accuracy)
+        searcher, budget = self.searcher, self._budget
+        peaks = searcher.peaks(spectrum)
         hypotheses = searcher.hypotheses(spectrum, peaks)
         chosen = len(promising(hypotheses, budget))
         capacity = budget.candidates + budget.evaluations + len(starts) + _RANDOM_STARTS
@@ -113,16 +115,23 @@ class LearnedSequencer:
                 search.add(*pack([codes for codes in peptides if codes is not None]))
             if candidates == "builtin":
                 search.add(*search.beam(budget.beam_width, budget.candidates))
+                search.used_builtin = True
             searches += [search] if search.scores.size else []
         return searches
 
-    def _identify(
-        self, spectrum: Spectrum, searches: list[Search], best_start: Codes, used_builtin: bool
-    ) -> Identification:
-        alphabet, settings = self._searcher.alphabet, self._searcher.settings
+    def identify(self, spectrum: Spectrum, searches: list[Search]) -> Identification:
+        """The best peptide that the searches met, with its probabilities."""
+        if len(spectrum.mz) < FEWEST_PEAKS:
+            return Identification("too_few_peaks")
+        if not searches:
+            in_range = windows(spectrum, self.searcher.settings)
+            return Identification("no_candidate" if in_range else "mass_out_of_range")
+        leader = max(searches, key=lambda search: search.scores[: search.starts].max())
+        best_start = leader.peptide(int(leader.scores[: leader.starts].argmax()))
+        alphabet, settings = self.searcher.alphabet, self.searcher.settings
         posterior = summarise(searches, settings.alternatives)
         best = posterior.entries[0]
-        calibration = self._searcher.model.calibration
+        calibration = self.searcher.model.calibration
         probability = float(calibration.peptide.probabilities(posterior.peptide_features)[0])
         residues = calibration.residue.probabilities(posterior.residue_features)
         residues = np.maximum(residues, probability)
@@ -141,7 +150,7 @@ class LearnedSequencer:
             confident_stretch=confident_stretch(alphabet.decode(best.codes), residues),
             score=best.score,
             best_start=alphabet.spell(best_start),
-            used_builtin=used_builtin,
+            used_builtin=leader.used_builtin,
             steps=sum(search.steps for search in searches),
             peptides_scored=sum(len(search.scores) for search in searches),
             converged=best.search.converged,
@@ -154,7 +163,7 @@ class LearnedSequencer:
         scale = min(probability / best.share, (1 - probability) / max(1 - best.share, 1e-12))
         return tuple(
             Alternative(
-                self._searcher.alphabet.spell(entry.codes),
+                self.searcher.alphabet.spell(entry.codes),
                 entry.search.target.hypothesis.charge,
                 chance,
             )

@@ -11,7 +11,7 @@ from pepbayes.sequencing.guide import IMPOSSIBLE
 from pepbayes.sequencing.learned.features import Evidence, describe
 from pepbayes.sequencing.learned.hypotheses import Hypothesis, precursor_log_prior
 from pepbayes.sequencing.learned.landscape import Landscape, path_score
-from pepbayes.sequencing.learned.residues import log_prior
+from pepbayes.sequencing.learned.residues import log_prior, place_in
 from pepbayes.sequencing.learned.scorer import ScoreNetwork, Workspace, run_network
 from pepbayes.sequencing.memory import Memory, recall
 from pepbayes.sequencing.moves import Moves, copy_codes
@@ -35,6 +35,17 @@ class Blend(NamedTuple):
 
     scale: float
     path: float
+
+
+class Scores(NamedTuple):
+    """One value a peptide. One outside the space has a `total` of `IMPOSSIBLE`."""
+
+    total: Floats
+    """The log posterior, as `evaluate` gives it."""
+    letters: Floats
+    """The part of `total` that is the prior of the sequence."""
+    sites: Floats
+    """What the bonds earn by the sites alone."""
 
 
 class Target(NamedTuple):
@@ -91,6 +102,22 @@ def score_all(target: Target, codes: Codes, lengths: NDArray[np.int64]) -> None:
     for row in range(len(lengths)):
         if contains(target.space, codes[row, : lengths[row]]):
             _score(target, codes[row, : lengths[row]])
+
+
+@tight_kernel
+def score_parts(target: Target, codes: Codes, lengths: NDArray[np.int64], out: Scores) -> None:
+    """Score peptides, keeping apart what another prior over sequences would replace."""
+    residues, blend = target.evidence.residues, target.blend
+    for row in range(len(lengths)):
+        peptide = codes[row, : lengths[row]]
+        out.total[row], out.letters[row], out.sites[row] = IMPOSSIBLE, 0.0, 0.0
+        if contains(target.space, peptide):
+            tokens = 0.0
+            for position in range(len(peptide)):
+                tokens += residues.log_priors[place_in(position, len(peptide)), peptide[position]]
+            out.total[row] = evaluate(target, peptide)
+            out.letters[row] = blend.scale * log_prior(residues, peptide) + blend.path * tokens
+            out.sites[row] = cheap_score(target, peptide) - tokens
 
 
 @kernel(_nrt=False)
