@@ -5,8 +5,11 @@ from pepbayes.io.tables import Column, TableSchema
 _SAMPLE = Column("sample", "string", "The sample, as the sheet names it.")
 _CLASS = Column("class", "string", "The sample's class.")
 _BATCH = Column("batch", "string", "The batch.")
-_PEAK = Column("peak", "string", "The peak's name: its column in `cohort/matrix`.")
+_PEAK = Column(
+    "peak", "string", "The peak's name, or a protein's accessions: its column in `cohort/matrix`."
+)
 _MZ = Column("mz", "float", "The peak's m/z; empty for a feature that has none.", 9)
+_GENE = Column("gene", "string", "A protein's genes, as its table gives them.")
 _METHOD = Column("method", "string", "The classifier.")
 _PREDICTED = Column("predicted", "string", "The most probable class.")
 _PROBABILITY = Column("probability", "float", "The probability of the predicted class.", 6)
@@ -14,7 +17,7 @@ _PROBABILITY_OF = Column("probability_CLASS", "float", "The probability of each 
 
 SPECTRUM_QC = TableSchema(
     "cohort/spectrum_qc",
-    "An input spectrum, or a row of the peak table.",
+    "An input spectrum, a row of the peak table, or a run of the protein table.",
     (
         _SAMPLE,
         Column("file", "string", "The file, as the sheet or the config gives it."),
@@ -23,7 +26,8 @@ SPECTRUM_QC = TableSchema(
             "string",
             "`ok`, or why it was left out: `empty`, `flat` (one value throughout), `centroided` "
             "(no profile), `out_of_range` (under half of the cohort's m/z range), `few_peaks` "
-            "(under a tenth of the usual number of clear peaks) or `no_class`.",
+            "(under a tenth of the usual number of clear peaks), `failed` (a run with far fewer "
+            "proteins than its class has, or unlike all others) or `no_class`.",
         ),
         Column("spot", "string", "The spot, where the sheet names one."),
         _CLASS,
@@ -36,6 +40,15 @@ SPECTRUM_QC = TableSchema(
         Column("aligned_on", "int", "Peaks that the alignment rests on; 0 if it was not aligned."),
         Column("shift_ppm", "float", "The median correction to its m/z.", 4),
         Column("correlation", "float", "With the cohort's median peak heights, as roots.", 4),
+        Column("run", "string", "Its column of the protein table."),
+        Column("missing", "int", "The table's features that it lacks."),
+        Column("log2_shift", "float", "What normalisation took off a run's log2 intensities.", 4),
+        Column(
+            "log2_quantiles",
+            "floats",
+            "The 5th, 25th, 50th, 75th and 95th percentiles of those, before normalisation.",
+            4,
+        ),
     ),
 )
 
@@ -61,6 +74,8 @@ PEAKS = TableSchema(
         Column("mz_sd", "float", "The standard deviation of its apex between spectra.", 4),
         Column("in_network", "bool", "Whether it is a node of the network, or merged into one."),
         Column("peptide", "string", "Its sequence, if it is a target of `quantify`."),
+        _GENE,
+        Column("description", "string", "A protein's name, as its table gives it."),
     ),
 )
 
@@ -68,7 +83,11 @@ MATRIX = TableSchema(
     "cohort/matrix",
     "A usable sample. The file can be given as `peak_table`.",
     (_SAMPLE, _CLASS, Column("subject", "string", "The subject."), _BATCH),
-    extra=Column("PEAK", "float", "The peak's height, averaged over replicates."),
+    extra=Column(
+        "PEAK",
+        "float",
+        "The peak's height, or a protein's normalised log2 intensity; the mean of replicates.",
+    ),
 )
 
 MEAN_SPECTRA = TableSchema(
@@ -98,9 +117,37 @@ DIFFERENCES = TableSchema(
     ),
 )
 
+CONTRASTS = TableSchema(
+    "cohort/contrasts",
+    "A peak or protein, and a pair of classes.",
+    (
+        _PEAK,
+        _GENE,
+        Column("contrast", "string", "`class - reference`."),
+        Column("log2_fold_change", "float", "Of `class` over `reference`.", 5),
+        Column("log2_fold_change_low", "float", "The lower end of its 95% interval.", 5),
+        Column("log2_fold_change_high", "float", "The upper end.", 5),
+        Column("p_value", "float", "For a difference between these two classes.", 5),
+        Column("q_value", "float", "The false discovery rate within this contrast.", 5),
+        Column("status", "string", "`ok`, `constant` or `too_few_values`."),
+        Column("class", "string", "The first of the pair."),
+        Column("reference", "string", "The second."),
+        Column("seen_in_class", "int", "The subjects of `class` in which it was measured."),
+        Column("seen_in_reference", "int", "Those of `reference`."),
+        Column(
+            "absent_from",
+            "string",
+            "The one of the two in which it was never detected. The fold change then rests on the "
+            "detection limit, and the true one may be far larger.",
+        ),
+        _MZ,
+    ),
+)
+
 CLASSIFIERS = TableSchema(
     "cohort/classifiers",
-    "A method, judged on samples that it was not fitted to. `batch_only` sees no peak.",
+    "A method, judged on samples that it was not fitted to. `batch_only` and `covariates_only` "
+    "see no peak.",
     (
         _METHOD,
         Column("accuracy", "float", "The share of samples given the right class.", 4),
@@ -159,8 +206,8 @@ EDGES = TableSchema(
     "cohort/edges",
     "An arc of the network.",
     (
-        Column("parent", "string", "A `peak`, or `class`."),
-        Column("child", "string", "A `peak`, or `class`."),
+        Column("parent", "string", "A `peak`, a covariate, or `class`."),
+        Column("child", "string", "A `peak`, a covariate, or `class`."),
         Column("log_bayes_factor", "float", "Natural log, against the network without it.", 5),
         Column("support", "float", "The share of bootstraps with it, in either direction.", 4),
         Column("directed", "bool", "Whether the data, or a constraint, fix its direction."),
@@ -173,8 +220,8 @@ BLANKETS = TableSchema(
     "cohort/blankets",
     "A node and a member of its Markov blanket, with aliases merged.",
     (
-        Column("node", "string", "A `peak`, or `class`."),
-        Column("member", "string", "A `peak`, or `class`."),
+        Column("node", "string", "A `peak`, a covariate, or `class`."),
+        Column("member", "string", "A `peak`, a covariate, or `class`."),
         Column("role", "string", "`parent`, `child`, or `spouse`: a child's other parent."),
     ),
 )

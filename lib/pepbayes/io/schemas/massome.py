@@ -32,7 +32,8 @@ IDENTIFICATIONS = TableSchema(
 
 PAIRS = TableSchema(
     "cohort/pairs",
-    "Two dependent peaks, and a listed form in the mass window of each.",
+    "Two dependent peaks, and a listed form in the mass window of each; or the two proteins of an "
+    "arc.",
     (
         *(
             column
@@ -46,6 +47,26 @@ PAIRS = TableSchema(
         ),
         Column("distance", "int", "Interactions between the two; empty if they are not connected."),
         Column("path", "strings", "The accessions along a shortest path."),
+        Column("known_partners", "bool", "Whether the two are listed as interacting."),
+        Column("sources", "strings", "The files that list it."),
+    ),
+)
+
+ENRICHMENT = TableSchema(
+    "cohort/enrichment",
+    "A distance in the massome. Empty unless arcs join features that name their proteins.",
+    (
+        Column("max_distance", "int", "1 for known partners; 2 adds those that share a partner."),
+        Column("arcs", "int", "The arcs between two different proteins of the massome."),
+        Column("observed", "int", "Those whose ends are so close."),
+        Column(
+            "expected", "float", "The same with nodes of like degree in the massome exchanged.", 4
+        ),
+        Column("enrichment", "float", "Observed over expected.", 4),
+        Column("p_value", "float", "The share of such exchanges with as many.", 4),
+        Column(
+            "status", "string", "`ok`, or `circular` if known interactions steered the network."
+        ),
     ),
 )
 
