@@ -45,7 +45,7 @@ class Spectrum:
     polarity: Literal["positive", "negative"] | None = None
     centroided: bool | None = None
     activation: str = ""
-    """`CID`, `HCD`, `ETD`, `ECD`, `EThcD`, `UVPD`, or another name as the file gives it."""
+    """`CID`, `HCD`, `ETD`, `ECD`, `EAD`, `EThcD`, `UVPD`, or another name as the file gives it."""
     analyzer: Literal["ion_trap", "high_resolution"] | None = None
     isolation_width: float | None = None
     """The whole window, in m/z."""
@@ -57,6 +57,38 @@ class Spectrum:
     """The known peptide of a labelled spectrum, in ProForma."""
     readings: tuple[Reading, ...] = ()
     """What recalibration made of the precursor. A search takes these over what the file says."""
+    fault: str = ""
+    """Why the spectrum could not be read, such as a NaN. It then has no points."""
+    parent_id: str = ""
+    """The `native_id` of the scan, one level down, in which the precursor was picked."""
+    selected_mz: tuple[float, ...] = ()
+    """Every precursor's m/z, if there are several: the notches of an SPS scan, say."""
+    isolation_target: float | None = None
+    """The m/z that was aimed at. `precursor_mz` may be a lighter isotope of it."""
+    isolation_offset: float = 0.0
+    """From the target to the middle of the window, in m/z."""
+    scan_windows: tuple[tuple[float, float], ...] = ()
+    """The m/z ranges that were measured; some converters give the range of the points."""
+    scan_mode: str = ""
+    """What sets a series of scans apart: `SIM`, Waters' `function=2`, Sciex's `experiment=2`."""
+    faims_voltage: float | None = None
+    """The compensation voltage."""
+    mobility: float | None = None
+    """Drift time in milliseconds, or inverse reduced mobility, as the instrument measures it."""
+
+    @property
+    def isolation_window(self) -> tuple[float, float] | None:
+        """The lowest and the highest m/z that were let through."""
+        target = self.isolation_target or self.precursor_mz
+        if not (target and self.isolation_width):
+            return None
+        middle = target + self.isolation_offset
+        return middle - self.isolation_width / 2, middle + self.isolation_width / 2
+
+    @property
+    def series(self) -> tuple[object, ...]:
+        """Equal for scans whose intensities compare, within their `scan_windows`."""
+        return self.ms_level, self.polarity, self.analyzer, self.scan_mode, self.faims_voltage
 
     def with_peaks(self, mz: Floats, intensity: Floats) -> Self:
         """The same spectrum with other peaks."""

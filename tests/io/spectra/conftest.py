@@ -30,13 +30,14 @@ def run():
         return Spectrum(mz, intensity, **named | common | fields)
 
     fragments = {"ms_level": 2, "precursor_mz": 500.25, "isolation_width": 2.0}
+    fragments["parent_id"] = "scan=11"
     return [
         scan(0, 300, ms_level=1, centroided=False, analyzer="high_resolution", spot="B7"),
         scan(1, **fragments, charges=(2,), activation="HCD", analyzer="high_resolution"),
         scan(2, **fragments, charges=(2, 3), activation="CID", analyzer="ion_trap"),
         scan(3, 0, **fragments),
         scan(4, **fragments, charges=(5,), activation="ETD", polarity="negative"),
-        scan(5, ms_level=2),
+        scan(5, ms_level=2, parent_id="scan=11"),
     ]
 
 
@@ -46,6 +47,7 @@ def facts():
 
     def of(spectrum):
         fields = {name: getattr(spectrum, name) for name in Spectrum.__slots__}
+        fields["isolation_target"] = spectrum.isolation_target or spectrum.precursor_mz
         return fields | {"mz": spectrum.mz.tolist(), "intensity": spectrum.intensity.tolist()}
 
     return of

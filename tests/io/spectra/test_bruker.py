@@ -30,7 +30,7 @@ def test_a_tree_reads_in_plate_order_with_its_calibration(tmp_path):
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"NTBCal": "<V1.0CTOF2CalibrationConstants 48 0.25 1 1 1 1 1 2>"}, "cubic calibration"),
+        ({"NTBCal": "<V1.0CTOF2CalibrationConstants 48 0.25>"}, "without its constants"),
         ({"SPType": 2}, "LIFT"),
         ({"HPClUse": "yes", "HPClOrd": 3}, "without its coefficients"),
         ({"ML1": 0}, "rising m/z axis"),
@@ -58,3 +58,23 @@ def test_real_acquisitions_agree_with_brukers_export(shared_data, tree, export):
     edge = (mz > 735) & (mz < 737)  # where the high-precision correction sets in
     np.testing.assert_allclose(mz[~edge], exported_mz[~edge], rtol=2e-6)
     np.testing.assert_allclose(mz, exported_mz, atol=0.03)
+
+
+def test_a_cubic_calibration_inverts_its_polynomial(tmp_path):
+    constants = "68779.2 200 363.27 318325.9 -0.198 0.00112 0.19 2"
+    acquire(tmp_path, "A1", NTBCal=f"<V3.0CCalibrator V1.0CTOF2CalibrationConstants {constants} >")
+    (spectrum,) = read_spectra(tmp_path)
+    root = np.sqrt(spectrum.mz + 0.19)
+    times = 363.27 + np.sqrt(1e12 / 318325.9) * root - 0.198 * root**2 + 0.00112 * root**3
+    np.testing.assert_allclose(times, 68779.2 + 200 * np.arange(50), rtol=1e-12)
+
+
+def test_a_real_cubic_calibration_is_within_a_tenth_of_a_ppm_of_its_export(shared_data):
+    folder = shared_data / "cohorts/bruker_flex/cubic"
+    (ours,), (export,) = read_spectra(folder / "0_E7"), read_spectra(folder / "0_E7.mzXML.gz")
+    assert np.array_equal(
+        ours.intensity[ours.intensity > 0], export.intensity[export.intensity > 0]
+    )
+    np.testing.assert_allclose(
+        ours.mz[ours.intensity > 0], export.mz[export.intensity > 0], rtol=1e-7
+    )

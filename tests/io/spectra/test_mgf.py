@@ -74,7 +74,8 @@ SAVED_AS = {
     "comments": "# made by x\n" + CLEAN.replace("200.25", "; note\n200.25"),
     "third column": CLEAN.replace(PEAKS, PEAKS.replace("\n", " 1+\n")),
     "unsorted": CLEAN.replace(PEAKS, "300.125 30\n100.5 10\n200.25 20.5\n"),
-    "repeated m/z": CLEAN.replace(PEAKS, PEAKS + "200.25 20.5\n"),
+    "repeated m/z": CLEAN.replace(PEAKS, "100.5 10\n200.25 8\n300.125 30\n200.25 12.5\n"),
+    "vendors' keys": CLEAN.replace("CHARGE", "1/K0=0.91\n_DISTILLER_RAWFILE[0]={1}a=b\nCHARGE"),
     "zero intensity": CLEAN.replace(PEAKS, PEAKS + "400 0\n"),
     "no last line end": CLEAN.rstrip(),
 }
@@ -100,11 +101,6 @@ def test_uneven_lines_cannot_shift_the_columns(read):
         (CLEAN + CLEAN[:70], "line 10: is cut short"),
         (CLEAN + "BEGIN I", "is cut short"),
         (CLEAN[:-9] + CLEAN, "BEGIN IONS has no END IONS"),
-        (CLEAN + entry(peaks="100 abc\n"), r"spectrum 2 \(from line 10\): '100 abc' is neither"),
-        (entry(peaks="100-2 3\n"), "is neither a peak"),
-        (entry(peaks="100 2\n200 1e\n"), "is neither a peak"),
-        (entry("CHARGE=two"), "'two' is not a charge"),
-        (entry(peaks="100 nan\n"), "'100 nan' is neither"),
         ("COM=nothing\n", "holds no spectra"),
         ("", "is empty"),
     ],
@@ -113,6 +109,46 @@ def test_faults_are_named(read, text, message):
     with pytest.raises(InputError, match=message) as raised:
         read(text, "run.mgf")
     assert raised.value.file.endswith("run.mgf")
+
+
+@pytest.mark.parametrize(
+    ("bad", "fault"),
+    [
+        *((entry(peaks=f"100 {word}\n"), "neither") for word in ("abc", "nan", "-inf", "1.#QNAN")),
+        (entry(peaks="100 1e999\n"), "not a finite number"),
+        (entry(peaks="100-2 3\n"), "neither a peak"),
+        (entry(peaks="100 2\n200 1e\n"), "neither a peak"),
+        (entry("CHARGE=two"), "'two' is not a charge"),
+        (entry("PEPMASS=heavy"), "'heavy' is not a number"),
+    ],
+)
+def test_a_bad_value_costs_its_spectrum_alone(read, caplog, bad, fault):
+    spectra = read(CLEAN + bad + CLEAN)
+    assert [len(spectrum.mz) for spectrum in spectra] == [3, 0, 3]
+    assert fault in spectra[1].fault
+    assert "1 of 3 spectra cannot be read. The first is spectrum 2" in caplog.text
+    assert "from line 10" in caplog.text
+
+
+def test_the_first_of_several_precursors_leads(read, caplog):
+    (spectrum,) = read(entry("PEPMASS=582.3 100 2+", "PEPMASS=581.9 50 3+", "CHARGE=3+"))
+    assert (spectrum.precursor_mz, spectrum.charges) == (582.3, (2,))
+    assert spectrum.selected_mz == (582.3, 581.9)
+    assert "several PEPMASS lines" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text", [entry("PEPMASS=1000", "CHARGE=Mr"), "CHARGE=Mr\n" + entry("PEPMASS=1000")]
+)
+def test_a_neutral_mass_is_not_taken_for_an_mz(read, text):
+    (spectrum,) = read(text)
+    assert (spectrum.precursor_mz, spectrum.charges) == (pytest.approx(1001.007276), (1,))
+
+
+@pytest.mark.parametrize("field", ["1/K0=0.91", "ION_MOBILITY=500.25 0.91"])
+def test_a_precursors_mobility_is_kept(read, field):
+    (spectrum,) = read(entry(field))
+    assert (spectrum.mobility, spectrum.ion_mobility) == (0.91, False)
 
 
 def test_what_is_written_reads_back_across_blocks(tmp_path, run):

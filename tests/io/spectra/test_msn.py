@@ -1,7 +1,5 @@
 import pytest
 
-from pepbayes.errors import InputError
-
 TEXT = (
     "H\tExtractor\tx\n"
     "S\t0017\t0017\t500.25\nI\tRTime\t1.5\nZ\t2\t999.49\nZ\t3\t1498.74\n100.5 10\n200.25 20\n"
@@ -18,6 +16,6 @@ def test_fields_and_a_precursor_known_only_by_its_mass(read):
     assert (survey.index, survey.ms_level, survey.intensity.tolist()) == (2, 1, [0, 7])
 
 
-def test_a_fault_names_its_scan(read):
-    with pytest.raises(InputError, match=r"spectrum 1 \('scan=0017'\): '200.25 x'"):
-        read(TEXT.replace("200.25 20", "200.25 x"))
+def test_a_bad_value_costs_its_scan_alone(read):
+    spectra = read(TEXT.replace("200.25 20", "200.25 x"))
+    assert [bool(each.fault) for each in spectra] == [True, False, False]

@@ -98,8 +98,8 @@ def test_mzml_mobility_scans_are_told_from_merged_ones(read, mzml):
 
 
 def test_mzml_with_another_compression_is_refused(read, mzml):
-    with pytest.raises(InputError, match="zstd compression"):
-        read(mzml.replace('1000574" name="zlib', '1003780" name="zstd'))
+    with pytest.raises(InputError, match="uses truncation, delta prediction and zlib compression"):
+        read(mzml.replace('1000574" name="', '1003089" name="truncation, delta prediction and '))
 
 
 def scan(number, level, dtype, compress, inner=""):

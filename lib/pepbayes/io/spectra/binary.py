@@ -13,26 +13,42 @@ from pepbayes.io.spectra.points import SpectrumFault, check_size
 _MAX_BYTES = 16 * limits.MAX_PEAKS
 
 
-def decode_bytes(text: str | None, *, compressed: bool) -> bytes:
-    """Undo base64, then zlib. A character out of place is a fault, never skipped."""
+def from_base64(text: str | None) -> bytes:
+    """A character out of place is a fault, never skipped."""
     try:
         try:
-            data = binascii.a2b_base64(text or "", strict_mode=True)
+            return binascii.a2b_base64(text or "", strict_mode=True)
         except binascii.Error:
-            data = binascii.a2b_base64("".join((text or "").split()), strict_mode=True)
+            return binascii.a2b_base64("".join((text or "").split()), strict_mode=True)
     except ValueError:
         raise SpectrumFault("its base64 data are corrupt") from None
-    if not (compressed and data):
-        return data
+
+
+def from_zlib(data: bytes) -> bytes:
+    """Unpack, up to the limit of a spectrum's size."""
     stream = zlib.decompressobj()
     try:
-        data = stream.decompress(data, _MAX_BYTES + 16)
+        unpacked = stream.decompress(data, _MAX_BYTES + 16)
     except zlib.error:
         raise SpectrumFault("its zlib data are corrupt") from None
-    check_size(len(data) // 16)
-    if not stream.eof:
+    check_size(len(unpacked) // 16)
+    if data and not stream.eof:
         raise SpectrumFault("its zlib data are cut short")
-    return data
+    return unpacked
+
+
+def from_zstd(data: bytes) -> bytes:
+    """Unpack, up to the limit of a spectrum's size."""
+    import pyarrow as pa
+
+    stream, unpacked = pa.CompressedInputStream(pa.BufferReader(data), "zstd"), bytearray()
+    try:
+        while piece := stream.read(1 << 16):
+            unpacked += piece
+            check_size(len(unpacked) // 16)
+    except OSError:
+        raise SpectrumFault("its zstd data are corrupt") from None
+    return bytes(unpacked)
 
 
 def to_numbers(data: bytes, dtype: str) -> NDArray[Any]:
@@ -42,7 +58,23 @@ def to_numbers(data: bytes, dtype: str) -> NDArray[Any]:
     return np.frombuffer(data, dtype)
 
 
-def encode(numbers: NDArray[Any], dtype: str, *, compress: bool) -> str:
-    """The inverse of `decode_bytes` and `to_numbers`."""
-    data = np.asarray(numbers, dtype).tobytes()
-    return binascii.b2a_base64(zlib.compress(data, 1) if compress else data, newline=False).decode()
+def unshuffle(data: bytes, dtype: str) -> NDArray[Any]:
+    """Numbers stored as all their first bytes, then all their second bytes, and so on."""
+    planes = to_numbers(data, dtype).view(np.uint8).reshape(np.dtype(dtype).itemsize, -1)
+    return to_numbers(planes.T.tobytes(), dtype)
+
+
+def look_up(data: bytes, dtype: str) -> NDArray[Any]:
+    """Numbers stored as a shuffled dictionary of values, then shuffled indices into it."""
+    try:
+        indices_start, entries = to_numbers(data[:16], "<u8").tolist()
+        indices = unshuffle(data[indices_start:], np.min_scalar_type(entries).str)
+        return unshuffle(data[16:indices_start], dtype)[indices]
+    except (ValueError, IndexError):
+        raise SpectrumFault("its dictionary of values is corrupt") from None
+
+
+def encode(numbers: NDArray[Any], dtype: str) -> str:
+    """Numbers as zlib data in base64."""
+    data = zlib.compress(np.asarray(numbers, dtype).tobytes(), 1)
+    return binascii.b2a_base64(data, newline=False).decode()

@@ -17,6 +17,7 @@ from pepbayes.spectrum import Floats, Spectrum
 
 _FIELD = re.compile(r"^##[$.]?([^=\n]+)=(.*(?:\n(?!##).*)*)", re.MULTILINE)
 _HPC = re.compile(r"VectorDouble \d+ (.*?) c2 ")
+_CUBIC = re.compile(r"CTOF2CalibrationConstants((?: \S+){7})")
 _EXPORT = "Export it as mzML or mzXML with flexAnalysis, CompassXport or msconvert"
 
 Fields = dict[str, str]
@@ -52,13 +53,12 @@ def _spectrum(folder: Path) -> Spectrum:
     counts = to_numbers(data, ">i4" if _number(fields, "BYTORDA") else "<i4")
     if len(counts) < points:
         raise SpectrumFault(f"fid is cut short: it holds {len(counts)} of {points} points")
-    times = _number(fields, "DELAY") + _number(fields, "DW") * np.arange(len(counts))
     with np.errstate(all="ignore"):
-        mz = _calibrate(times, fields)
+        mz = _calibrate(len(counts), fields)
     if not (np.isfinite(mz).all() and mz.any()) or (np.diff(mz[mz > 0]) <= 0).any():
         raise SpectrumFault("its calibration does not give a rising m/z axis")
     return Spectrum(
-        *clean_points(mz, counts, drop_zeros=False),
+        *clean_points(mz, counts, drop_zeros=False, one_curve=True),
         title=fields.get("CMT1", ""),
         ms_level=1,
         polarity="negative" if fields.get("IONIZATION MODE", "").endswith("-") else "positive",
@@ -68,16 +68,32 @@ def _spectrum(folder: Path) -> Spectrum:
     )
 
 
-def _calibrate(times_ns: Floats, fields: Fields) -> Floats:
-    """Solve time = ML2 + sqrt(1e12 / ML1) r + ML3 r^2 for the root r of m/z."""
+def _calibrate(points: int, fields: Fields) -> Floats:
+    """Solve time = ML2 + sqrt(1e12 / ML1) u + ML3 u^2 + A3 u^3 for u = sqrt(m/z + offset).
+
+    Older instruments have neither A3 nor the offset. `NTBCal` gives those, and the other
+    constants with all their digits: `DELAY` alone is cut to whole nanoseconds.
+    """
     lift = _number(fields, "LIFT1", 0) and _number(fields, "LIFT2", 0)
     if lift or _number(fields, "TLIFT", 0) or _number(fields, "SPTYPE", 0):
         raise SpectrumFault("is a LIFT or PSD spectrum, whose calibration cannot be reproduced")
-    if "CTOF2CalibrationConstants" in fields.get("NTBCAL", ""):
-        raise SpectrumFault("has a cubic calibration, which cannot be reproduced exactly")
-    linear = np.sqrt(np.divide(1e12, _number(fields, "ML1")))
-    flight = np.maximum(times_ns - _number(fields, "ML2"), 0)
-    mz = (2 * flight / (linear + np.sqrt(linear**2 + 4 * _number(fields, "ML3") * flight))) ** 2
+    if "CTOF2CalibrationConstants" not in fields.get("NTBCAL", ""):
+        constants = [_number(fields, key) for key in ("DELAY", "DW", "ML2", "ML1", "ML3")] + [0, 0]
+    elif stated := _CUBIC.search(fields["NTBCAL"]):
+        constants = [parse_number(word) for word in stated[1].split()]
+    else:
+        raise SpectrumFault("has a cubic calibration without its constants")
+    delay_ns, step_ns, zero_ns, scale, quadratic, cubic, offset = constants
+    linear = np.sqrt(np.divide(1e12, scale))
+    flight = np.maximum(delay_ns + step_ns * np.arange(points) - zero_ns, 0)
+    root = 2 * flight / (linear + np.sqrt(linear**2 + 4 * quadratic * flight))
+    if cubic:
+        excess = np.polynomial.Polynomial([0, linear, quadratic, cubic])
+        for _ in range(8):  # Newton's method, from the root without the small cubic term
+            root -= (excess(root) - flight) / excess.deriv()(root)
+        if not np.allclose(excess(root), flight, rtol=1e-10):
+            raise SpectrumFault("has a cubic calibration that does not cover its times")
+    mz = root**2 - offset
     if fields.get("HPCLUSE") == "yes" and _number(fields, "HPCLORD", 0):
         return _high_precision(mz, fields)
     return mz

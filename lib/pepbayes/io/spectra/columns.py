@@ -42,7 +42,7 @@ def read_columns(path: AnyPath) -> Iterator[Spectrum]:
     try:
         layout, table = (_workbook if read_head(path, 2) == b"PK" else _text)(path)
         mz, intensity = _by_name(layout) or _by_shape(table, layout.width)
-        points = clean_points(table[:, mz], table[:, intensity], drop_zeros=False)
+        points = clean_points(table[:, mz], table[:, intensity], drop_zeros=False, one_curve=True)
     except SpectrumFault as fault:
         remedy = "Give it two columns, under a header that names them mz and intensity"
         raise InputError(str(fault), file=path, remedy=remedy) from None

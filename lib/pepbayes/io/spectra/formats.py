@@ -1,5 +1,6 @@
 """Tell a file's format by its content, and read it."""
 
+import logging
 import os
 import re
 from collections import Counter
@@ -53,18 +54,26 @@ def read_spectra(path: AnyPath, ms_levels: Collection[int] | None = None) -> Ite
     """Stream the spectra of a file in any format, gzipped or not.
 
     `ms_levels` keeps those levels, and spectra whose file states none; `Spectrum.index` counts
-    them all. A broken file raises `InputError`, as does one with nothing to give.
+    them all. A spectrum with an unusable value comes without points, and with its `fault`. A
+    broken file raises `InputError`, as does one with nothing to give.
     """
     skipped: Counter[int] = Counter()
-    found = False
+    found, faulty, place, fault = 0, 0, "", ""
     for spectrum in _read(path, ms_levels):
         if ms_levels is None or spectrum.ms_level is None or spectrum.ms_level in ms_levels:
-            found = True
+            found, faulty = found + 1, faulty + bool(spectrum.fault)
+            if spectrum.fault and not fault:
+                place, fault = f"spectrum {spectrum.index + 1}", spectrum.fault
             yield spectrum
         else:
             skipped[spectrum.ms_level] += 1
     if not found:
         raise nothing_usable(path, ms_levels or (), skipped)
+    if faulty:
+        logging.getLogger("pepbayes").warning(
+            f"{path}: {faulty:,} of {found:,} spectra cannot be read. "
+            f"The first is {place}: {fault}."
+        )
 
 
 def nothing_usable(path: AnyPath, wanted: Collection[int], held: Mapping[int, int]) -> InputError:

@@ -1,15 +1,20 @@
-"""What an XML file's words say of the analyzer and the fragmentation of a scan."""
+"""What an XML file's words say of how a scan was measured."""
 
 import re
 from collections.abc import Collection, Mapping
-from typing import Literal
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
 Analyzer = Literal["ion_trap", "high_resolution"] | None
 
 _HIGH = re.compile(r"orbitrap|ft-?ms|ft-?icr|fourier|tof|time.of.flight|astral|exactive", re.I)
 _TRAP = re.compile(r"trap|itms|\bit\b|ltq|lcq", re.I)
 _HYBRID = re.compile(r"ltq.*(?:orbitrap|ft)|orbitrap (?:velos|elite|fusion|eclipse|ascend|i)", re.I)
-_FILTER_ACTIVATION = re.compile(r"@(cid|hcd|etd|ecd|uvpd)")
+_STAGE = re.compile(r"(\d+\.\d+)((?:@[a-z]+[\d.]*)+)")
+_METHOD = re.compile(r"cid|hcd|etd|ecd|uvpd")
+_WINDOW = re.compile(r"(\d+\.\d+)-(\d+\.\d+)")
+_VOLTAGE = re.compile(r"\bcv=(-?\d+(?:\.\d+)?)")
+_MODE = re.compile(r"\b(?:SIM|SRM|Z|sid=[\d.]*[1-9][\d.]*)(?= )")
 _BY_FILTER: dict[str, Analyzer] = {
     "ITMS": "ion_trap",
     "FTMS": "high_resolution",
@@ -28,18 +33,41 @@ def analyzers(configurations: Mapping[str, tuple[str, str]]) -> dict[str, Analyz
     return {} if hybrid and len(set(found.values())) == 1 else found
 
 
-def analyzer_of_filter(filter_line: str) -> Analyzer:
-    """From Thermo's summary of a scan: `ITMS + c NSI d Full ms2 457.72@cid35.00`."""
-    return _BY_FILTER.get(filter_line[:4])
+class Filter(NamedTuple):
+    """Thermo's summary of a scan: `ITMS + c NSI cv=-45.00 d Full ms2 457.72@cid35.00 [115-930]`."""
+
+    analyzer: Analyzer
+    stages_mz: list[float]
+    """The m/z isolated at each stage."""
+    methods: list[str]
+    """Of the last stage."""
+    scan_windows: tuple[tuple[float, float], ...]
+    scan_mode: str
+    faims_voltage: float | None
 
 
-def activation(methods: Collection[str], filter_line: str) -> str:
+@lru_cache(maxsize=16)
+def parse_filter(line: str) -> Filter:
+    """An empty line, as other makers' files have, says nothing."""
+    line = line[:2000]
+    stages, voltage = _STAGE.findall(line), _VOLTAGE.search(line)
+    windows = _WINDOW.findall(line.partition("[")[2])
+    return Filter(
+        _BY_FILTER.get(line[:4]),
+        [float(mz) for mz, _ in stages],
+        [name.upper() for name in _METHOD.findall(stages[-1][1])] if stages else [],
+        tuple((float(low), float(high)) for low, high in windows),
+        " ".join(_MODE.findall(line)),
+        float(voltage[1]) if voltage else None,
+    )
+
+
+def activation(methods: Collection[str]) -> str:
     """One name for the methods that a file lists for a scan."""
-    names = {*methods, *map(str.upper, _FILTER_ACTIVATION.findall(filter_line))}
-    if "EThcD" in names or {"ETD", "HCD"} <= names:
+    if "EThcD" in methods or {"ETD", "HCD"} <= set(methods):
         return "EThcD"
-    known = (name for name in ("ETD", "ECD", "UVPD", "HCD", "CID") if name in names)
-    return next(known, min(names, default=""))
+    known = (name for name in ("ETD", "EAD", "ECD", "UVPD", "HCD", "CID") if name in methods)
+    return next(known, min(methods, default=""))
 
 
 def _kind(words: str) -> Analyzer:

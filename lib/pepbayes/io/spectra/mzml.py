@@ -1,15 +1,16 @@
 """mzML 1.1, indexed or not. Terms are matched by their accession in the PSI-MS vocabulary."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
+from pepbayes.errors import InputError
 from pepbayes.io.spectra import binary, instruments, numpress, scans
-from pepbayes.io.spectra.points import SpectrumFault, clean_points
+from pepbayes.io.spectra.lineage import Lineage
+from pepbayes.io.spectra.points import NO_POINTS, BadValue, SpectrumFault, clean_points
 from pepbayes.io.text import AnyPath
 from pepbayes.io.xml import Element, read_elements
 from pepbayes.spectrum import Floats, Spectrum
@@ -27,6 +28,9 @@ SELECTED_MZ, OLD_MZ, CHARGE, POSSIBLE_CHARGE = (
 )
 TARGET_MZ, LOWER_OFFSET, UPPER_OFFSET = "MS:1000827", "MS:1000828", "MS:1000829"
 MZ_ARRAY, INTENSITY_ARRAY = "MS:1000514", "MS:1000515"
+WINDOW_LOW, WINDOW_HIGH = "MS:1000501", "MS:1000500"
+SIM, FAIMS_VOLTAGE, SELEXION_VOLTAGE = "MS:1000582", "MS:1001581", "MS:1003371"
+DRIFT_TIME, INVERSE_MOBILITY = "MS:1002476", "MS:1002815"
 ZLIB, UNCOMPRESSED = "MS:1000574", "MS:1000576"
 ACTIVATIONS = {
     "MS:1000133": "CID",
@@ -46,16 +50,15 @@ ACTIVATIONS = {
 }
 
 _TYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
-_NUMPRESS = {
-    "MS:1002312": numpress.decode_linear,
-    "MS:1002313": numpress.decode_pic,
-    "MS:1002314": numpress.decode_slof,
-    "MS:1002746": numpress.decode_linear,
-    "MS:1002747": numpress.decode_pic,
-    "MS:1002748": numpress.decode_slof,
+_NUMPRESS: dict[str, Callable[[bytes], Floats]] = {
+    **dict.fromkeys(["MS:1002312", "MS:1002746", "MS:1003783"], numpress.decode_linear),
+    **dict.fromkeys(["MS:1002313", "MS:1002747", "MS:1003784"], numpress.decode_pic),
+    **dict.fromkeys(["MS:1002314", "MS:1002748", "MS:1003785"], numpress.decode_slof),
 }
-_WITH_ZLIB = frozenset([ZLIB, "MS:1002746", "MS:1002747", "MS:1002748"])
-_MOBILITY = frozenset(["MS:1002476", "MS:1002815"])  # drift time, inverse reduced mobility
+_LAYOUTS = {"MS:1003781": binary.unshuffle, "MS:1003782": binary.look_up}
+_WITH_ZLIB = frozenset([ZLIB, "MS:1003088", "MS:1002746", "MS:1002747", "MS:1002748"])
+_WITH_ZSTD = frozenset(f"MS:{number}" for number in range(1003780, 1003786))
+_COMPRESSIONS = frozenset([UNCOMPRESSED, *_WITH_ZLIB, *_WITH_ZSTD, *_NUMPRESS])
 _SECONDS = {
     "UO:0000031": 60,
     "MS:1000038": 60,
@@ -64,6 +67,7 @@ _SECONDS = {
     "UO:0000032": 3600,
 }
 _SCAN_NUMBER = re.compile(r"\b(?:scan|scanId|spectrum)=(\d+)")
+_SERIES = re.compile(r"\b(?:function|experiment)=\d+")
 _TAGS = ("referenceableParamGroup", "instrumentConfiguration", "spectrum", "chromatogram", "offset")
 
 Terms = dict[str, Any]
@@ -98,87 +102,174 @@ class _Header:
 
 def read_mzml(path: AnyPath, ms_levels: Collection[int] | None = None) -> Iterator[Spectrum]:
     """Stream the spectra. Those of other levels come without their points, which saves time."""
-    header = _Header()
+    header, lineage, chromatograms = _Header(), Lineage(), 0
     with scans.naming_the_scan(path) as position:
         for tag, element in read_elements(path, _TAGS):
             if tag == "spectrum":
                 position.advance(element.get("id", ""))
-                yield _spectrum(element, position.index, header, ms_levels)
+                yield _spectrum(element, position.index, header, lineage, ms_levels)
             elif tag in _TAGS[:2]:
                 header.add(tag, element)
+            chromatograms += tag == "chromatogram"
+    if chromatograms and position.index < 0:
+        raise InputError(
+            f"holds {chromatograms:,} chromatogram{'s' * (chromatograms > 1)} and no spectra",
+            file=path,
+            remedy="Give a run with full scans; the transitions of SRM or MRM cannot be used",
+        )
 
 
 def _spectrum(
-    element: Element, index: int, header: _Header, ms_levels: Collection[int] | None
+    element: Element,
+    index: int,
+    header: _Header,
+    lineage: Lineage,
+    ms_levels: Collection[int] | None,
 ) -> Spectrum:
-    terms = header.terms(element)
-
-    def text(key: str) -> str:
-        return terms[key].get("value", "") if key in terms else ""
-
-    def number(key: str) -> float | None:
-        return scans.number(terms[key].get("value")) if key in terms else None
-
-    precursor_mz = number(SELECTED_MZ) or number(OLD_MZ) or number(TARGET_MZ)
-    level = scans.level(text(MS_LEVEL)) or (2 if precursor_mz and MS1_SPECTRUM not in terms else 1)
+    terms, native_id = header.terms(element), element.get("id", "")
+    has_precursor = _precursor_mz(terms) and MS1_SPECTRUM not in terms
+    level = scans.level(_text(terms, MS_LEVEL)) or (2 if has_precursor else 1)
+    summary = instruments.parse_filter(_text(terms, FILTER) or _text(terms, "filter string"))
+    precursors = _last_stage(element, level, header, lineage, summary)
+    ion = header.terms(precursors[0]) if precursors and level > 2 else terms
     centroided = True if CENTROID in terms else False if PROFILE in terms else None
-    mz = intensity = np.empty(0)
+    mz, intensity, fault = NO_POINTS, NO_POINTS, ""
     if ms_levels is None or level in ms_levels:
-        mz, intensity = _points(element, header, drop_zeros=bool(centroided))
-    filter_line = text(FILTER) or text("filter string")
-    native_id = element.get("id", "")
+        try:
+            mz, intensity = _points(element, header, centroided)
+        except BadValue as error:
+            fault = str(error)
     scan_number = _SCAN_NUMBER.search(native_id)
-    return Spectrum(
+    width, offset = _isolation(ion)
+    mobility = _number(terms, DRIFT_TIME, INVERSE_MOBILITY)
+    voltage = _number(terms, FAIMS_VOLTAGE, SELEXION_VOLTAGE)
+    spectrum = Spectrum(
         mz,
         intensity,
-        precursor_mz=precursor_mz or None,
-        charges=scans.charges([text(CHARGE)]) or _possible_charges(element),
+        precursor_mz=_precursor_mz(ion),
+        charges=scans.charges([_text(ion, CHARGE)]) or _possible_charges(element),
         index=index,
         native_id=native_id,
-        title=text(TITLE),
-        scans=scan_number[1] if scan_number else text(PEAK_LIST_SCANS),
+        title=_text(terms, TITLE),
+        scans=scan_number[1] if scan_number else _text(terms, PEAK_LIST_SCANS),
         ms_level=level,
         retention_time=_seconds(terms.get(START_TIME, {})),
         polarity="negative" if NEGATIVE in terms else "positive" if POSITIVE in terms else None,
         centroided=centroided,
         activation=instruments.activation(
-            [ACTIVATIONS[key] for key in ACTIVATIONS.keys() & terms.keys()], filter_line
+            [ACTIVATIONS[key] for key in ACTIVATIONS.keys() & ion.keys()] + summary.methods
         ),
-        analyzer=instruments.analyzer_of_filter(filter_line) or _analyzer(element, header),
-        isolation_width=(number(LOWER_OFFSET) or 0) + (number(UPPER_OFFSET) or 0) or None,
-        ion_mobility=not _MOBILITY.isdisjoint(terms) and _is_one_of_a_frame(native_id),
+        analyzer=summary.analyzer or _analyzer(element, header),
+        isolation_width=width,
+        ion_mobility=mobility is not None and _is_one_of_a_frame(native_id),
         spot=element.get("spotID", ""),
+        fault=fault,
+        parent_id=precursors[0].get("spectrumRef", "") if precursors else "",
+        selected_mz=_selected_mz(precursors, header),
+        isolation_target=_number(ion, TARGET_MZ) or None,
+        isolation_offset=offset,
+        scan_windows=summary.scan_windows or _scan_windows(element, header),
+        scan_mode=summary.scan_mode
+        or " ".join(_SERIES.findall(native_id) + ["SIM"] * (SIM in terms)),
+        faims_voltage=summary.faims_voltage if voltage is None else voltage,
+        mobility=mobility,
+    )
+    return lineage.with_parent(spectrum, summary.stages_mz)
+
+
+def _text(terms: Terms, key: str) -> str:
+    return terms[key].get("value", "") if key in terms else ""
+
+
+def _number(terms: Terms, *keys: str) -> float | None:
+    """Of the first of these terms that is there."""
+    for key in keys:
+        if key in terms:
+            return scans.number(terms[key].get("value"))
+    return None
+
+
+def _precursor_mz(terms: Terms) -> float | None:
+    return (
+        _number(terms, SELECTED_MZ) or _number(terms, OLD_MZ) or _number(terms, TARGET_MZ) or None
     )
 
 
-def _points(element: Element, header: _Header, *, drop_zeros: bool) -> tuple[Floats, Floats]:
-    arrays = {}
+def _last_stage(
+    element: Element, level: int, header: _Header, lineage: Lineage, summary: instruments.Filter
+) -> list[Element]:
+    """The precursors picked in the parent scan."""
+    precursors = list(element.iterfind("{*}precursorList/{*}precursor"))
+    if level < 3 or len(precursors) < 2:
+        return precursors
+
+    def is_earlier(precursor: Element) -> bool:
+        terms = header.terms(precursor)
+        if picked_at := scans.level(_text(terms, "ms level")):
+            return picked_at < level - 1
+        source, target = precursor.get("spectrumRef"), _number(terms, TARGET_MZ, SELECTED_MZ)
+        return lineage.is_earlier_stage(level, source, target, summary.stages_mz)
+
+    return [each for each in precursors if not is_earlier(each)] or precursors
+
+
+def _selected_mz(precursors: list[Element], header: _Header) -> tuple[float, ...]:
+    ions = [ion for each in precursors for ion in list(each.iter("{*}selectedIon")) or [each]]
+    if len(ions) < 2:
+        return ()
+    found = tuple(dict.fromkeys(filter(None, (_precursor_mz(header.terms(ion)) for ion in ions))))
+    return found if len(found) > 1 else ()
+
+
+def _isolation(terms: Terms) -> tuple[float | None, float]:
+    """The window's width, and the distance from its target to its middle."""
+    below, above = (abs(_number(terms, key) or 0) for key in (LOWER_OFFSET, UPPER_OFFSET))
+    target = _number(terms, TARGET_MZ) or _precursor_mz(terms) or 0
+    if 0.9 * target < below < above < 1.1 * target:  # Proteome Discoverer writes the bounds
+        below, above = target - below, above - target
+    return below + above or None, (above - below) / 2
+
+
+def _scan_windows(element: Element, header: _Header) -> tuple[tuple[float, float], ...]:
+    windows = map(header.terms, element.iter("{*}scanWindow"))
+    limits = ((_number(each, WINDOW_LOW) or 0, _number(each, WINDOW_HIGH) or 0) for each in windows)
+    return tuple(dict.fromkeys((low, high) for low, high in limits if low < high))
+
+
+def _points(element: Element, header: _Header, centroided: bool | None) -> tuple[Floats, Floats]:
+    arrays, merged = {}, "merged=" in element.get("id", "")
     for array in element.iter("{*}binaryDataArray"):
         terms = header.terms(array)
-        for kind in (MZ_ARRAY, INTENSITY_ARRAY):
-            if kind in terms:
-                arrays[kind] = values = _decode(array.findtext("{*}binary"), terms)
-                stated = scans.number(array.get("arrayLength", element.get("defaultArrayLength")))
-                if stated and len(values) != stated:
-                    raise SpectrumFault(f"holds {len(values)} points but declares {stated:.0f}")
+        if not (kinds := terms.keys() & {MZ_ARRAY, INTENSITY_ARRAY}):
+            merged |= "mobility" in _names(terms)
+            continue
+        arrays[kinds.pop()] = values = _decode(array.findtext("{*}binary"), terms)
+        stated = scans.number(array.get("arrayLength", element.get("defaultArrayLength")))
+        if stated and len(values) != stated:
+            raise SpectrumFault(f"holds {len(values)} points but declares {stated:.0f}")
     if MZ_ARRAY not in arrays and "MS:1000617" in header.terms(element):
         arrays = {}  # a UV detector's spectrum, by wavelength
-    mz, intensity = (arrays.get(kind, np.empty(0)) for kind in (MZ_ARRAY, INTENSITY_ARRAY))
-    return clean_points(mz, intensity, drop_zeros=drop_zeros)
+    mz, intensity = (arrays.get(kind, NO_POINTS) for kind in (MZ_ARRAY, INTENSITY_ARRAY))
+    one_curve = centroided is False and not merged
+    return clean_points(mz, intensity, drop_zeros=bool(centroided), one_curve=one_curve)
 
 
 def _decode(text: str | None, terms: Terms) -> NDArray[Any]:
-    data = binary.decode_bytes(text, compressed=not _WITH_ZLIB.isdisjoint(terms))
+    data = binary.from_base64(text)
+    for key in terms.keys() - _COMPRESSIONS if data else ():
+        if "compression" in (name := terms[key].get("name", "")):
+            raise SpectrumFault(f"uses {name[:80]}; only zlib, zstd and numpress are read")
+    if not _WITH_ZLIB.isdisjoint(terms):
+        data = binary.from_zlib(data)
+    elif data and not _WITH_ZSTD.isdisjoint(terms):
+        data = binary.from_zstd(data)
     if not data:
-        return np.empty(0)
-    for key, term in terms.items():
-        if key in _NUMPRESS:
-            return _NUMPRESS[key](data)
-        if key not in (ZLIB, UNCOMPRESSED) and "compression" in term.get("name", ""):
-            raise SpectrumFault(f"uses {term.get('name')[:80]}; only zlib and numpress are read")
-    for key, dtype in _TYPES.items():
-        if key in terms:
-            return binary.to_numbers(data, dtype)
+        return NO_POINTS
+    for key in terms.keys() & _NUMPRESS.keys():
+        return _NUMPRESS[key](data)
+    layout = next((_LAYOUTS[key] for key in _LAYOUTS if key in terms), binary.to_numbers)
+    for key in terms.keys() & _TYPES.keys():
+        return layout(data, _TYPES[key])
     raise SpectrumFault("does not say whether its numbers have 32 or 64 bits")
 
 

@@ -4,10 +4,9 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from pepbayes.io.spectra import binary, instruments, scans
-from pepbayes.io.spectra.points import SpectrumFault, clean_points
+from pepbayes.io.spectra.lineage import Lineage
+from pepbayes.io.spectra.points import NO_POINTS, BadValue, SpectrumFault, clean_points
 from pepbayes.io.text import AnyPath, excerpt
 from pepbayes.io.xml import Element, read_elements
 from pepbayes.spectrum import Floats, Spectrum
@@ -32,14 +31,14 @@ class _Header:
 
 def read_mzxml(path: AnyPath, ms_levels: Collection[int] | None = None) -> Iterator[Spectrum]:
     """Stream the spectra. Those of other levels come without their points, which saves time."""
-    header, unread = _Header(), None
+    header, lineage, unread = _Header(), Lineage(), None
     with scans.naming_the_scan(path) as position:
         for tag, element in read_elements(path, _TAGS, starts=True):
             if tag in ("<scan", "scan"):
                 # A scan's own content is complete once it closes, or one nested in it opens.
                 if unread is not None:
                     position.advance(f"scan={unread.get('num', position.index + 2)}")
-                    yield _spectrum(unread, position, header, ms_levels)
+                    yield _spectrum(unread, position, header, lineage, ms_levels)
                 unread = element if tag == "<scan" else None
             elif tag == "msInstrument":
                 header.add_instrument(element)
@@ -48,26 +47,43 @@ def read_mzxml(path: AnyPath, ms_levels: Collection[int] | None = None) -> Itera
 
 
 def _spectrum(
-    scan: Element, position: scans.Position, header: _Header, ms_levels: Collection[int] | None
+    scan: Element,
+    position: scans.Position,
+    header: _Header,
+    lineage: Lineage,
+    ms_levels: Collection[int] | None,
 ) -> Spectrum:
-    precursor = _child(scan, "precursorMz")
-    precursor_mz = scans.number(scan.findtext("{*}precursorMz"))
-    level = scans.level(scan.get("msLevel")) or (2 if precursor_mz else 1)
+    summary = instruments.parse_filter(scan.get("filterLine", ""))
+    precursors = list(scan.iterchildren("{*}precursorMz"))
+    level = scans.level(scan.get("msLevel"))
+    if level and level > 2:
+        precursors = _last_stage(precursors, level, lineage, summary)
+    selected_mz = tuple(filter(None, (scans.number(each.text) for each in precursors)))
+    precursor = precursors[0] if precursors else {}
+    level = level or (2 if selected_mz else 1)
     centroided = _flag(scan.get("centroided"))
     if centroided is None and level > 1:  # the file's flag is set if any level was centroided
         centroided = header.centroided
-    mz = intensity = np.empty(0)
+    mz, intensity, fault = NO_POINTS, NO_POINTS, ""
     if ms_levels is None or level in ms_levels:
-        mz, intensity = clean_points(*_points(scan), drop_zeros=bool(centroided))
-    filter_line, polarity = scan.get("filterLine", ""), scan.get("polarity")
+        one_curve = centroided is False or (centroided is None and level == 1)
+        try:
+            mz, intensity = clean_points(
+                *_points(scan), drop_zeros=bool(centroided), one_curve=one_curve
+            )
+        except BadValue as error:
+            fault = str(error)
+    polarity, parent = scan.get("polarity"), precursor.get("precursorScanNum")
     methods = precursor.get("activationMethod", "").replace("+SA", "").split("+")
     analyzer = header.analyzers.get(scan.get("msInstrumentID", ""))
     if len(header.analyzers) == 1:
         (analyzer,) = header.analyzers.values()
-    return Spectrum(
+    low, high = (scans.number(scan.get(name)) or 0 for name in ("startMz", "endMz"))
+    voltage = scans.number(scan.get("compensationVoltage"))
+    spectrum = Spectrum(
         mz,
         intensity,
-        precursor_mz=precursor_mz or None,
+        precursor_mz=selected_mz[0] if selected_mz else None,
         charges=scans.charges([precursor.get("precursorCharge")])
         or scans.charges(precursor.get("possibleCharges", "").split(",")),
         index=position.index,
@@ -77,18 +93,44 @@ def _spectrum(
         retention_time=_seconds(scan.get("retentionTime", "").strip()),
         polarity="negative" if polarity == "-" else "positive" if polarity == "+" else None,
         centroided=centroided,
-        activation=instruments.activation(methods, filter_line),
-        analyzer=instruments.analyzer_of_filter(filter_line) or analyzer,
+        activation=instruments.activation([*filter(None, methods), *summary.methods]),
+        analyzer=summary.analyzer or analyzer,
         isolation_width=scans.number(precursor.get("windowWideness")) or None,
         spot=_child(scan, "maldi").get("spotID", ""),
+        fault=fault,
+        parent_id=f"scan={parent}" if parent and parent != "0" else "",
+        selected_mz=selected_mz if len(selected_mz) > 1 else (),
+        isolation_target=summary.stages_mz[-1] if summary.stages_mz else None,
+        scan_windows=summary.scan_windows or (((low, high),) if low < high else ()),
+        scan_mode=summary.scan_mode or ("SIM" if scan.get("scanType") == "SIM" else ""),
+        faims_voltage=summary.faims_voltage if voltage is None else voltage,
     )
+    return lineage.with_parent(spectrum, summary.stages_mz)
+
+
+def _last_stage(
+    precursors: list[Element], level: int, lineage: Lineage, summary: instruments.Filter
+) -> list[Element]:
+    last = [
+        each
+        for each in precursors
+        if not lineage.is_earlier_stage(
+            level,
+            f"scan={each.get('precursorScanNum')}",
+            scans.number(each.text),
+            summary.stages_mz,
+        )
+    ]
+    return last or precursors
 
 
 def _points(scan: Element) -> tuple[Floats, Floats]:
     stated = scans.number(scan.get("peaksCount"))
-    arrays = {"m/z": np.empty(0), "intensity": np.empty(0)}
+    arrays = {"m/z": NO_POINTS, "intensity": NO_POINTS}
     for peaks in scan.iterchildren("{*}peaks") if stated != 0 else ():
-        data = binary.decode_bytes(peaks.text, compressed=peaks.get("compressionType") == "zlib")
+        data = binary.from_base64(peaks.text)
+        if peaks.get("compressionType") == "zlib":
+            data = binary.from_zlib(data)
         order = "<" if peaks.get("byteOrder") == "little" else ">"
         values = binary.to_numbers(data, order + ("f8" if peaks.get("precision") == "64" else "f4"))
         content = peaks.get("contentType") or peaks.get("pairOrder", "m/z-int")

@@ -33,12 +33,22 @@ SPECTRA = TableSchema(
         Column("ion_mobility", "bool", "Whether this is one mobility scan of a frame."),
         Column("spot", "string", "Position on a MALDI plate."),
         Column("label", "string", "The known peptide."),
-        Column("readings", "floats", "The fields of each `Reading`, end to end. From version 2."),
+        Column("readings", "floats", "The fields of each `Reading`, end to end."),
+        Column("fault", "string", "Why the spectrum could not be read."),
+        Column("parent_id", "string", "The `native_id` of the scan that the precursor is from."),
+        Column("selected_mz", "floats", "Every precursor's m/z, if there are several."),
+        Column("isolation_target", "float", "The m/z that was aimed at."),
+        Column("isolation_offset", "float", "From the target to the middle of the window."),
+        Column("scan_windows", "floats", "The lowest and highest m/z of each range measured."),
+        Column("scan_mode", "string", "What sets a series of scans apart."),
+        Column("faims_voltage", "float", "The compensation voltage."),
+        Column("mobility", "float", "Drift time, or inverse reduced mobility."),
     ],
     version=2,
 )
 
 _NAMES = [field.name for field in fields(Spectrum)]
+_SINCE_VERSION_1 = frozenset(_NAMES[: _NAMES.index("readings")])
 GROUP_SPECTRA = 256
 _GROUP_POINTS = 1_000_000
 
@@ -50,8 +60,9 @@ def save_spectra(
     with open_table(path, SPECTRA, metadata) as table:
         for group in _groups(spectra):
             columns = {name: [getattr(each, name) for each in group] for name in _NAMES}
-            readings = [list(map(float, chain(*each.readings))) for each in group]
-            table.write(columns | {"readings": readings})
+            for name in ("readings", "scan_windows"):
+                columns[name] = [list(map(float, chain(*parts))) for parts in columns[name]]
+            table.write(columns)
         return table.rows
 
 
@@ -64,9 +75,12 @@ def pick_spectra(path: AnyPath, rows: Sequence[int]) -> Iterator[Spectrum]:
     """Stream some ascending rows."""
     for row in pick_rows(path, SPECTRA, rows, arrays=("mz", "intensity")):
         row["readings"] = _readings(row.get("readings") or [])
-        if row.keys() != set(_NAMES):
+        if not row.keys() >= _SINCE_VERSION_1:
             raise InputError("has lost a column", file=path, remedy="Delete it and run again")
         row["charges"] = tuple(row["charges"])
+        row["selected_mz"] = tuple(row.get("selected_mz", ()))
+        limits = row.get("scan_windows", ())
+        row["scan_windows"] = tuple(zip(limits[::2], limits[1::2], strict=True))
         yield Spectrum(**row)
 
 

@@ -4,6 +4,7 @@ import gzip
 import io
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -90,6 +91,13 @@ def _mzml_spectrum(spectrum: Spectrum, index: int) -> Element:
         scan[0].attrib.update(_SECONDS)
     if spectrum.analyzer:
         scan.append(_term(mzml.FILTER, "filter string", _FILTERS[spectrum.analyzer]))
+    if spectrum.faims_voltage is not None:
+        scan.append(_term(mzml.FAIMS_VOLTAGE, "FAIMS compensation voltage", spectrum.faims_voltage))
+    if windows := [_scan_window(*window) for window in spectrum.scan_windows]:
+        scan.append(E.scanWindowList(*windows, count=str(len(windows))))
+    precursors = [_precursor(spectrum)] if spectrum.precursor_mz else []
+    for mz in spectrum.selected_mz[1:]:
+        precursors.append(_precursor(replace(spectrum, precursor_mz=mz, isolation_target=mz)))
     states = (spectrum.centroided, spectrum.polarity)
     return E.spectrum(
         _attributes(
@@ -101,8 +109,9 @@ def _mzml_spectrum(spectrum: Spectrum, index: int) -> Element:
         _term(mzml.MS_LEVEL, "ms level", _level(spectrum)),
         *(_term(*_STATES[state]) for state in states if state is not None),
         *([_term(mzml.TITLE, "spectrum title", spectrum.title)] if spectrum.title else []),
+        *([_term(mzml.SIM, "SIM spectrum")] if spectrum.scan_mode == "SIM" else []),
         E.scanList(_term("MS:1000795", "no combination"), scan, count="1"),
-        *([E.precursorList(_precursor(spectrum), count="1")] if spectrum.precursor_mz else []),
+        *([E.precursorList(*precursors, count=str(len(precursors)))] if precursors else []),
         E.binaryDataArrayList(
             _array(spectrum.mz, "<f8", _term(mzml.MZ_ARRAY, "m/z array")),
             _array(spectrum.intensity, "<f4", _term(mzml.INTENSITY_ARRAY, "intensity array")),
@@ -111,20 +120,29 @@ def _mzml_spectrum(spectrum: Spectrum, index: int) -> Element:
     )
 
 
+def _scan_window(low: float, high: float) -> Element:
+    return E.scanWindow(
+        _term(mzml.WINDOW_LOW, "scan window lower limit", low),
+        _term(mzml.WINDOW_HIGH, "scan window upper limit", high),
+    )
+
+
 def _precursor(spectrum: Spectrum) -> Element:
     charge = (mzml.CHARGE, "charge state")
     if len(spectrum.charges) > 1:
         charge = (mzml.POSSIBLE_CHARGE, "possible charge state")
-    window = [_term(mzml.TARGET_MZ, "isolation window target m/z", spectrum.precursor_mz)]
+    target, offset = spectrum.isolation_target or spectrum.precursor_mz, spectrum.isolation_offset
+    window = [_term(mzml.TARGET_MZ, "isolation window target m/z", target)]
     if width := spectrum.isolation_width:
-        window.append(_term(mzml.LOWER_OFFSET, "isolation window lower offset", width / 2))
-        window.append(_term(mzml.UPPER_OFFSET, "isolation window upper offset", width / 2))
+        window.append(_term(mzml.LOWER_OFFSET, "isolation window lower offset", width / 2 - offset))
+        window.append(_term(mzml.UPPER_OFFSET, "isolation window upper offset", width / 2 + offset))
     ion = E.selectedIon(
         _term(mzml.SELECTED_MZ, "selected ion m/z", spectrum.precursor_mz),
         *(_term(*charge, value) for value in spectrum.charges),
     )
     methods = ["ETD", "HCD"] if spectrum.activation == "EThcD" else [spectrum.activation]
     return E.precursor(
+        _attributes(spectrumRef=spectrum.parent_id),
         E.isolationWindow(*window),
         E.selectedIonList(ion, count="1"),
         E.activation(*(_term(*_ACTIVATIONS[name]) for name in methods if name in _ACTIVATIONS)),
@@ -132,7 +150,7 @@ def _precursor(spectrum: Spectrum) -> Element:
 
 
 def _array(values: Any, dtype: str, kind: Element) -> Element:
-    text = encode(values, dtype, compress=True) if len(values) else ""
+    text = encode(values, dtype) if len(values) else ""
     size = ("MS:1000523", "64-bit float") if dtype == "<f8" else ("MS:1000521", "32-bit float")
     terms = _term(*size), _term(mzml.ZLIB, "zlib compression"), kind
     return E.binaryDataArray(*terms, E.binary(text), encodedLength=str(len(text)))
@@ -154,6 +172,7 @@ def _mzxml_scan(spectrum: Spectrum, index: int) -> Element:
     if spectrum.precursor_mz:
         charges = "precursorCharge" if len(spectrum.charges) == 1 else "possibleCharges"
         attributes = _attributes(
+            precursorScanNum=spectrum.parent_id.rpartition("=")[2],
             precursorIntensity=0,
             windowWideness=spectrum.isolation_width,
             activationMethod=spectrum.activation,
@@ -162,7 +181,7 @@ def _mzxml_scan(spectrum: Spectrum, index: int) -> Element:
         scan.append(E.precursorMz(str(spectrum.precursor_mz), attributes))
     if spectrum.spot:
         scan.append(E.maldi(plateID="1", spotID=spectrum.spot))
-    text = encode(np.column_stack([spectrum.mz, spectrum.intensity]), ">f8", compress=True)
+    text = encode(np.column_stack([spectrum.mz, spectrum.intensity]), ">f8")
     layout = {"precision": "64", "byteOrder": "network", "contentType": "m/z-int"}
     packed = str(len(text.rstrip("=")) * 3 // 4)
     scan.append(E.peaks(text, layout, compressionType="zlib", compressedLen=packed))
