@@ -11,11 +11,13 @@ _WIDEST_HIGH_RESOLUTION_DA = 0.1
 
 def refusal(spectrum: Spectrum, max_isolation_width: float) -> str | None:
     """The status of a scan that cannot be sequenced, whatever its peaks."""
+    if spectrum.fault:
+        return "unreadable"
     if not spectrum.mz.size:
         return "no_peaks"
     if spectrum.polarity == "negative":
         return "negative_mode"
-    if spectrum.activation in ("ETD", "ECD"):
+    if spectrum.activation in ("ETD", "ECD", "EAD"):
         return "etd"
     if (spectrum.isolation_width or 0) > max_isolation_width:
         return "dia"

@@ -4,11 +4,12 @@ from pepbayes.io.tables import Column, TableSchema
 
 STATUSES = {
     "ok": "a peptide was found",
+    "unreadable": "it holds a value that is not a finite number",
     "no_peaks": "the spectrum is empty",
     "too_few_peaks": "it has too few peaks to sequence",
     "no_precursor": "the file gives no precursor m/z",
     "negative_mode": "it was measured in negative mode",
-    "etd": "it was fragmented by ETD or ECD, whose c and z ions no model reads",
+    "etd": "it was fragmented by ETD, ECD or EAD, whose c and z ions no model reads",
     "dia": "its isolation window is as wide as in DIA, so it mixes many peptides",
     "ion_mobility": "it is one of a frame's ion-mobility scans, which must be merged first",
     "charge_too_high": "its charge is above 6",
