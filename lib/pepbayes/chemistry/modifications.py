@@ -66,7 +66,7 @@ def find_by_mass(mass: float, site: str = "", tolerance_da: float = 0.002) -> Mo
     """
     matches = [
         found
-        for found, sites in _unimod_modifications()
+        for found, sites in unimod_sites()
         if abs(found.mass - mass) <= tolerance_da and (not site or set(site) & set(sites))
     ]
     return min(matches, key=lambda m: (m.accession not in _USUAL, abs(m.mass - mass)), default=None)
@@ -135,7 +135,8 @@ def _unimod() -> dict[str, _Entry]:
 
 
 @cache
-def _unimod_modifications() -> list[tuple[Modification, str]]:
+def unimod_sites() -> list[tuple[Modification, str]]:
+    """Every entry, with the letters where it may sit: `n` and `c` are the termini."""
     return [(entry.modification(), entry.sites) for entry in dict.fromkeys(_unimod().values())]
 
 

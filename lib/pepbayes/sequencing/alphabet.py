@@ -124,7 +124,7 @@ def place_of(position: int, length: int) -> int:
 def _tokens_at(
     place: int, fixed: Sequence[ModificationRule], variable: Sequence[ModificationRule]
 ) -> list[Token]:
-    forms = [list(_forms(letter, place, fixed, variable)) for letter in LETTERS]
+    forms = [list(forms_of(letter, place, fixed, variable)) for letter in LETTERS]
     plain = [first for first, *_ in forms]
     modified = [token for _, *others in forms for token in others]
     return plain + [
@@ -134,7 +134,7 @@ def _tokens_at(
     ]
 
 
-def _forms(
+def forms_of(
     letter: str, place: int, fixed: Sequence[ModificationRule], variable: Sequence[ModificationRule]
 ) -> Iterator[Token]:
     """A letter's tokens, the one without variable modifications first."""
