@@ -15,7 +15,7 @@ study = load_study(workflow, config)
 
 RULES = {
     "sequence": ["convert", "denoise", "sequence"],
-    "quantify": ["quantify"],
+    "quantify": ["identifications", "quantify"],
     "cohort": ["cohort", "network", "classify"],
     "massome": ["massome"],
     "report": ["report"],

@@ -33,7 +33,7 @@ def sheet(path):
 
 
 def targets_of(folder):
-    return list(map(Target.of_record, read_targets(user_file(str(folder / "targets.tsv")))[0]))
+    return [each.target for each in read_targets(user_file(str(folder / "targets.tsv")))[0]]
 
 
 def measure(path, targets, **options):

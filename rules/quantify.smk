@@ -1,41 +1,38 @@
 """Fit the targets' isotope envelopes in each spectrum, then work out ratios and amounts."""
 
+from pepbayes.io.schemas.elution import IDENTIFICATIONS_FILE
 from pepbayes.io.schemas.quantify import CURVES_FILE
-from pepbayes.io.schemas.quantify import RESULTS as QUANTIFY_RESULTS
-from pepbayes.stages.quantify.plan import SEQUENCED_FILE
+from pepbayes.stages.quantify.plan import SIGHTINGS_FILE, TARGETS_FILE
 
 quantify = plans["quantify"]
-sequenced_targets = [] if quantify.targets else [SEQUENCED_FILE]
-quantify_ions = quantify.ions
 
 
-rule list_sequenced_targets:
-    """Make targets of the confident peptides"""
+rule list_targets:
+    """Make targets of the identified peptides"""
     input:
-        peptides="results/peptides.parquet",
-        distinct_peptides="results/distinct_peptides.parquet",
+        identifications=IDENTIFICATIONS_FILE,
     output:
-        SEQUENCED_FILE,
+        targets=TARGETS_FILE,
+        sightings=SIGHTINGS_FILE,
     log:
-        "logs/list_sequenced_targets.log",
+        "logs/list_targets.log",
     params:
-        code=code("list_sequenced_targets"),
-        labels=list(quantify.options.labels),
-        window=quantify.options.retention_window,
+        **job("list_targets", settings=quantify.target_settings),
     threads: 1
     resources:
-        **needs(memory_per_input_mb=2, minutes_per_input_mb=0.02),
+        **needs(memory_per_input_mb=20, minutes_per_input_mb=0.1),
     conda:
         ENV
     script:
-        "../scripts/list_sequenced_targets.py"
+        "../scripts/list_targets.py"
 
 
 rule fit_envelopes:
     """Fit the isotope envelopes"""
     input:
         warm("quantify.kernels.mixture"),
-        targets=sequenced_targets,
+        found=quantify.if_identified(TARGETS_FILE),
+        sightings=quantify.if_identified(SIGHTINGS_FILE),
     output:
         scans="work/quantify/{chunk}/scans.parquet",
         readings="work/quantify/{chunk}/readings.parquet",
@@ -43,10 +40,12 @@ rule fit_envelopes:
     log:
         "logs/fit_envelopes/{chunk}.log",
     params:
-        code=code("fit_envelopes", "chemistry/isotopes.tsv"),
-        pieces=lambda wildcards: quantify.chunks[wildcards.chunk],
-        targets=quantify_ions,
-        options=quantify.fit_options,
+        **job(
+            "fit_envelopes",
+            pieces=lambda wildcards: quantify.chunks[wildcards.chunk],
+            listed=quantify.ions,
+            settings=quantify.measure_settings,
+        ),
     threads: 1
     resources:
         **needs(
@@ -66,18 +65,25 @@ rule summarise_quantities:
     input:
         scans=quantify.work_files("scans"),
         readings=quantify.work_files("readings"),
-        targets=sequenced_targets,
+        found=quantify.if_identified(TARGETS_FILE),
     output:
-        result_files(*QUANTIFY_RESULTS),
+        quantities=result_files("quantities"),
+        areas=result_files("areas"),
+        replicates=result_files("replicates"),
+        spectrum_qc=result_files("spectrum_qc"),
+        calibration=result_files("calibration"),
+        calibration_points=result_files("calibration_points"),
+        targets=result_files("targets"),
     log:
         "logs/summarise_quantities.log",
     params:
-        code=code("summarise_quantities"),
-        samples=quantify.samples,
-        targets=quantify.targets,
-        known_amounts=quantify.known_amounts,
-        weighting=quantify.options.weighting,
-        max_bias=quantify.options.max_bias,
+        **job(
+            "summarise_quantities",
+            rows=quantify.samples,
+            listed=quantify.targets,
+            known_amounts=quantify.known_amounts,
+            settings=quantify.summary_settings,
+        ),
     threads: 1
     resources:
         **needs(memory_per_input_mb=10, minutes_per_input_mb=0.1),
@@ -90,14 +96,13 @@ rule summarise_quantities:
 rule collect_curves:
     """Collect the fitted curves"""
     input:
-        quantify.work_files("curves"),
+        chunks=quantify.work_files("curves"),
     output:
-        CURVES_FILE,
+        curves=CURVES_FILE,
     log:
         "logs/collect_curves.log",
     params:
-        code=code("collect_curves"),
-        samples=[row.sample for row in quantify.samples],
+        **job("collect_curves", samples=quantify.sample_names),
     threads: 1
     resources:
         **needs(minutes_per_input_mb=0.005),

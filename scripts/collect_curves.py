@@ -1,5 +1,4 @@
 from pepbayes.stages.quantify.collect_curves import collect_curves
-from pepbayes.workflow.job import reporting
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    collect_curves(snakemake.input, snakemake.params.samples, snakemake.output[0])
+run(snakemake, collect_curves)

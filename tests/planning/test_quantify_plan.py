@@ -75,25 +75,23 @@ def test_faulty_samples_and_options_are_refused(planned, sheets, message):
 
 @pytest.mark.parametrize("enrichment", ["0.82", "82", "82 %"])
 def test_an_enrichment_is_a_share_or_a_percentage(planned, enrichment):
-    assert (
-        planned(targets=PAIR.format("enrichment", "", enrichment)).targets[1]["enrichment"] == 0.82
-    )
+    assert planned(targets=PAIR.format("enrichment", "", enrichment)).ions[1].ion.enrichment == 0.82
 
 
 def test_an_enrichment_may_be_left_to_the_fit(planned):
     ions = planned(targets=PAIR.format("enrichment", "", "Fit")).ions
-    assert [each["enrichment"] for each in ions] == [1, None]
+    assert [each.free_enrichment for each in ions] == [False, True]
 
 
 def test_a_formula_is_as_good_as_a_sequence_and_a_standard_shares_its_natives_time_and_charge(
     planned,
 ):
     sheet = "name,sequence,formula,charge\na,DRVYIHPF,,2+\nb,,C50H71N13O12,2\nc,DRVYIHPF,,1-"
-    mz = [each["mz"] for each in planned(targets=sheet).targets]
+    mz = [each.ion.mz for each in planned(targets=sheet).ions]
     assert mz == pytest.approx([523.7745, 523.7745, 1044.5272], abs=1e-4)
-    timed = planned(targets=PAIR.format("retention_time", "90", "")).targets
-    assert [each["retention_time"] for each in timed] == [90, 90]
-    assert planned(targets=PAIR.format("charge", "3", "")).targets[1]["charge"] == 3
+    timed = planned(targets=PAIR.format("retention_time", "90", "")).ions
+    assert [each.retention_time for each in timed] == [90, 90]
+    assert planned(targets=PAIR.format("charge", "3", "")).ions[1].ion.charge == 3
 
 
 def test_what_describes_a_sample_is_given_once(planned):

@@ -6,12 +6,11 @@ from pepbayes.io.sheets import read_sheet
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.user_files import user_file
 from pepbayes.quantification.observations import FLAGGED, observe_area, observe_ratio
-from pepbayes.quantification.targets import Target
 from pepbayes.stages.quantify.targets import read_targets
 
 
 def targets_of(folder):
-    return list(map(Target.of_record, read_targets(user_file(str(folder / "targets.tsv")))[0]))
+    return [each.target for each in read_targets(user_file(str(folder / "targets.tsv")))[0]]
 
 
 def test_silac_agrees_with_openms_and_the_contaminated_pair_is_flagged(bench, shared_data):

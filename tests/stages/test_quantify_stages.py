@@ -8,17 +8,15 @@ import pytest
 from pepbayes.config.quantify import QuantifyOptions
 from pepbayes.errors import InputError
 from pepbayes.io.schemas import quantify as schemas
-from pepbayes.io.schemas.sequence import DISTINCT_PEPTIDES, PEPTIDES
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.spectra.writers import write_mzml, write_mzxml
-from pepbayes.io.tables import read_rows, write_table
+from pepbayes.io.tables import read_rows
 from pepbayes.simulation.plate import Well, spot_wells, write_plate, write_sheet
 from pepbayes.stages.plan import Run
 from pepbayes.stages.quantify.collect_curves import collect_curves
-from pepbayes.stages.quantify.fit_envelopes import fit_envelopes, own_times
-from pepbayes.stages.quantify.list_sequenced_targets import list_sequenced_targets
+from pepbayes.stages.quantify.fit_envelopes import Measured, fit_envelopes
 from pepbayes.stages.quantify.plan import plan
-from pepbayes.stages.quantify.summarise_quantities import summarise_quantities
+from pepbayes.stages.quantify.summarise_quantities import Results, summarise_quantities
 
 PAIR = [("1-7", "DRVYIHP", "", ""), ("1-7*", "DRV[Label:13C(5)15N(1)]YIHP", "1-7", 50)]
 
@@ -35,13 +33,15 @@ def quantify(header=None, rows=(), **given):
         write_sheet(Path("samples.tsv"), header, rows)
     options = QuantifyOptions(samples="samples.tsv", targets="targets.tsv", **given)
     planned = plan(options, Run())
-    files = {name: planned.work_files(name) for name in ("scans", "readings", "curves")}
-    for place, pieces in enumerate(planned.chunks.values()):
-        outputs = {name: paths[place] for name, paths in files.items()}
-        fit_envelopes(pieces, planned.ions, planned.fit_options, outputs)
-    sheets = (planned.samples, planned.targets, planned.known_amounts)
-    summarise_quantities(*sheets, files["scans"], files["readings"], "auto", options.max_bias)
-    collect_curves(files["curves"], [row.sample for row in planned.samples], schemas.CURVES_FILE)
+    files = {name: planned.work_files(name) for name in Measured._fields}
+    for pieces, *outputs in zip(planned.chunks.values(), *files.values(), strict=True):
+        fit_envelopes(
+            None, None, Measured(*outputs), pieces, planned.ions, planned.measure_settings
+        )
+    sheets = (planned.samples, planned.targets, planned.known_amounts, planned.summary_settings)
+    results = Results(*(f"results/{name}.parquet" for name in Results._fields))
+    summarise_quantities(files["scans"], files["readings"], None, results, *sheets)
+    collect_curves(files["curves"], schemas.CURVES_FILE, planned.sample_names)
     return table("quantities")
 
 
@@ -186,55 +186,3 @@ def test_a_bruker_folder_gives_what_its_export_does(shared_data):
     )
     assert raw["status"] == "ok"
     assert raw["area"] == pytest.approx(export["area"], rel=0.01)
-
-
-def test_confident_peptides_become_targets():
-    label = "Label:13C(6)15N(2)"
-    spectra = [
-        ("a", "SAMPLEK", 2, 0.99, 100.0, True),
-        ("b", "SAMPLEK", 3, 0.9, 110.0, True),
-        ("b", f"SAMPLEK[{label}]", 2, 0.95, 112.0, True),
-        ("a", "ASMPLEK", 2, 0.8, 101.0, True),
-        ("a", "PEPTLDER", 2, 0.9, 300.0, True),
-        ("a", "WRNGK", 2, 0.1, 50.0, False),
-    ]
-    names = ("file", "peptide", "charge", "probability", "retention_time", "confident")
-    write_table("p.parquet", PEPTIDES, [dict(zip(names, row, strict=True)) for row in spectra])
-    write_table("d.parquet", DISTINCT_PEPTIDES, [{"peptide": "SAMPLEK", "proteins": ["P1"]}])
-    list_sequenced_targets("p.parquet", "d.parquet", "t.parquet", [f"{label}:K"], window=60)
-    targets = list(read_rows("t.parquet", schemas.SEQUENCED_TARGETS))
-    assert column(targets, "target") == ["SAMPLEK/2", f"SAMPLEK[{label}]/2", "PEPTLDER/2"]
-    assert column(targets, "standard_for") == [[], ["SAMPLEK/2"], []]
-    assert (targets[0]["proteins"], targets[0]["retention_time"]) == (["P1"], 100)
-    assert own_times(targets, "b")["SAMPLEK/2"] == 112
-
-
-def test_a_peptide_not_sequenced_in_a_run_is_sought_with_that_runs_drift():
-    records = [
-        {
-            "target": at,
-            "retention_time": 10.0 * at,
-            "files": ["a", "b"],
-            "times": [0, 10.0 * at + 90],
-        }
-        for at in range(6)
-    ]
-    records[5] |= {"files": ["a"], "times": [50.0]}
-    assert own_times(records, "b")[5] == 140
-    assert own_times(records, "") == {}
-
-
-def test_with_no_confident_peptide_the_tables_are_empty(caplog):
-    write_mzml("a.mzML", [replace(*spots(30, named=False), retention_time=5.0)])
-    quantify("sample file", [("a", "a.mzML")])
-    planned = plan(QuantifyOptions(samples="samples.tsv", targets="targets.tsv"), Run())
-    write_table("p.parquet", PEPTIDES, [])
-    write_table("d.parquet", DISTINCT_PEPTIDES, [])
-    list_sequenced_targets("p.parquet", "d.parquet", "t.parquet", [], window=60)
-    outputs = {name: f"{name}.parquet" for name in ("scans", "readings", "curves")}
-    fit_envelopes(*planned.chunks.values(), "t.parquet", planned.fit_options, outputs)
-    summarise_quantities(
-        planned.samples, "t.parquet", [], ["scans.parquet"], ["readings.parquet"], "auto", 0.15
-    )
-    assert (table("quantities"), len(table("spectrum_qc"))) == ([], 1)
-    assert "none to quantify" in caplog.text

@@ -86,7 +86,7 @@ def test_an_option_reruns_only_what_depends_on_it(demo):
     assert "sequence_chunk" not in redone
     redone = rules_to_redo(demo, "--config", "quantify={interference_threshold: 0.2}")
     assert {"fit_envelopes", "name_peaks"} <= redone
-    assert not {"convert_spectra", "sequence_chunk", "list_sequenced_targets"} & redone
+    assert not {"convert_spectra", "sequence_chunk", "list_targets"} & redone
 
 
 def test_an_edit_of_the_code_reruns_only_what_imports_it(demo, tmp_path):

@@ -1,5 +1,6 @@
 """The options of the section `quantify`."""
 
+from dataclasses import dataclass
 from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
@@ -13,6 +14,7 @@ from pepbayes.errors import ConfigError, suggest
 SEQUENCED = "sequenced"
 
 Method = Literal["mixture", "grid", "quadrant", "em", "em_grid", "peak_height", "riemann_sum"]
+Weighting = Literal["auto", "none", "1/x", "1/x2"]
 
 _GRID = ("grid_step", "grid_max_shift", "grid_max_width")
 _MAX_GRID_POINTS = 2_000_000
@@ -81,7 +83,7 @@ class QuantifyOptions(FitOptions):
     samples: str | None = option(
         None,
         "A sheet with sample and file; optional: spot, scans, group, role, dilution, exclude, "
-        "subject, batch. With `targets: sequenced`, by default the sequenced files.",
+        "subject, batch, fraction. With `targets: sequenced`, by default the sequenced files.",
     )
     targets: str = option(
         ...,
@@ -96,7 +98,7 @@ class QuantifyOptions(FitOptions):
     known_amounts: str | None = option(
         None, "A sheet with sample, target and amount, for calibrators and QCs; optional: unit."
     )
-    weighting: Literal["auto", "none", "1/x", "1/x2"] = option(
+    weighting: Weighting = option(
         "auto", "Of the calibration line. auto takes the one with the least relative error."
     )
     max_bias: float = option(
@@ -140,6 +142,29 @@ class QuantifyOptions(FitOptions):
         return [
             f"'{name}' has no effect {why}." for name, why in idle.items() if self.changed(name)
         ]
+
+
+@dataclass(frozen=True)
+class TargetSettings:
+    """Of `list_targets`."""
+
+    labels: tuple[str, ...]
+    retention_window: float
+
+
+@dataclass(frozen=True)
+class MeasureSettings:
+    """Of `fit_envelopes`."""
+
+    fit: FitOptions
+
+
+@dataclass(frozen=True)
+class AssaySettings:
+    """Of `summarise_quantities`."""
+
+    weighting: Weighting
+    max_bias: float
 
 
 def parse_adduct(text: str) -> str:

@@ -242,16 +242,6 @@ CURVES = TableSchema(
 
 CURVES_FILE = "results/curves.parquet"
 
-SEQUENCED_TARGETS = TableSchema(
-    "sequenced_targets",
-    "The targets of `targets: sequenced`, with the time of each in each file that showed it.",
-    [
-        *TARGETS.columns,
-        Column("files", "strings", "As the section `sequence` gives them."),
-        Column("times", "floats", "Of the best spectrum in each."),
-    ],
-)
-
 SCANS = TableSchema(
     "quantify_scans",
     "One row a spectrum of a chunk: what its scans were.",

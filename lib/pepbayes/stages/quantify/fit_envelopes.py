@@ -1,14 +1,18 @@
 """The stage that reads a chunk of spectra and fits every target in each."""
 
 import logging
+import os
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
-from pepbayes.config.quantify import FitOptions
+from pepbayes.config.quantify import MeasureSettings
 from pepbayes.errors import InputError
-from pepbayes.io.schemas.quantify import CURVES, READINGS, SCANS, SEQUENCED_TARGETS
+from pepbayes.io.schemas.elution import SIGHTINGS
+from pepbayes.io.schemas.quantify import CURVES, READINGS, SCANS
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.spectra.selection import Selection, scan_number, spot_names
 from pepbayes.io.tables import open_table, read_rows
@@ -18,6 +22,7 @@ from pepbayes.quantification.panel import Panel
 from pepbayes.quantification.readings import NUMBERS
 from pepbayes.quantification.targets import Target
 from pepbayes.spectrum import Spectrum
+from pepbayes.stages.quantify.listings import read_listings
 from pepbayes.stages.quantify.plan import Piece
 
 _BATCH_ROWS = 500
@@ -36,25 +41,34 @@ class _Wanted:
     spots: dict[str, None] = field(default_factory=dict)
 
 
+class Measured(NamedTuple):
+    """The tables of one chunk."""
+
+    scans: Path
+    readings: Path
+    curves: Path
+
+
 def fit_envelopes(
+    found: Path | None,
+    sightings: Path | None,
+    measured: Measured,
     pieces: Sequence[Piece],
-    targets: Sequence[Mapping[str, Any]] | str,
-    options: Mapping[str, Any],
-    outputs: Mapping[str, str],
+    listed: Sequence[Target],
+    settings: MeasureSettings,
 ) -> None:
-    """Write `scans`, `readings` and `curves`. `targets` are records, or a table of them."""
-    records = list(read_rows(targets, SEQUENCED_TARGETS)) if isinstance(targets, str) else targets
-    estimator = Estimator(FitOptions.model_validate(options))
-    panel = Panel([Target.of_record(record) for record in records], estimator)
+    """The targets are those `listed` in the sheet, or those `found` by identification."""
+    targets = [*listed, *(each.target for each in read_listings(found))]
+    panel = Panel(targets, Estimator(settings.fit))
     with (
-        open_table(outputs["scans"], SCANS) as scans,
-        open_table(outputs["readings"], READINGS.with_extra(NUMBERS)) as readings,
-        open_table(outputs["curves"], CURVES) as curves,
+        open_table(measured.scans, SCANS) as scans,
+        open_table(measured.readings, READINGS.with_extra(NUMBERS)) as readings,
+        open_table(measured.curves, CURVES) as curves,
     ):
         tables = (scans, readings, curves)
         batches: tuple[list[dict[str, Any]], ...] = ([], [], [])
         for piece in pieces:
-            for rows in _measure(piece, panel, own_times(records, piece.sequenced_as)):
+            for rows in _measure(piece, panel, _own_times(targets, sightings, piece)):
                 for table, batch, more in zip(tables, batches, rows, strict=True):
                     batch += more
                     if len(batch) >= _BATCH_ROWS:
@@ -64,17 +78,15 @@ def fit_envelopes(
             table.write(batch)
 
 
-def own_times(records: Sequence[Mapping[str, Any]], file: str) -> dict[str, float]:
+def _own_times(targets: Sequence[Target], sightings: Path | None, piece: Piece) -> dict[str, float]:
     """In a sequenced file, each peptide's own time; for the rest, the usual one plus the drift."""
-    timed = [record for record in records if file and record["retention_time"] is not None]
-    own = {r["target"]: r["times"][r["files"].index(file)] for r in timed if file in r["files"]}
-    drifts = [
-        own[record["target"]] - record["retention_time"]
-        for record in timed
-        if record["target"] in own and len(record["files"]) > 1
-    ]
+    rows = list(read_rows(sightings, SIGHTINGS)) if sightings else []
+    file, files = os.path.realpath(piece.file.path), Counter(row["target"] for row in rows)
+    own = {row["target"]: row["retention_time"] for row in rows if row["file"] == file}
+    usual = {each.name: each.retention_time for each in targets if each.retention_time is not None}
+    drifts = [time - usual[name] for name, time in own.items() if files[name] > 1]
     drift = median(drifts) if len(drifts) >= _DRIFT_PEPTIDES else 0.0
-    return {record["target"]: record["retention_time"] + drift for record in timed} | own
+    return {name: time + drift for name, time in usual.items()} | own
 
 
 def _measure(

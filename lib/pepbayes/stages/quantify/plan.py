@@ -1,18 +1,25 @@
 """The plan of the branch `quantify`: its sheets, and the chunks of spectra that jobs fit."""
 
 import math
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pepbayes.config.quantify import SEQUENCED, FitOptions, QuantifyOptions
+from pepbayes.config.quantify import (
+    SEQUENCED,
+    AssaySettings,
+    FitOptions,
+    MeasureSettings,
+    QuantifyOptions,
+    TargetSettings,
+)
 from pepbayes.errors import InputError
 from pepbayes.io.schemas.quantify import CURVES_FILE, RESULTS
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile, safe_id, user_file
 from pepbayes.quantification.targets import Target
 from pepbayes.stages.plan import Plan, Run, result_files
+from pepbayes.stages.quantify.listings import Listing
 from pepbayes.stages.quantify.samples import (
     KnownAmount,
     SampleRow,
@@ -22,7 +29,8 @@ from pepbayes.stages.quantify.samples import (
 )
 from pepbayes.stages.quantify.targets import read_targets
 
-SEQUENCED_FILE = "work/quantify/sequenced_targets.parquet"
+TARGETS_FILE = "work/quantify/targets.parquet"
+SIGHTINGS_FILE = "work/quantify/sightings.parquet"
 
 _OWN_JOBS = 24
 """Up to this many files each have a job, so that one that fails costs the others nothing."""
@@ -42,28 +50,45 @@ class Piece(NamedTuple):
     """The row of the sample sheet, its `spot` and its `scans`."""
     is_plate: bool
     """Whether the sheet takes several spots from the file."""
-    sequenced_as: str
-    """The file's name in the section `sequence`, if it is there."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class QuantifyPlan(Plan):
-    """`targets` holds the rows of that table, or is None until the peptides are sequenced."""
+    """`targets` are those of the sheet, and none if they come from identifications."""
 
     options: QuantifyOptions
     samples: tuple[SampleRow, ...]
-    targets: list[dict[str, Any]] | None
-    known_amounts: list[KnownAmount]
+    targets: Sequence[Listing]
+    known_amounts: Sequence[KnownAmount]
+    identified_spectra: Sequence[UserFile]
+    """The files in which peptides are identified."""
     chunks: dict[str, list[Piece]]
 
     @property
-    def fit_options(self) -> dict[str, Any]:
-        return self.options.model_dump(mode="json", include=set(FitOptions.model_fields))
+    def target_settings(self) -> TargetSettings:
+        return self.options.select(TargetSettings)
 
     @property
-    def ions(self) -> list[dict[str, Any]] | None:
+    def measure_settings(self) -> MeasureSettings:
+        fit = {name: getattr(self.options, name) for name in FitOptions.model_fields}
+        return self.options.select(MeasureSettings, fit=FitOptions(**fit))
+
+    @property
+    def summary_settings(self) -> AssaySettings:
+        return self.options.select(AssaySettings)
+
+    @property
+    def ions(self) -> list[Target]:
         """The targets without their amounts and units, on which no fit depends."""
-        return self.targets and [Target.of_record(each).record() for each in self.targets]
+        return [each.target for each in self.targets]
+
+    @property
+    def sample_names(self) -> list[str]:
+        return [row.sample for row in self.samples]
+
+    def if_identified(self, file: str) -> list[str]:
+        """An input that a sheet of targets does without."""
+        return [] if self.targets else [file]
 
     def selections(self) -> Iterable[tuple[UserFile, str, str]]:
         """A `spot` whose file serves no other only says where it was on the plate."""
@@ -87,11 +112,12 @@ def plan(options: QuantifyOptions, run: Run) -> QuantifyPlan:
     if all(row.exclude for row in rows):
         raise InputError("excludes every row", file=options.samples, remedy="Keep at least one")
 
-    targets = natives = None
+    targets: list[Listing] = []
+    natives = None
     if options.targets != SEQUENCED:
         inputs.append(user_file(options.targets))
         targets, more = read_targets(inputs[-1])
-        natives = [each["target"] for each in targets if not each["standard_for"]]
+        natives = {each.target.name for each in targets if not each.target.natives}
         warnings += more
 
     known: list[KnownAmount] = []
@@ -101,7 +127,7 @@ def plan(options: QuantifyOptions, run: Run) -> QuantifyPlan:
         warnings += more
     rows = with_roles(rows, known)
 
-    pieces = _pieces(rows, sequenced)
+    pieces = _pieces(rows)
     return QuantifyPlan(
         results=[*result_files(*RESULTS), CURVES_FILE],
         spectra=list({piece.file.path: piece.file for piece in pieces}.values()),
@@ -111,6 +137,7 @@ def plan(options: QuantifyOptions, run: Run) -> QuantifyPlan:
         samples=tuple(rows),
         targets=targets,
         known_amounts=known,
+        identified_spectra=sequenced,
         chunks=_chunks(pieces, _seconds(pieces, options, targets) / (60 * run.chunk_minutes)),
     )
 
@@ -126,8 +153,7 @@ def _role_warnings(rows: Sequence[SampleRow], known: Sequence[KnownAmount]) -> l
     ]
 
 
-def _pieces(rows: Sequence[SampleRow], sequenced: Sequence[UserFile]) -> list[Piece]:
-    names = {os.path.realpath(file.path): file.given for file in sequenced}
+def _pieces(rows: Sequence[SampleRow]) -> list[Piece]:
     by_file: dict[str, list[int]] = {}
     for place, row in enumerate(rows):
         by_file.setdefault(row.file.path, []).append(place)
@@ -136,16 +162,15 @@ def _pieces(rows: Sequence[SampleRow], sequenced: Sequence[UserFile]) -> list[Pi
         file, is_plate = rows[places[0]].file, len({rows[at].spot for at in places}) > 1
         wanted = [(at, rows[at].spot, rows[at].scans) for at in places if not rows[at].exclude]
         count = min(math.ceil(len(wanted) / _SPOTS_A_PIECE), _PIECES_A_FILE)
-        name = names.get(os.path.realpath(file.path), "")
-        pieces += [Piece(file, part, is_plate, name) for part in _split(wanted, count)]
+        pieces += [Piece(file, part, is_plate) for part in _split(wanted, count)]
     return pieces
 
 
-def _seconds(pieces: Sequence[Piece], options: QuantifyOptions, targets: list[Any] | None) -> float:
+def _seconds(pieces: Sequence[Piece], options: QuantifyOptions, targets: list[Listing]) -> float:
     """Roughly, and from the median size: mending one file must not move the others' chunks."""
     size = sorted(piece.file.size for piece in pieces)[len(pieces) // 2]
     megabytes = 2 ** round(math.log2(size + 1)) / 2**20
-    count = _SEQUENCED_A_MEGABYTE * megabytes if targets is None else len(targets)
+    count = len(targets) or _SEQUENCED_A_MEGABYTE * megabytes
     fits = count * (1 + len(options.adducts)) * sum(len(piece.selections) for piece in pieces)
     reading = _SECONDS_A_MEGABYTE * megabytes * len(pieces)
     return reading + fits * _SECONDS_A_TARGET.get(options.method, 0.02)

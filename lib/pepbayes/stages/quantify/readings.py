@@ -1,7 +1,8 @@
 """The readings of all chunks, joined: by target for the assay, and by spectrum for its QC row."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from pepbayes.io.tables import read_arrays, read_rows
 from pepbayes.quantification.observations import DETECTED, FLAGGED, Observation, observe_area
 from pepbayes.quantification.readings import NUMBERS, Reading
 from pepbayes.quantification.results import FWHM_PER_WIDTH
+from pepbayes.quantification.targets import Target
 from pepbayes.stages.quantify.samples import SampleRow
 
 
@@ -20,9 +22,9 @@ class Readings:
     def __init__(
         self,
         rows: Sequence[SampleRow],
-        targets: Sequence[Mapping[str, Any]],
-        scans: Sequence[str],
-        readings: Sequence[str],
+        targets: Sequence[Target],
+        scans: Sequence[Path],
+        readings: Sequence[Path],
     ) -> None:
         self.rows, self._targets = rows, targets
         self._scans = {row["spectrum"]: row for path in scans for row in read_rows(path, SCANS)}
@@ -30,7 +32,7 @@ class Readings:
         self._fields: dict[str, np.ndarray] = {name: np.full(shape, np.nan) for name in NUMBERS}
         self._fields["status"] = np.full(shape, "not_found", dtype=object)
         self._fields["standard_status"] = np.full(shape, "", dtype=object)
-        places = {target["target"]: place for place, target in enumerate(targets)}
+        places = {target.name: place for place, target in enumerate(targets)}
         for path in readings:
             table = read_arrays(path, READINGS.with_extra(NUMBERS))
             if len(table["target"]):
@@ -42,7 +44,7 @@ class Readings:
     def areas(self, place: int) -> list[Observation]:
         """One target's, in each spectrum."""
         columns = [self._fields[name][:, place].tolist() for name in Reading._fields[1:]]
-        name = self._targets[place]["target"]
+        name = self._targets[place].name
         return [
             observe_area(Reading(name, *values), status == "no_signal")
             if status in ("ok", "no_signal")
@@ -51,7 +53,7 @@ class Readings:
         ]
 
     def spectrum_qc(self) -> Iterator[dict[str, Any]]:
-        mz = np.array([target["mz"] for target in self._targets])
+        mz = np.array([target.ion.mz for target in self._targets])
         for spectrum, row in enumerate(self.rows):
             scans = self._scans.get(spectrum, {"spot": row.spot})
             record = {name: value for name, value in scans.items() if name != "blind"}

@@ -33,6 +33,8 @@ class SampleRow(NamedTuple):
     dilution: float = 1.0
     subject: str = ""
     batch: str = ""
+    fraction: str = ""
+    """Rows of one sample are replicates within a fraction, and add up over fractions."""
 
 
 class KnownAmount(NamedTuple):
@@ -44,7 +46,8 @@ class KnownAmount(NamedTuple):
 
 def read_samples(file: UserFile) -> tuple[list[SampleRow], list[str]]:
     """The rows and any warnings."""
-    sheet = read_sheet(file.path, ("sample", "file"), ("spot", "scans", "exclude", *_SHARED))
+    optional = ("spot", "scans", "exclude", "fraction", *_SHARED)
+    sheet = read_sheet(file.path, ("sample", "file"), optional)
     files: dict[str, UserFile] = {}
     shared: dict[str, dict[str, Any]] = {}
     for row in sheet:
@@ -62,6 +65,7 @@ def read_samples(file: UserFile) -> tuple[list[SampleRow], list[str]]:
             row["spot"],
             row["scans"],
             row.flag("exclude"),
+            fraction=row["fraction"],
             **shared[row["sample"]],
         )
         for row in sheet

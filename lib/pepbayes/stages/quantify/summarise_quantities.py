@@ -3,12 +3,14 @@
 import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pepbayes.config.quantify import AssaySettings
 from pepbayes.io.schemas import quantify as schemas
-from pepbayes.io.tables import TableSchema, open_result, read_rows, write_result
+from pepbayes.io.tables import TableSchema, open_result, write_result
 from pepbayes.quantification.assay import Assay, Verdict, Well
 from pepbayes.quantification.estimates import Estimate
 from pepbayes.quantification.observations import (
@@ -18,6 +20,7 @@ from pepbayes.quantification.observations import (
     average_samples,
     observe_ratio,
 )
+from pepbayes.stages.quantify.listings import Listing, read_listings
 from pepbayes.stages.quantify.readings import Readings
 from pepbayes.stages.quantify.samples import KnownAmount, SampleRow
 
@@ -49,71 +52,75 @@ class _Transposed:
             values[:, self._filled] = [row.get(name) for row in rows]
         self._filled += 1
 
-    def write(self, folder: str, metadata: Row | None = None) -> None:
+    def write(self, path: Path, metadata: Row | None = None) -> None:
         flat = {name: each[:, : self._filled].ravel() for name, each in self._columns.items()}
-        with open_result(f"{folder}/{self.schema.name}", self.schema, metadata) as table:
+        with open_result(path, self.schema, metadata) as table:
             for start in range(0, len(flat["target"]), _WRITTEN_AT_ONCE):
                 table.write({name: flat[name][start : start + _WRITTEN_AT_ONCE] for name in flat})
 
 
+class Results(NamedTuple):
+    quantities: Path
+    areas: Path
+    replicates: Path
+    spectrum_qc: Path
+    calibration: Path
+    calibration_points: Path
+    targets: Path
+
+
 def summarise_quantities(
+    scans: Sequence[Path],
+    readings: Sequence[Path],
+    found: Path | None,
+    results: Results,
     rows: Sequence[SampleRow],
-    targets: Sequence[Row] | str,
+    listed: Sequence[Listing],
     known_amounts: Sequence[KnownAmount],
-    scans: Sequence[str],
-    readings: Sequence[str],
-    weighting: str,
-    max_bias: float,
-    folder: str = "results",
+    settings: AssaySettings,
 ) -> None:
-    """`targets` are the rows of that table, or the path of the sequenced ones."""
-    if isinstance(targets, str):
-        names = [column.name for column in schemas.TARGETS.columns]
-        targets = list(read_rows(targets, schemas.SEQUENCED_TARGETS, names))
-    measured = Readings(rows, targets, scans, readings)
-    summary = _Summary(rows, targets, known_amounts, weighting, max_bias)
+    """The targets are those `listed` in the sheet, or those `found` by identification."""
+    targets = [*listed, *read_listings(found)]
+    measured = Readings(rows, [each.target for each in targets], scans, readings)
+    summary = _Summary(rows, targets, known_amounts, settings)
     for place, target in enumerate(targets):
         summary.add_target(target, measured.areas(place))
     warnings = [*measured.warnings(), *summary.warnings]
     for warning in warnings:
         logger.warning(warning)
-    summary.quantities.write(folder, {"warnings": warnings})
-    summary.replicates.write(folder)
-    summary.areas.write(folder)
-    for schema, data in (
-        (schemas.CALIBRATION, summary.calibration),
-        (schemas.CALIBRATION_POINTS, summary.points),
-        (schemas.SPECTRUM_QC, measured.spectrum_qc()),
-        (schemas.TARGETS, targets),
-    ):
-        write_result(f"{folder}/{schema.name}", schema, data)
+    summary.quantities.write(results.quantities, {"warnings": warnings})
+    summary.replicates.write(results.replicates)
+    summary.areas.write(results.areas)
+    write_result(results.calibration, schemas.CALIBRATION, summary.calibration)
+    write_result(results.calibration_points, schemas.CALIBRATION_POINTS, summary.points)
+    write_result(results.spectrum_qc, schemas.SPECTRUM_QC, measured.spectrum_qc())
+    write_result(results.targets, schemas.TARGETS, map(Listing.row, targets))
 
 
 class _Summary:
     def __init__(
         self,
         rows: Sequence[SampleRow],
-        targets: Sequence[Row],
+        targets: Sequence[Listing],
         known_amounts: Sequence[KnownAmount],
-        weighting: str,
-        max_bias: float,
+        settings: AssaySettings,
     ) -> None:
-        self._rows, self._weighting, self._max_bias = rows, weighting, max_bias
+        self._rows, self._settings = rows, settings
         spectra: dict[str, list[int]] = {}
         for spectrum, row in enumerate(rows):
             spectra.setdefault(row.sample, []).append(spectrum)
         self._spectra = list(spectra.values())
         self._samples = [rows[replicates[0]] for replicates in self._spectra]
-        self._standards: dict[str, list[Row]] = {}
-        for target in targets:
-            for native in target["standard_for"]:
-                self._standards.setdefault(native, []).append(target)
+        self._standards: dict[str, list[Listing]] = {}
+        for listing in targets:
+            for native in listing.target.natives:
+                self._standards.setdefault(native, []).append(listing)
         self._known = {(each.sample, each.target): each.amount for each in known_amounts}
         self._known_units = {each.target: each.unit for each in known_amounts if each.unit}
         self.warnings = (
             [] if targets else ["No peptide is confident, so there is none to quantify."]
         )
-        if strangers := {each.target for each in known_amounts} - {t["target"] for t in targets}:
+        if strangers := {each.target for each in known_amounts} - {t.target.name for t in targets}:
             self.warnings.append(
                 f"known_amounts names '{min(strangers)}', which was not sequenced."
             )
@@ -123,39 +130,39 @@ class _Summary:
         self.calibration: list[Row] = []
         self.points: list[Row] = []
 
-    def add_target(self, target: Row, areas: list[Observation]) -> None:
-        name, means = target["target"], self._average(areas)
+    def add_target(self, listing: Listing, areas: list[Observation]) -> None:
+        name, means = listing.target.name, self._average(areas)
         pairs = zip(self._samples, means, strict=True)
         self.areas.add_target([_area_row(name, *pair) for pair in pairs])
         responses, assay = areas, Assay("none")
         if name in self._standards:
             responses = list(map(observe_ratio, areas))
             means = self._average(responses)
-        if not target["standard_for"]:
-            assay = self._add_native(target, means)
+        if not listing.target.natives:
+            assay = self._add_native(listing, means)
         self.replicates.add_target(list(self._replicate_rows(name, areas, responses, assay)))
 
     def _average(self, observations: Sequence[Observation]) -> list[Average]:
         return average_samples([[observations[at] for at in each] for each in self._spectra])
 
-    def _add_native(self, target: Row, responses: Sequence[Average]) -> Assay:
-        name, standards = target["target"], self._standards.get(target["target"], [])
+    def _add_native(self, listing: Listing, responses: Sequence[Average]) -> Assay:
+        name, standards = listing.target.name, self._standards.get(listing.target.name, [])
         wells = [
             Well(mean, row.role, row.dilution, self._known.get((row.sample, name), math.nan))
             for row, mean in zip(self._samples, responses, strict=True)
         ]
-        amounts = [standard["amount"] for standard in standards]
-        assay = Assay.of(wells, sum(amounts) if all(amounts) else None, self._weighting)
+        amounts = [standard.amount or 0.0 for standard in standards]
+        assay = Assay.of(wells, sum(amounts) if all(amounts) else None, self._settings.weighting)
         wanted = any(well.role == "calibrator" and well.nominal > 0 for well in wells)
         if wanted and assay.source != "calibrators":
             self.warnings.append(
                 f"The calibrators of '{name}' give no rising line, and are not used."
             )
         units = [self._known_units.get(name) if assay.source == "calibrators" else None]
-        units += [each["unit"] for each in (*standards, target)]
+        units += [each.unit for each in (*standards, listing)]
         unit = next(filter(None, units), None) if assay.line else None
 
-        verdicts = [assay.judge(well, self._max_bias) for well in wells]
+        verdicts = [assay.judge(well, self._settings.max_bias) for well in wells]
         rows = list(zip(self._samples, wells, verdicts, strict=True))
         common = {"target": name, "unit": unit}
         quantities = [_quantity_row(*row) | common for row in rows]

@@ -1,7 +1,7 @@
 """The sheet of targets."""
 
 import re
-from typing import Any
+from dataclasses import replace
 
 from pepbayes.chemistry.elements import Formula
 from pepbayes.chemistry.ions import Ion
@@ -12,6 +12,7 @@ from pepbayes.io.sheets import Row, read_sheet
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile
 from pepbayes.quantification.targets import Target
+from pepbayes.stages.quantify.listings import Listing
 
 MAX_TARGETS = 50_000
 MAX_SEQUENCE_CHARACTERS = 5_000
@@ -30,8 +31,8 @@ _OPTIONAL = (
 )
 
 
-def read_targets(file: UserFile) -> tuple[list[dict[str, Any]], list[str]]:
-    """The rows of the table `targets`, and any warnings."""
+def read_targets(file: UserFile) -> tuple[list[Listing], list[str]]:
+    """The targets, and any warnings."""
     sheet = read_sheet(file.path, ("name",), _OPTIONAL)
     if len(sheet) > MAX_TARGETS:
         cause = f"has over {MAX_TARGETS:,} targets"
@@ -41,18 +42,18 @@ def read_targets(file: UserFile) -> tuple[list[dict[str, Any]], list[str]]:
         if rows.setdefault(row["name"], row) is not row:
             cause = f"{excerpt(row['name'])} is the name of an earlier target"
             raise row.error(cause, column="name", remedy="Give each target its own name")
-    records = {name: _record(row, rows) for name, row in rows.items()}
-    _share_retention_times(records)
-    _check_units(records, rows)
+    listings = {name: _listing(row, rows) for name, row in rows.items()}
+    listings = _with_shared_times(listings)
+    _check_units(listings, rows)
     warnings = [
         f"{file.given}, line {row.line}: {warning}"
         for name, row in rows.items()
-        for warning in _warnings(records[name], records)
+        for warning in _warnings(listings[name], listings)
     ]
-    return list(records.values()), sheet.warnings + warnings
+    return list(listings.values()), sheet.warnings + warnings
 
 
-def _record(row: Row, rows: dict[str, Row]) -> dict[str, Any]:
+def _listing(row: Row, rows: dict[str, Row]) -> Listing:
     amount = row.number("amount")
     if amount is not None and amount <= 0:
         remedy = "Give the amount of the standard in each spectrum, or leave it empty"
@@ -63,7 +64,7 @@ def _record(row: Row, rows: dict[str, Row]) -> dict[str, Any]:
         remedy = "Write the label into the sequence, as in <15N>PEPTIDE"
         raise row.error("there is no label to fit it for", column="enrichment", remedy=remedy)
     target = Target(row["name"], ion, natives, row.number("retention_time"), free)
-    return target.record() | {"peptide": peptide, "amount": amount, "unit": row["unit"] or None}
+    return Listing(target, peptide, amount, row["unit"] or None)
 
 
 def _ion(row: Row, usual_charge: int = 1) -> tuple[Ion, str | None]:
@@ -113,33 +114,38 @@ def _natives(row: Row, rows: dict[str, Row]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, names)))
 
 
-def _share_retention_times(records: dict[str, dict[str, Any]]) -> None:
+def _with_shared_times(listings: dict[str, Listing]) -> dict[str, Listing]:
     """A native and its standard elute together, so one of them needs a time."""
-    pairs = [(each, records[name]) for each in records.values() for name in each["standard_for"]]
-    while lacking := [p for p in pairs if sum(each["retention_time"] is None for each in p) == 1]:
+    times = {name: each.target.retention_time for name, each in listings.items()}
+    pairs = [(name, native) for name, each in listings.items() for native in each.target.natives]
+    while lacking := [pair for pair in pairs if sum(times[name] is None for name in pair) == 1]:
         for first, second in lacking:
-            times = (first["retention_time"], second["retention_time"])
-            first["retention_time"] = second["retention_time"] = times[times[0] is None]
+            times[first] = times[second] = times[second if times[first] is None else first]
+    return {
+        name: each._replace(target=replace(each.target, retention_time=times[name]))
+        for name, each in listings.items()
+    }
 
 
-def _check_units(records: dict[str, dict[str, Any]], rows: dict[str, Row]) -> None:
-    units = {name: record["unit"] for name, record in records.items() if record["unit"]}
-    for name, record in records.items():
-        for native in record["standard_for"] if record["unit"] else ():
-            if units.setdefault(native, record["unit"]) != record["unit"]:
+def _check_units(listings: dict[str, Listing], rows: dict[str, Row]) -> None:
+    own = {name: each.unit for name, each in listings.items() if each.unit}
+    units = dict(own)
+    for name, unit in own.items():
+        for native in listings[name].target.natives:
+            if units.setdefault(native, unit) != unit:
                 cause = f"{excerpt(native)} is measured in {excerpt(units[native])}"
                 remedy = "Use one unit for a native and its standards"
                 raise rows[name].error(cause, column="unit", remedy=remedy)
 
 
-def _warnings(record: dict[str, Any], records: dict[str, dict[str, Any]]) -> list[str]:
-    name, natives = excerpt(record["target"]), record["standard_for"]
+def _warnings(listing: Listing, listings: dict[str, Listing]) -> list[str]:
+    name, natives, ion = excerpt(listing.target.name), listing.target.natives, listing.target.ion
     faults = {
-        f"'amount' has no effect, since {name} is no standard.": record["amount"] and not natives,
-        f"'enrichment' has no effect, since {name} has no label.": "[" not in record["formula"]
-        and record["enrichment"] < 1,
+        f"'amount' has no effect, since {name} is no standard.": listing.amount and not natives,
+        f"'enrichment' has no effect, since {name} has no label.": ion.enrichment < 1
+        and "[" not in str(ion.formula),
         f"{name} has the m/z of its native. Is its label missing?": any(
-            records[native]["mz"] == record["mz"] for native in natives
+            listings[native].target.ion.mz == ion.mz for native in natives
         ),
     }
     return [warning for warning, holds in faults.items() if holds]

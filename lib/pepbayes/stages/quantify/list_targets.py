@@ -1,20 +1,21 @@
-"""The join from `sequence` to `quantify`: confident peptides become targets."""
+"""Identified peptides become targets."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from statistics import median_low
 from typing import Any
 
 from pepbayes.chemistry.ions import Ion
 from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.chemistry.proforma import Modifications, Peptide
-from pepbayes.io.schemas.quantify import SEQUENCED_TARGETS
-from pepbayes.io.schemas.sequence import DISTINCT_PEPTIDES, PEPTIDES
+from pepbayes.config.quantify import TargetSettings
+from pepbayes.io.schemas.elution import IDENTIFICATIONS, SIGHTINGS
+from pepbayes.io.schemas.quantify import TARGETS
 from pepbayes.io.tables import read_rows, write_table
 from pepbayes.quantification.targets import Target
-
-_COLUMNS = ("confident", "peptide", "charge", "probability", "file", "retention_time")
+from pepbayes.stages.quantify.listings import Listing
 
 
 @dataclass
@@ -32,25 +33,29 @@ class _Seen:
         return median_low(time for _, time in self.best.values()) if self.best else None
 
 
-def list_sequenced_targets(
-    peptides: str, distinct_peptides: str, output: str, labels: Sequence[str], window: float
+def list_targets(
+    identifications: Path, targets: Path, sightings: Path, settings: TargetSettings
 ) -> None:
     """One target a peptide, at its commonest charge, with a standard if it takes any `labels`."""
-    rules = [ModificationRule.parse(label) for label in labels]
+    rules = [ModificationRule.parse(label) for label in settings.labels]
     light: dict[str, Peptide] = {}
     seen: dict[Peptide, _Seen] = {}
-    for row in read_rows(peptides, PEPTIDES, _COLUMNS):
-        if row["confident"]:
-            if row["peptide"] not in light:
-                light[row["peptide"]] = _without(Peptide.parse(row["peptide"]), rules)
-            _add(seen.setdefault(light[row["peptide"]], _Seen()), row)
-    for row in read_rows(distinct_peptides, DISTINCT_PEPTIDES, ("peptide", "proteins")):
-        if row["peptide"] in light:
-            seen[light[row["peptide"]]].proteins |= dict.fromkeys(row["proteins"] or ())
-    write_table(output, SEQUENCED_TARGETS, _records(seen, rules, window))
+    for row in read_rows(identifications, IDENTIFICATIONS):
+        if row["peptide"] not in light:
+            light[row["peptide"]] = _without(Peptide.parse(row["peptide"]), rules)
+        _add(seen.setdefault(light[row["peptide"]], _Seen()), row)
+    listed = list(_listings(seen, rules, settings.retention_window))
+    write_table(targets, TARGETS, (listing.row() for listing, _ in listed))
+    rows = (
+        {"file": file, "target": each.target.name, "probability": best, "retention_time": time}
+        for each, facts in listed
+        for file, (best, time) in facts.best.items()
+    )
+    write_table(sightings, SIGHTINGS, rows)
 
 
 def _add(seen: _Seen, row: dict[str, Any]) -> None:
+    seen.proteins |= dict.fromkeys(row["proteins"])
     seen.charges[row["charge"]] += 1
     seen.probability = max(seen.probability, row["probability"])
     if row["retention_time"] is not None:
@@ -73,9 +78,9 @@ def _without(peptide: Peptide, rules: Sequence[ModificationRule]) -> Peptide:
     )
 
 
-def _records(
+def _listings(
     seen: dict[Peptide, _Seen], rules: Sequence[ModificationRule], window: float
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[tuple[Listing, _Seen]]:
     """Of isomers that elute together, which are mostly one peptide read in two ways, the best."""
     taken: dict[Ion, list[float]] = {}
     for peptide, facts in sorted(seen.items(), key=lambda pair: -pair[1].probability):
@@ -85,15 +90,10 @@ def _records(
         if any(abs((time or 0.0) - other) < window / 4 for other in times):
             continue
         times.append(time or 0.0)
-        shared = {
-            "probability": facts.probability,
-            "proteins": list(facts.proteins),
-            "files": list(facts.best),
-            "times": [time for _, time in facts.best.values()],
-        }
-        yield native.record() | shared | {"peptide": str(peptide)}
+        listing = Listing(native, str(peptide), None, None, facts.probability, (*facts.proteins,))
+        yield listing, facts
         if (heavy := peptide.with_fixed(rules)) != peptide:
             standard = Target(
                 f"{heavy}/{charge}", Ion.of_peptide(heavy, charge), (native.name,), time
             )
-            yield standard.record() | shared | {"peptide": str(heavy)}
+            yield listing._replace(target=standard, peptide=str(heavy)), facts
