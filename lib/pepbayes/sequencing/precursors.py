@@ -11,8 +11,6 @@ CHARGE_SHARES = (0.1, 0.55, 0.3, 0.06, 0.01, 0.003)
 """How often a peptide is fragmented at each charge from 1."""
 SCALES_IN_TOLERANCE = 5.0
 """Where nothing was measured, the tolerance is taken to be so many times the usual error."""
-_SCALES_IN_WINDOW = 8.0
-"""Student's t with 3 degrees of freedom leaves 0.4% of its mass beyond this."""
 
 
 class Window(NamedTuple):
@@ -90,7 +88,7 @@ def _measured_window(spectrum: Spectrum, reading: Reading, settings: SearchSetti
     neutral = to_neutral_mass(reading.mz, reading.charge)
     stated = to_neutral_mass(spectrum.precursor_mz or reading.mz, reading.charge)
     scale, centre = reading.error_ppm * 1e-6 * neutral, neutral - WATER
-    reach = min(_SCALES_IN_WINDOW * scale, settings.precursor_tolerance.daltons(neutral))
+    reach = settings.precursor_tolerance.daltons(neutral)
     return Window(
         reading.charge,
         round((stated - neutral) / ISOTOPE_SPACING),

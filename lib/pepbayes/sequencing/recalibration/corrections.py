@@ -1,0 +1,63 @@
+"""What was learnt about a file, and how it changes each spectrum."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from pepbayes.chemistry.elements import ISOTOPE_SPACING
+from pepbayes.sequencing.precursors import SCALES_IN_TOLERANCE
+from pepbayes.sequencing.recalibration.drift import Drift
+from pepbayes.sequencing.recalibration.envelopes import Envelopes
+from pepbayes.sequencing.recalibration.readings import read_precursor
+from pepbayes.sequencing.recalibration.sample import fragment_unit
+from pepbayes.sequencing.settings import MASS_RANGE, Instrument, SearchSettings
+from pepbayes.spectrum import Floats, Reading, Spectrum
+
+_WEAKER_SPECTRA = 1.5
+"""The sample holds the strongest spectra, and the others' errors are larger by about this."""
+_LEAST_ERROR_PPM = 0.8
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """Spectra are known by their row in the file. A drift that was not learnt is absent."""
+
+    envelopes: Envelopes
+    isotope_shares: Floats
+    precursors: Drift | None = None
+    fragments: Mapping[Instrument, Drift] = field(default_factory=dict)
+
+    def apply(
+        self, row: int, spectrum: Spectrum, instrument: Instrument, settings: SearchSettings
+    ) -> Spectrum:
+        """With corrected peaks and with readings. Its precursor and charges stay the file's."""
+        mz = spectrum.mz
+        if drift := self.fragments.get(instrument):
+            mz = mz - drift.at(row, mz) * fragment_unit(instrument, mz)
+        return replace(spectrum, mz=mz, readings=self.readings(row, spectrum, settings))
+
+    def readings(
+        self, row: int, spectrum: Spectrum, settings: SearchSettings, always: bool = False
+    ) -> tuple[Reading, ...]:
+        """None where nothing is known beyond what the file says, unless `always`."""
+        log_odds = self.envelopes.log_odds[row]
+        if is_coarse(settings) or not (always or self.precursors or log_odds.any()):
+            return ()
+        mz = (spectrum.precursor_mz or 0.0) * (1 + 1e-6 * self.envelopes.offset_ppm[row])
+        if drift := self.precursors:
+            mz /= 1 + 1e-6 * drift.at(row, np.array(mz))
+            scale = max(_WEAKER_SPECTRA * drift.scale, _LEAST_ERROR_PPM)
+            error_ppm = np.hypot(scale, drift.spreads[row])
+        else:
+            mass = mz * min(spectrum.charges, default=2)
+            error_ppm = 1e6 * settings.precursor_tolerance.daltons(mass) / mass
+            error_ppm /= SCALES_IN_TOLERANCE
+        return read_precursor(
+            spectrum, float(mz), float(error_ppm), log_odds, self.isotope_shares, settings
+        )
+
+
+def is_coarse(settings: SearchSettings) -> bool:
+    """Whether the user's tolerance cannot tell one isotope peak from the next."""
+    return 2 * settings.precursor_tolerance.daltons(MASS_RANGE[1]) >= ISOTOPE_SPACING

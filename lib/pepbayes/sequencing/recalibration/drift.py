@@ -1,0 +1,137 @@
+"""An instrument's mass error, as a level that changes with time plus a curve over m/z.
+
+    error      . .:.:..:.. .:.:.
+               :'' ':' ':':' '':         The level wanders with the room's temperature, and jumps
+      0  .:.:..                 :.:..:.  when a lock mass is lost or mistaken, or where files were
+         ':'':'         .       ':':'':  joined. A smooth fit would be wrong on both sides of a
+         ------------------------- time  jump, so the level is the state of a hidden Markov model.
+
+That also says how sure the level is, and lets a wrong peptide be an outlier. Errors are in any
+unit in which the instrument is good to between 1 and 10.
+"""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pepbayes.spectrum import Floats
+
+LARGEST_SHIFT = 60.0
+KNOTS_MZ = np.array([150.0, 300, 400, 550, 750, 1000, 1400])
+
+_LEVELS = np.linspace(-LARGEST_SHIFT, LARGEST_SHIFT, 241)
+_SCALES = 0.5 * 1.4 ** np.arange(11)
+_HABITS = np.array(list(product(_SCALES, (0.003, 0.05, 0.3), (0.001, 0.03)))).T[..., None]
+"""The scales of noise, and the chances of a step and of a jump, of which the likeliest is taken."""
+_CURVE_STIFFNESS = 3.0
+"""A bend of one scale between two knots takes the evidence of so many errors."""
+_T3_MEDIAN, _T3_FIVE_IN_SIX = 0.765, 1.82
+"""Quantiles of the size of Student's t with 3 degrees of freedom."""
+
+
+class Errors(NamedTuple):
+    """Measured less computed masses of ions, of which a spectrum may have several."""
+
+    rows: NDArray[np.int64]
+    mz: Floats
+    errors: Floats
+    trust: Floats
+    """The chance that the spectrum's peptide has the right mass."""
+
+
+class Drift(NamedTuple):
+    """The fitted error of one kind of ion in one file."""
+
+    levels: Floats
+    """By spectrum."""
+    spreads: Floats
+    """The standard deviation of each level."""
+    curve: Floats
+    """What is added to the level at each of `KNOTS_MZ`."""
+    scale: float
+    """Of an ion's error about the fit, as Student's t with 3 degrees of freedom."""
+    log_evidence: float
+    """Against errors that lie anywhere."""
+
+    def at(self, rows: int | NDArray[np.int64], mz: Floats) -> Floats:
+        """The error of ions in these spectra."""
+        return self.levels[rows] + np.interp(mz, KNOTS_MZ, self.curve)
+
+
+def fit_drift(sample: Errors, times: Floats) -> Drift:
+    """Fit level and curve in turn. `times` are those of all the file's spectra."""
+    rows, first, owner = np.unique(sample.rows, return_index=True, return_inverse=True)
+    order = np.argsort(times[rows], kind="stable")
+    curve, levels, variances = np.zeros(len(KNOTS_MZ)), np.empty(len(rows)), np.empty(len(rows))
+    for _ in range(2):
+        flattened = sample.errors - np.interp(sample.mz, KNOTS_MZ, curve)
+        medians = np.array([np.median(flattened[owner == at]) for at in order])
+        levels[order], variances[order], evidence = _follow(medians, sample.trust[first][order])
+        scale = _scale(flattened - levels[owner], sample.trust)
+        curve = _fit_curve(sample, sample.errors - levels[owner], scale)
+    known_times = times[rows][order]
+    between = np.interp(times, known_times, levels[order])
+    squares = np.interp(times, known_times, (variances + levels**2)[order])
+    left = sample.errors - levels[owner] - np.interp(sample.mz, KNOTS_MZ, curve)
+    spreads = np.sqrt(np.maximum(squares - between**2, 0.0))
+    return Drift(between, spreads, curve, _scale(left, sample.trust), evidence)
+
+
+def _follow(errors: Floats, trust: Floats) -> tuple[Floats, Floats, float]:
+    """The mean and variance of the level at each error, by the forward-backward algorithm."""
+    evidence = sum(log_odds for _, log_odds in _filter(errors, trust, _HABITS))
+    habit = _HABITS[:, [np.argmax(evidence)]]
+    before = np.concatenate([belief for belief, _ in _filter(errors, trust, habit)])
+    after = np.concatenate([belief for belief, _ in _filter(errors[::-1], trust[::-1], habit)])
+    # Steps and jumps are as likely backwards, so the same filter brings the later errors in.
+    beliefs = before * after[::-1] * _odds(errors[:, None], trust[:, None], habit[0])
+    beliefs /= beliefs.sum(axis=1, keepdims=True)
+    means = beliefs @ _LEVELS
+    return means, beliefs @ _LEVELS**2 - means**2, float(np.max(evidence))
+
+
+def _filter(errors: Floats, trust: Floats, habits: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """For each error and habit: the level's distribution before it, and the error's log odds."""
+    scale, step, jump = habits
+    belief = np.full((len(scale), len(_LEVELS)), 1 / len(_LEVELS))
+    for error, trusted in zip(errors, trust, strict=True):
+        joint = belief * _odds(error, trusted, scale)
+        total = joint.sum(axis=1, keepdims=True)
+        yield belief, np.log(total)
+        flow = step * np.diff(joint)
+        joint[:, :-1] += flow
+        joint[:, 1:] -= flow
+        belief = (1 - jump) * joint / total + jump / len(_LEVELS)
+
+
+def _odds(error: Floats, trust: Floats, scale: Floats) -> Floats:
+    """The density of an error at each level, over that of one that lies anywhere."""
+    density = 0.3676 / scale / (1 + ((error - _LEVELS) / scale) ** 2 / 3) ** 2
+    return trust * 2 * LARGEST_SHIFT * density + (1 - trust)
+
+
+def _scale(residuals: Floats, trust: Floats) -> float:
+    """From the tail as well as the middle, so that a sharp core does not hide a broad rest.
+
+    The tail is read short of the share that wrong peptides are expected to fill.
+    """
+    sure = trust >= np.median(trust)
+    middle, tail = np.quantile(np.abs(residuals[sure]), [0.5, 0.9 * trust[sure].mean()])
+    return max(middle / _T3_MEDIAN, tail / _T3_FIVE_IN_SIX, 1e-3)
+
+
+def _fit_curve(sample: Errors, residuals: Floats, scale: float) -> Floats:
+    """A broken line by reweighted least squares, which stays flat where few ions lie."""
+    identity = np.eye(len(KNOTS_MZ))
+    basis = np.column_stack([np.interp(sample.mz, KNOTS_MZ, knot) for knot in identity])
+    bends = np.diff(identity, axis=0)
+    curve: Floats = np.zeros(len(KNOTS_MZ))
+    for _ in range(5):
+        weights = sample.trust / (1 + ((residuals - basis @ curve) / scale) ** 2 / 3)
+        weighted = basis.T * weights
+        normal = weighted @ basis + _CURVE_STIFFNESS * bends.T @ bends
+        curve = np.linalg.solve(normal, weighted @ residuals)
+    return curve
