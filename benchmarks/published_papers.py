@@ -14,12 +14,13 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.config.sequence import SequenceOptions
 from pepbayes.io.labels import read_labelled
+from pepbayes.io.models import read_model
 from pepbayes.sequencing.ion_statistics import Explained, ion_distances, ions_detected
+from pepbayes.sequencing.sequencer import Sequencer
 from pepbayes.sequencing.settings import DEFAULT_FRAGMENT_TOLERANCE
 from pepbayes.sequencing.starts import Start
+from pepbayes.signal.denoise import denoise
 from pepbayes.simulation.lewis import simulate_laplace, simulate_poisson
-from pepbayes.stages.sequence.denoise import denoiser
-from pepbayes.stages.sequence.sequencer import Sequencer
 
 EXAMPLES = [
     ("TGMSNVSK", "GTMSGRSQ", (4, 22, 4)),
@@ -41,13 +42,14 @@ def chain():
     """100,000 steps from a random start, with the threshold before and the ranking after."""
     print_header("test set", "spectra", "median CPU s", "most CPU s")
     lewis = options(candidates="random")
-    sequencer, denoise = Sequencer(lewis.search()), denoiser(lewis.threshold_step(), None)
+    sequencer, steps = Sequencer(lewis.search(), read_model), lewis.denoising()
     for instrument in INSTRUMENTS:
         seconds = []
         for spectrum in islice(labelled(instrument), 0, 201, 10):
             began = time.process_time()
             assert (
-                sequencer.sequence(spectrum, 1, denoise(spectrum)).identification.steps == 100_000
+                sequencer.sequence(spectrum, 1, denoise(spectrum, steps)).identification.steps
+                == 100_000
             )
             seconds.append(time.process_time() - began)
         warm = seconds[1:]
@@ -63,7 +65,7 @@ def simulated():
     }
     print_header("peptide", "noise", *schedules)
     sequencers = [
-        Sequencer(options(candidates={"files": "-"}, published=each).search())
+        Sequencer(options(candidates={"files": "-"}, published=each).search(), read_model)
         for each in schedules.values()
     ]
     for true, start, counts in EXAMPLES:
@@ -95,8 +97,8 @@ def ions():
         spectra = list(labelled(instrument))
         tolerance = Tolerance.parse(DEFAULT_FRAGMENT_TOLERANCE[instrument])
         for name, step in steps.items():
-            denoise = denoiser(step.threshold_step(), step.binning_step())
-            explained = [Explained(Peptide.parse(s.label), s, denoise(s)) for s in spectra]
+            steps = step.denoising()
+            explained = [Explained(Peptide.parse(s.label), s, denoise(s, steps)) for s in spectra]
             before, after = np.array([row[-2:] for e in explained for row in ion_distances(e)]).T
             kept = sum(len(e.after.mz) for e in explained) / sum(len(s.mz) for s in spectra)
             masks = (

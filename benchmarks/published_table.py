@@ -19,11 +19,13 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.sequence import SequenceOptions
 from pepbayes.io.answers import read_answers
 from pepbayes.io.answers.matching import SpectrumFinder
+from pepbayes.io.candidates import as_masses
 from pepbayes.io.labels import read_labelled
+from pepbayes.io.models import read_model
 from pepbayes.sequencing.evaluation import Verdict, right_residues
-from pepbayes.stages.sequence.denoise import denoiser
-from pepbayes.stages.sequence.sequencer import Sequencer
-from pepbayes.stages.sequence.starts import as_start
+from pepbayes.sequencing.sequencer import Sequencer
+from pepbayes.sequencing.starts import Start
+from pepbayes.signal.denoise import denoise
 
 PAGE = CHECKOUT / "docs" / "benchmarks" / "published-sequencing.md"
 MODELS = {
@@ -67,7 +69,10 @@ def load(folder):
     spectra = list(read_labelled(folder / "test.mgf.gz"))
     with closing(SpectrumFinder([("test", spectra)])) as finder:
         answers = dict(finder.match(read_answers(folder / "pepnovo_top20.txt.gz"), "PepNovo+"))
-    starts = {row: list(map(as_start, answer.candidates)) for row, answer in answers.items()}
+    starts = {
+        row: [Start(*as_masses(each)) for each in answer.candidates]
+        for row, answer in answers.items()
+    }
     return [(spectrum, starts.get(spectrum.index, [])) for spectrum in spectra]
 
 
@@ -83,14 +88,14 @@ def cells(row, instrument, cases, most):
     options = SequenceOptions(
         spectra="-", instrument=instrument, candidates=STARTS[row[1]], **given
     )
-    sequencer = Sequencer(options.search())
-    denoise = denoiser(options.threshold_step(), options.binning_step())
+    sequencer = Sequencer(options.search(), read_model)
+    steps = options.denoising()
     count = min(most or MODELS[row[0]][1], len(cases))
     cases = [cases[at * len(cases) // count] for at in range(count)]
 
     def sequence(spectrum, starts):
         starts = starts if options.sources else []
-        return sequencer.sequence(spectrum, 1, denoise(spectrum), starts).identification
+        return sequencer.sequence(spectrum, 1, denoise(spectrum, steps), starts).identification
 
     for starts in (cases[0][1], []):  # load the kernels, also those that only fill in
         sequence(cases[0][0], starts)

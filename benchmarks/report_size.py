@@ -78,9 +78,9 @@ def time_opening(page_file):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         directory, size = Path(scratch), int(sys.argv[2]) if len(sys.argv) > 2 else 1_000_000
-        stores = enlarge(Path(sys.argv[1]).resolve(), directory, size)
+        enlarge(Path(sys.argv[1]).resolve(), directory, size)
         began, output = time.process_time(), directory / "report.html"
-        write_report(directory, ReportOptions().model_dump(), stores, str(output))
+        write_report(directory, ReportOptions().model_dump(), str(output))
         seconds, megabytes = time.process_time() - began, resource.getrusage(0).ru_maxrss / 1024
         print(
             f"{output.stat().st_size / 1e6:.1f} MB, in {seconds:.0f} CPU s and {megabytes:.0f} MB"

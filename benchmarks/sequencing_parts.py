@@ -19,7 +19,7 @@ from pepbayes.io.labels import read_labelled
 from pepbayes.sequencing.evaluation import Verdict, right_residues
 from pepbayes.sequencing.learned.search import BUDGETS
 from pepbayes.sequencing.learned.sequencer import LearnedSequencer
-from pepbayes.stages.sequence.sequencer import search_settings
+from pepbayes.sequencing.sequencer import search_settings
 from pepbayes.training.assess import verdict
 
 

@@ -17,7 +17,7 @@ from sequencing_runs import DATA, INSTRUMENTS, print_header, print_row
 from pepbayes.chemistry.modifications import Modification
 from pepbayes.config.sequence import SequenceOptions
 from pepbayes.sequencing.learned.sequencer import LearnedSequencer
-from pepbayes.stages.sequence.sequencer import search_settings
+from pepbayes.sequencing.sequencer import search_settings
 from pepbayes.training.assess import assess, verdict
 from pepbayes.training.transplant import change_terminus, transplant
 

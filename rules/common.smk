@@ -1,12 +1,16 @@
 """The names that every rules file uses, and the rules that belong to no branch."""
 
 from pepbayes.stages.plan import result_files
-from pepbayes.stages.study import PROVENANCE
+from pepbayes.io.provenance import PROVENANCE
 from pepbayes.stages.warm_up import hook_hash
 from pepbayes.workflow.rules import ENV, code, job, needs, warm
 
 plans = study.plans
 seed = study.config.seed
+
+
+wildcard_constraints:
+    batch="[0-9a-f]+",
 
 
 rule warm_up:

@@ -1,45 +1,52 @@
 """From instrument files to Parquet. The number of spectra then decides the chunks."""
 
+from pepbayes.io.stores import Chunk
+
 sequencing = plans["sequence"]
-SOURCE = "work/sequence/{source,[0-9a-f]+}"
-CHUNK = "work/sequence/{source,[0-9a-f]+}/{chunk,[0-9]+-[0-9]+}"
+BATCH = "work/sequence/{batch}"
+CHUNK = "work/sequence/{batch}/{chunk,[0-9]+-[0-9]+}"
+STORE = f"{BATCH}/spectra.parquet"
+CENSUSES = expand(f"{BATCH}/census.json", batch=sequencing.batches)
 
 
-def source_of(wildcards):
-    return sequencing.sources[wildcards.source]
+def chunk_of(wildcards):
+    return Chunk.parse(wildcards.chunk)
 
 
-def chunk_files(source, name):
-    """One file of each chunk of a source, once that has been converted."""
-    census = checkpoints.convert_spectra.get(source=source).output.census
-    return [f"work/sequence/{source}/{chunk}/{name}" for chunk in sequencing.chunks(census)]
+def chunk_files(batch, name):
+    """One file of each chunk of a batch, once that has been converted."""
+    census = checkpoints.convert_spectra.get(batch=batch).output.census
+    return [f"work/sequence/{batch}/{chunk}/{name}" for chunk in sequencing.chunks(census)]
 
 
 def all_chunk_files(name):
     return lambda wildcards: [
-        path for source in sequencing.sources for path in chunk_files(source, name)
+        path for batch in sequencing.batches for path in chunk_files(batch, name.format(**wildcards))
     ]
 
 
-def chunk_resources():
-    slow = needs(memory_mb=1000)
-    return slow | {"runtime": lambda wildcards, attempt: sequencing.minutes(wildcards.chunk, attempt)}
+def chunk_resources(memory_mb=1000):
+    return needs(memory_mb=memory_mb) | {
+        "runtime": lambda wildcards, attempt: sequencing.minutes(wildcards.chunk, attempt)
+    }
 
 
 checkpoint convert_spectra:
     """Convert the spectra"""
     output:
-        spectra=f"{SOURCE}/spectra.parquet",
-        census=f"{SOURCE}/census.json",
+        spectra=STORE,
+        census=f"{BATCH}/census.json",
     log:
-        "logs/convert_spectra/{source}.log",
+        "logs/convert_spectra/{batch}.log",
     params:
-        code=code("convert_spectra"),
-        file=lambda wildcards: source_of(wildcards).file,
+        **job("convert_spectra", batch=lambda wildcards: sequencing.batches[wildcards.batch]),
     priority: 5
     threads: 1
     resources:
-        **needs(minutes_per_input_mb=0.02, files=lambda wildcards: [source_of(wildcards).file]),
+        **needs(
+            minutes_per_input_mb=0.02,
+            files=lambda wildcards: sequencing.batches[wildcards.batch].files,
+        ),
     conda:
         ENV
     script:

@@ -1,23 +1,16 @@
 """Thresholding, then binning. Each runs only if the config, or the model's default, asks for it."""
 
-THRESHOLD = sequencing.options.threshold_step()
-BINNING = sequencing.options.binning_step()
-STORE = "work/sequence/{source}/spectra.parquet"
-THRESHOLDED = "work/sequence/{source}/{chunk}/thresholded.parquet"
-BINNED = "work/sequence/{source}/{chunk}/binned.parquet"
-
 
 rule threshold_peaks:
     """Threshold the peaks"""
     input:
-        STORE,
+        spectra=STORE,
     output:
-        f"{CHUNK}/thresholded.parquet",
+        thresholded=f"{CHUNK}/thresholded.parquet",
     log:
-        "logs/threshold_peaks/{source}/{chunk}.log",
+        "logs/threshold_peaks/{batch}/{chunk}.log",
     params:
-        code=code("threshold_peaks"),
-        options=THRESHOLD,
+        **job("threshold_peaks", chunk=chunk_of, settings=sequencing.denoising.threshold),
     threads: 1
     resources:
         **needs(minutes=15),
@@ -30,15 +23,17 @@ rule threshold_peaks:
 rule bin_peaks:
     """Bin the weak peaks"""
     input:
-        THRESHOLDED if THRESHOLD else STORE,
+        spectra=sequencing.binning_input,
     output:
-        f"{CHUNK}/binned.parquet",
+        binned=f"{CHUNK}/binned.parquet",
     log:
-        "logs/bin_peaks/{source}/{chunk}.log",
+        "logs/bin_peaks/{batch}/{chunk}.log",
     params:
-        code=code("bin_peaks"),
-        options=BINNING,
-        rows=None if THRESHOLD else "{chunk}",
+        **job(
+            "bin_peaks",
+            chunk=lambda wildcards: sequencing.binned_rows(wildcards.chunk),
+            settings=sequencing.denoising.binning,
+        ),
     threads: 1
     resources:
         **needs(minutes=15),

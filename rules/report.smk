@@ -16,7 +16,6 @@ rule write_report:
     params:
         code=code("write_report", "report/assets/*", "report/templates/*"),
         options=study.config.report.model_dump(mode="json"),
-        stores=plans["report"].stores,
     threads: 1
     resources:
         **needs(memory_mb=1200, minutes=10, minutes_per_input_mb=0.002),

@@ -1,36 +1,26 @@
 """Candidates, the chains, and the tables of peptides."""
 
 from pepbayes.io.schemas.sequence import SCORE_TRACES_FILE
+from pepbayes.io.stores import STORES_FILE
 
-search = sequencing.options.search()
-sources = sequencing.sources
-PEPNOVO = "work/sequence/{source}/{chunk}/pepnovo.parquet"
-MATCHED = "work/sequence/{source}/candidates.parquet"
-RESIDUE_PAIRS = "work/sequence/residue_pairs.parquet"
-SEQUENCED = "work/sequence/{source}/sequenced"
-
-chunk_inputs = {
-    "spectra": STORE,
-    "denoised": (BINNING and BINNED) or (THRESHOLD and THRESHOLDED),
-    "matched": sequencing.candidate_files and MATCHED,
-    "pepnovo": sequencing.pepnovo and PEPNOVO,
-    "residue_pairs": sequencing.prior_proteins and RESIDUE_PAIRS,
-}
+SEQUENCED = expand(f"{BATCH}/sequenced", batch=sequencing.batches)
 
 
 rule match_candidates:
     """Match other tools' candidates to the spectra"""
     input:
-        expand(STORE, source=sources),
+        censuses=CENSUSES,
     output:
-        expand(MATCHED, source=sources),
+        matched=expand(f"{BATCH}/candidates.parquet", batch=sequencing.batches),
     log:
         "logs/match_candidates.log",
     params:
-        code=code("match_candidates"),
-        stores=sequencing.stores,
-        files=sequencing.candidate_files,
-        modifications=[search["fixed_modifications"], search["variable_modifications"]],
+        **job(
+            "match_candidates",
+            batch_of=sequencing.batch_of,
+            files=sequencing.candidate_files,
+            settings=sequencing.options.modifications(),
+        ),
     threads: 1
     resources:
         **needs(minutes_per_input_mb=0.03, files=lambda wildcards: sequencing.candidate_files),
@@ -43,15 +33,18 @@ rule match_candidates:
 rule run_pepnovo:
     """Run PepNovo+"""
     input:
-        STORE,
+        spectra=STORE,
     output:
-        f"{CHUNK}/pepnovo.parquet",
+        candidates=f"{CHUNK}/pepnovo.parquet",
     log:
-        "logs/run_pepnovo/{source}/{chunk}.log",
+        "logs/run_pepnovo/{batch}/{chunk}.log",
     params:
-        code=code("run_pepnovo"),
-        program=sequencing.pepnovo,
-        search=lambda wildcards: sequencing.pepnovo_search(wildcards.source),
+        **job(
+            "run_pepnovo",
+            chunk=chunk_of,
+            program=sequencing.pepnovo,
+            settings=lambda wildcards: sequencing.searches[wildcards.batch].acquisition(),
+        ),
     threads: 1
     resources:
         **chunk_resources(),
@@ -64,7 +57,7 @@ rule run_pepnovo:
 rule count_residue_pairs:
     """Fit the sequence prior"""
     output:
-        residue_pairs=RESIDUE_PAIRS,
+        residue_pairs="work/sequence/residue_pairs.parquet",
     log:
         "logs/count_residue_pairs.log",
     params:
@@ -82,16 +75,19 @@ rule sequence_chunk:
     """Sequence the spectra"""
     input:
         [warm(f"sequence.kernels.{kind}") for kind in sequencing.kernels],
-        **{name: path for name, path in chunk_inputs.items() if path},
+        **sequencing.chunk_inputs,
     output:
-        **{name: f"{CHUNK}/{name}.parquet" for name in ("peptides", *sequencing.extra_tables)},
+        **{table: f"{CHUNK}/{table}.parquet" for table in sequencing.chunk_tables},
     log:
-        "logs/sequence_chunk/{source}/{chunk}.log",
+        "logs/sequence_chunk/{batch}/{chunk}.log",
     params:
-        code=code("sequence_chunk", "models/*.npz", "sequencing/published/*.json"),
-        search=lambda wildcards: source_of(wildcards).search,
-        model_file=sequencing.model_file,
-        seed=seed,
+        **job(
+            "sequence_chunk",
+            chunk=chunk_of,
+            settings=lambda wildcards: sequencing.searches[wildcards.batch],
+            seed=seed,
+            model_file=sequencing.model_file,
+        ),
     threads: 1
     resources:
         **chunk_resources(),
@@ -101,54 +97,80 @@ rule sequence_chunk:
         "../scripts/sequence_chunk.py"
 
 
-rule finish_file:
-    """Finish a file"""
-    # Through this rule a file's chunks start without waiting for the other files to be converted.
+rule finish_batch:
+    """Finish a batch"""
+    # Through this rule a batch's chunks start without waiting for the others to be converted.
     localrule: True
     input:
-        lambda wildcards: chunk_files(wildcards.source, "peptides.parquet"),
+        lambda wildcards: chunk_files(wildcards.batch, "peptides.parquet"),
     output:
-        touch(f"{SOURCE}/sequenced"),
+        touch(f"{BATCH}/sequenced"),
     log:
-        "logs/finish_file/{source}.log",
+        "logs/finish_batch/{batch}.log",
 
 
 rule collect_peptides:
     """Collect the peptides"""
     input:
-        expand([SEQUENCED, STORE, "work/sequence/{source}/census.json"], source=sources),
+        SEQUENCED,
+        censuses=CENSUSES,
         chunks=all_chunk_files("peptides.parquet"),
     output:
-        result_files(*sequencing.collected_tables),
-        SCORE_TRACES_FILE,
+        peptides=result_files("peptides"),
+        alternatives=result_files("alternatives"),
+        sequencing_summary=result_files("sequencing_summary"),
+        score_traces=SCORE_TRACES_FILE,
+        stores=STORES_FILE,
     log:
         "logs/collect_peptides.log",
     params:
-        code=code("collect_peptides"),
-        sources=sequencing.described,
-        max_q_value=sequencing.options.max_q_value,
-        denoising=[THRESHOLD, BINNING],
+        **job(
+            "collect_peptides",
+            batch_of=sequencing.batch_of,
+            sample_of=sequencing.sample_of,
+            settings=sequencing.options.collection(),
+        ),
     threads: 1
     resources:
-        **needs(memory_per_input_mb=0.02, minutes_per_input_mb=0.005),
+        **needs(memory_per_input_mb=0.5, minutes_per_input_mb=0.05),
     conda:
         ENV
     script:
         "../scripts/collect_peptides.py"
 
 
+rule count_ions:
+    """Count the ions"""
+    input:
+        STORES_FILE,
+        peptides="results/peptides.parquet",
+    output:
+        **sequencing.ion_tables,
+    log:
+        "logs/count_ions.log",
+    params:
+        **job("count_ions", settings=sequencing.denoising),
+    threads: 1
+    resources:
+        **needs(memory_per_input_mb=0.2),
+    conda:
+        ENV
+    script:
+        "../scripts/count_ions.py"
+
+
 rule join_chunks:
     """Collect the chains' details"""
     input:
-        expand(SEQUENCED, source=sources),
-        chunks=lambda wildcards: all_chunk_files(f"{wildcards.table}.parquet")(wildcards),
+        SEQUENCED,
+        censuses=CENSUSES,
+        chunks=all_chunk_files("{table}.parquet"),
     output:
-        result_files("{table,posterior_breakdown|chain_traces}"),
+        joined=result_files("{table,posterior_breakdown|chain_traces}"),
     log:
         "logs/join_chunks/{table}.log",
     params:
-        code=code("join_chunks"),
-        files={name: source.file.given for name, source in sources.items()},
+        **job("join_chunks", batch_of=sequencing.batch_of),
     threads: 1
     resources:
         **needs(minutes_per_input_mb=0.02),
@@ -161,17 +183,19 @@ rule join_chunks:
 rule list_peptides:
     """List the distinct peptides and write mzTab"""
     input:
-        "results/peptides.parquet",
+        peptides="results/peptides.parquet",
     output:
-        result_files("distinct_peptides"),
+        distinct_peptides=result_files("distinct_peptides"),
         mztab="results/peptides.mztab",
     log:
         "logs/list_peptides.log",
     params:
-        code=code("list_peptides"),
-        runs=[(source.file.given, source.file.path) for source in sources.values()],
-        search=search,
-        proteins=sequencing.proteins,
+        **job(
+            "list_peptides",
+            runs={file.given: file.path for file in sequencing.spectra},
+            settings=sequencing.options.search(),
+            proteins=sequencing.proteins,
+        ),
     threads: 1
     resources:
         **needs(minutes=10, minutes_per_input_mb=0.05),

@@ -1,6 +1,4 @@
-from pepbayes.stages.sequence.denoise import bin_chunk
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.sequence.bin_peaks import bin_peaks
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    params = snakemake.params
-    bin_chunk(snakemake.input[0], params.rows, params.options, snakemake.output[0])
+run(snakemake, bin_peaks)

@@ -1,5 +1,4 @@
 from pepbayes.stages.sequence.convert_spectra import convert_spectra
-from pepbayes.workflow.job import reporting
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    convert_spectra(snakemake.params.file, snakemake.output.spectra, snakemake.output.census)
+run(snakemake, convert_spectra)

@@ -1,6 +1,4 @@
-from pepbayes.stages.sequence.collect_peptides import join_chunks
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.sequence.join_chunks import join_chunks
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    table, chunks = snakemake.wildcards.table, snakemake.input.chunks
-    join_chunks(table, snakemake.params.files, chunks, snakemake.output[0])
+run(snakemake, join_chunks)

@@ -1,6 +1,4 @@
 from pepbayes.stages.sequence.match_candidates import match_candidates
-from pepbayes.workflow.job import reporting
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    params = snakemake.params
-    match_candidates(params.stores, params.files, params.modifications, snakemake.output)
+run(snakemake, match_candidates)

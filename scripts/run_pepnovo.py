@@ -1,6 +1,4 @@
 from pepbayes.stages.sequence.run_pepnovo import run_pepnovo
-from pepbayes.workflow.job import reporting
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    params, chunk = snakemake.params, snakemake.wildcards.chunk
-    run_pepnovo(snakemake.input[0], chunk, params.program, params.search, snakemake.output[0])
+run(snakemake, run_pepnovo)

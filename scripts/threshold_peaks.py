@@ -1,6 +1,4 @@
-from pepbayes.stages.sequence.denoise import threshold_chunk
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.sequence.threshold_peaks import threshold_peaks
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    chunk, options = snakemake.wildcards.chunk, snakemake.params.options
-    threshold_chunk(snakemake.input[0], chunk, options, snakemake.output[0])
+run(snakemake, threshold_peaks)

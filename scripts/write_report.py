@@ -4,4 +4,4 @@ from pepbayes.stages.report.write_report import write_report
 from pepbayes.workflow.job import reporting
 
 with reporting(snakemake):
-    write_report(Path(), snakemake.params.options, snakemake.params.stores, snakemake.output[0])
+    write_report(Path(), snakemake.params.options, snakemake.output[0])

@@ -90,22 +90,21 @@ def fit_envelope(
 
 @lru_cache(maxsize=8)
 def _sequencer(options_json: str) -> Callable[[Spectrum, int], Identification]:
-    from pepbayes.stages.sequence.convert_spectra import as_peaks
-    from pepbayes.stages.sequence.denoise import denoiser
-    from pepbayes.stages.sequence.sequencer import Sequencer
+    from pepbayes.io.models import read_model
+    from pepbayes.sequencing.sequencer import Sequencer
+    from pepbayes.signal.as_peaks import as_peaks
+    from pepbayes.signal.denoise import denoise
 
     given = json.loads(options_json)
     options = validate_options(SequenceOptions, {"spectra": "in memory"} | given)
     _refuse(given, _FOR_WHOLE_RUNS)
     _refuse(given.get("published", {}), ["prior_proteins"])
     _refuse(given, ["candidates"] if options.sources else [])
-    threshold = options.threshold.model_dump() | {"method": options.threshold_method}
-    binning = None if options.binning.method == "none" else options.binning.model_dump()
-    sequencer, denoise = Sequencer(options.search()), denoiser(threshold, binning)
+    sequencer, steps = Sequencer(options.search(), read_model), options.denoising()
 
     def sequence(spectrum: Spectrum, seed: int) -> Identification:
         peaks = as_peaks(spectrum)
-        return sequencer.sequence(peaks, seed, denoise(peaks)).identification
+        return sequencer.sequence(peaks, seed, denoise(peaks, steps)).identification
 
     return sequence
 

@@ -54,7 +54,7 @@ def test_defaults_follow_the_model_and_the_preset(planned):
     )
     assert [each.threshold_method for each in (learned, lewis, offei)] == ["none", "lewis", "none"]
     searches = [each.search() for each in (learned, lewis, offei)]
-    assert [each["precursor_tolerance"] for each in searches] == ["20 ppm", "0.5 Da", "10 ppm"]
+    assert [str(each.precursor_tolerance) for each in searches] == ["20 ppm", "0.5 Da", "10 ppm"]
     assert (hla.enzyme, hla.fixed_modifications, hla.min_length, hla.max_length) == (
         "none",
         (),
@@ -72,19 +72,16 @@ def test_idle_options_draw_warnings(planned):
 
 
 def test_samples_come_from_names_or_from_the_sheet(planned, tmp_path):
-    sources = planned().plans["sequence"].sources.values()
+    sources = planned().plans["sequence"].files
     assert [source.sample for source in sources] == ["a/run.mgf", "001", "b/run.mgf"]
     sheet = tmp_path / "b/runs.csv"
     sheet.write_text(
         "Sample,File,Enzyme,Instrument\nNA,run.mgf,Lys-C,Ion trap\n=1,../a/run.mgf,,\n"
     )
-    first, second = planned(spectra=[], samples="b/runs.csv").plans["sequence"].sources.values()
-    assert (first.sample, first.file.given, first.search["instrument"]) == (
-        "NA",
-        "run.mgf",
-        "ion_trap",
-    )
-    assert (first.search["enzyme"], second.search["enzyme"]) == ("Lys-C", "trypsin")
+    plan = planned(spectra=[], samples="b/runs.csv").plans["sequence"]
+    assert plan.sample_of == {"run.mgf": "NA", "../a/run.mgf": "=1"}
+    first, second = (plan.searches[batch] for batch in plan.batch_of.values())
+    assert (first.instrument, first.enzyme, second.enzyme) == ("ion_trap", "Lys-C", "trypsin")
     sheet.write_text("sample,file,enzyme\nx,run.mgf,Lis-C\n")
     with pytest.raises(PepbayesError, match=r"line 2, column 'enzyme'.*Lys-C"):
         planned(spectra=[], samples="b/runs.csv")

@@ -177,7 +177,7 @@ def make_run(tmp_path_factory):
         record = {"config": config, "seed": 1, "warnings": [], "inputs": inputs}
         versions = {"pepbayes": "1", "snakemake": "9"}
         write_provenance(folder / "results/provenance.json", record | {"versions": versions})
-        write_report(folder, config["report"], {FILE: STORE}, str(folder / "results/report.html"))
+        write_report(folder, config["report"], str(folder / "results/report.html"))
         return folder
 
     return make

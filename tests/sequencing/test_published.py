@@ -19,11 +19,11 @@ from pepbayes.sequencing.published import chain, likelihood, marginal
 from pepbayes.sequencing.published.priors import count_pairs, sequence_prior
 from pepbayes.sequencing.published.sequencer import PublishedSequencer
 from pepbayes.sequencing.sampler import build_sampler, make_chain
+from pepbayes.sequencing.sequencer import search_settings
 from pepbayes.sequencing.space import make_blocks, make_space
 from pepbayes.sequencing.starts import Start
 from pepbayes.simulation.lewis import section_starts, simulate_laplace, simulate_poisson
 from pepbayes.spectrum import Spectrum
-from pepbayes.stages.sequence.sequencer import search_settings
 
 
 def sequencer(model="lewis", instrument="ion_trap", **published):

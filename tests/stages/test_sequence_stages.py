@@ -1,6 +1,5 @@
 """The stages of the branch `sequence`, without Snakemake."""
 
-import json
 import os
 import shutil
 import sys
@@ -12,23 +11,27 @@ import pytest
 from typer.testing import CliRunner
 
 from pepbayes.chemistry.proforma import Peptide
+from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.cli import build_app
 from pepbayes.config.sequence import SequenceOptions
 from pepbayes.errors import PepbayesError
+from pepbayes.io.candidates import load_candidates
 from pepbayes.io.schemas.evaluation import METRICS, VERDICTS
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.spectra.mgf import write_mgf
 from pepbayes.io.spectra.store import load_spectra, save_spectra
+from pepbayes.io.stores import Chunk, read_census
 from pepbayes.io.tables import read_rows
 from pepbayes.io.user_files import user_file
+from pepbayes.sequencing.cautions import Tally, file_warnings
 from pepbayes.sequencing.screening import instrument_of, refusal
+from pepbayes.sequencing.starts import Start
 from pepbayes.simulation.tandem import simulate_ms2
+from pepbayes.stages.batches import Batch
 from pepbayes.stages.plan import Run
 from pepbayes.stages.sequence.convert_spectra import convert_spectra
 from pepbayes.stages.sequence.plan import plan
 from pepbayes.stages.sequence.run_pepnovo import run_pepnovo
-from pepbayes.stages.sequence.starts import load_starts
-from pepbayes.stages.sequence.warnings import Tally, file_warnings
 
 PEPNOVO = os.environ.get("PEPNOVO") or shutil.which("PepNovo_bin")
 
@@ -43,8 +46,9 @@ def search(**given):
 
 def converted(folder, spectra):
     write_mgf(folder / "run.mgf", spectra)
-    convert_spectra(user_file(str(folder / "run.mgf")), folder / "store", folder / "census")
-    return list(load_spectra(folder / "store")), json.loads((folder / "census").read_text())
+    batch = Batch(name="a", kind="", files=(user_file(str(folder / "run.mgf")),))
+    convert_spectra(folder / "store", folder / "census", batch)
+    return list(load_spectra(folder / "store")), *read_census(folder / "census").values()
 
 
 def test_a_profile_is_centroided_and_counted(tmp_path):
@@ -54,7 +58,7 @@ def test_a_profile_is_centroided_and_counted(tmp_path):
     stored, census = converted(tmp_path, [profile, peaks])
     assert stored[0].mz == pytest.approx(peaks.mz[::3], abs=2e-4)
     assert stored[1].mz.tolist() == peaks.mz.tolist()
-    assert census["centroided"] == 1
+    assert census.centroided == 1
 
 
 @pytest.mark.parametrize(
@@ -72,8 +76,9 @@ def test_odd_precursors_are_named(tmp_path, blur, tolerance, expected):
     spectra = [simulated("".join(rng.choice(list("ADEFGLNPSTV"), 9)) + "K") for _ in range(80)]
     spectra = [replace(each, precursor_mz=float(blur(each.precursor_mz, rng))) for each in spectra]
     census, notes = converted(tmp_path, spectra)[1], {"builtin_filled_in": 0}
-    options = search(precursor_tolerance=tolerance)
-    warnings = file_warnings(Tally("f", options, census, Counter(ok=80), notes, np.zeros(2)))
+    oddities = census.coarse_precursors, census.fixed_windows
+    tally = Tally("f", Counter(ok=80), notes, np.zeros(2), *oddities)
+    warnings = file_warnings([tally], Tolerance.parse(tolerance), {})
     assert [expected in text for text in warnings] == [True] * bool(expected)
 
 
@@ -101,9 +106,10 @@ def pepnovo_starts(folder, spectra, program, **given):
     save_spectra(folder / "store", spectra)
     options = {"spectra": str(folder / "store"), "candidates": "pepnovo", "pepnovo": program}
     planned = plan(SequenceOptions(**options, **given), Run())
-    told = planned.pepnovo_search(next(iter(planned.sources)))
-    run_pepnovo(folder / "store", f"0-{len(spectra)}", planned.pepnovo, told, folder / "starts")
-    return list(load_starts(folder / "starts"))
+    told = planned.options.search().acquisition()
+    run_pepnovo(folder / "store", folder / "starts", Chunk(), planned.pepnovo, told)
+    stored = load_candidates(folder / "starts", Chunk())
+    return [[Start(*masses) for masses in each] for each in stored]
 
 
 STAND_IN = """

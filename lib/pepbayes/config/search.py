@@ -1,28 +1,77 @@
-"""The resolved options that decide one file's peptides, as plain values that a rule can track."""
+"""The settings of the jobs of the branch `sequence`: its options, resolved and parsed."""
 
-from typing import Any, Literal, TypedDict
+from dataclasses import dataclass, fields
+from typing import Literal
+
+from pepbayes.chemistry.modifications import ModificationRule
+from pepbayes.chemistry.tolerance import Tolerance
+from pepbayes.config.denoise import BinningOptions, ThresholdOptions
+from pepbayes.config.published import PublishedOptions
 
 InstrumentChoice = Literal["auto", "ion_trap", "high_resolution"]
 PUBLISHED_MODELS = ("lewis", "acquah")
 
 
-class Search(TypedDict):
-    """`SequenceOptions.search` makes one; each key is described there."""
+@dataclass(frozen=True, kw_only=True)
+class Modifications:
+    """The modifications that a peptide may carry."""
+
+    fixed_modifications: tuple[ModificationRule, ...]
+    variable_modifications: tuple[ModificationRule, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Acquisition(Modifications):
+    """How a file's peptides were made and measured: what any sequencer must be told."""
+
+    instrument: InstrumentChoice
+    precursor_tolerance: Tolerance
+    fragment_tolerance: Tolerance | None
+    enzyme: str
+    unknown_charges: tuple[int, ...]
+    max_isolation_width: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search(Acquisition):
+    """All that decides a spectrum's peptides. `SequenceOptions` describes each field."""
 
     model: str
     effort: Literal["fast", "default", "thorough"]
     candidates: Literal["builtin", "random", "none"]
     """What joins any outside candidates."""
-    instrument: InstrumentChoice
-    precursor_tolerance: str
-    fragment_tolerance: str | None
-    isotope_errors: list[int]
-    enzyme: str
-    fixed_modifications: list[str]
-    variable_modifications: list[str]
-    unknown_charges: list[int]
+    isotope_errors: tuple[int, ...]
     min_length: int
     max_length: int
     alternatives: int
-    max_isolation_width: float
-    published: dict[str, Any] | None
+    published: PublishedOptions | None
+
+    def acquisition(self) -> Acquisition:
+        """Without what is particular to our own sequencers."""
+        return Acquisition(**{each.name: getattr(self, each.name) for each in fields(Acquisition)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Denoising:
+    """The steps before sequencing that have something to do, with their methods resolved."""
+
+    threshold: ThresholdOptions | None
+    binning: BinningOptions | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PepNovoProgram:
+    """The user's own PepNovo+, found. `PepNovoOptions` describes each field."""
+
+    executable: str
+    model_directory: str
+    model: str
+    solutions: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Collection:
+    """What decides which peptides are confident, and what is said of each file."""
+
+    search: Search
+    max_q_value: float

@@ -10,7 +10,14 @@ from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.config.base import Options, option
 from pepbayes.config.denoise import BinningOptions, ThresholdOptions
 from pepbayes.config.published import PublishedOptions
-from pepbayes.config.search import PUBLISHED_MODELS, InstrumentChoice, Search
+from pepbayes.config.search import (
+    PUBLISHED_MODELS,
+    Collection,
+    Denoising,
+    InstrumentChoice,
+    Modifications,
+    Search,
+)
 from pepbayes.config.values import Texts, ToleranceOption
 from pepbayes.errors import ConfigError
 
@@ -187,39 +194,35 @@ class SequenceOptions(Options):
             return self.threshold.method
         return "lewis" if self.is_published and self.binning.method == "none" else "none"
 
-    def threshold_step(self) -> dict[str, Any] | None:
-        """The resolved options of thresholding, if it has anything to do."""
-        idle = self.threshold_method == "none" and not self.threshold.deisotope
-        return None if idle else self.threshold.model_dump() | {"method": self.threshold_method}
+    def denoising(self) -> Denoising:
+        threshold = self.threshold.model_copy(update={"method": self.threshold_method})
+        return Denoising(
+            threshold=threshold if threshold.method != "none" or threshold.deisotope else None,
+            binning=self.binning if self.binning.method != "none" else None,
+        )
 
-    def binning_step(self) -> dict[str, Any] | None:
-        """The options of binning, if it is on."""
-        return None if self.binning.method == "none" else self.binning.model_dump()
+    def modifications(self) -> Modifications:
+        return Modifications(
+            fixed_modifications=tuple(map(ModificationRule.parse, self.fixed_modifications)),
+            variable_modifications=tuple(map(ModificationRule.parse, self.variable_modifications)),
+        )
 
     def search(self) -> Search:
         """What decides the peptides, with every default that depends on the model filled in."""
         as_published = self.is_published and self.precursor_tolerance is None
+        tolerance = Tolerance(0.5, "Da") if as_published else Tolerance(20.0, "ppm")
         alone = self.sources and not self.sources.builtin
-        return Search(
-            model=self.model,
-            effort=self.effort,
+        return self.select(
+            Search,
+            **vars(self.modifications()),
             candidates="none" if alone else "random" if self.candidates == "random" else "builtin",
-            instrument=self.instrument,
-            precursor_tolerance="0.5 Da"
-            if as_published
-            else f"{self.precursor_tolerance or '20 ppm'}",
-            fragment_tolerance=str(self.fragment_tolerance) if self.fragment_tolerance else None,
-            isotope_errors=list(self.isotope_errors or ([0] if as_published else [0, 1])),
-            enzyme=self.enzyme,
-            fixed_modifications=list(self.fixed_modifications),
-            variable_modifications=list(self.variable_modifications),
-            unknown_charges=list(self.unknown_charges),
-            min_length=self.min_length,
-            max_length=self.max_length,
-            alternatives=self.alternatives,
-            max_isolation_width=self.max_isolation_width,
-            published=self.published.model_dump(mode="json") if self.is_published else None,
+            precursor_tolerance=self.precursor_tolerance or tolerance,
+            isotope_errors=self.isotope_errors or ((0,) if as_published else (0, 1)),
+            published=self.published if self.is_published else None,
         )
+
+    def collection(self) -> Collection:
+        return self.select(Collection, search=self.search())
 
     def warnings(self) -> list[str]:
         found = [f"threshold.{each}" for each in self.threshold.unused(self.threshold_method)]

@@ -8,6 +8,7 @@ from pepbayes.errors import InputError
 from pepbayes.io.atomic import write_text
 from pepbayes.io.text import AnyPath
 
+PROVENANCE = "results/provenance.json"
 FORMAT = "pepbayes provenance"
 VERSION = 1
 

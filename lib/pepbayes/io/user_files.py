@@ -7,8 +7,10 @@ file is never a rule's input. It is a parameter, whose stamp changes when the fi
 import glob
 import hashlib
 import os
+import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
@@ -17,6 +19,7 @@ from typing import NamedTuple
 from pepbayes.errors import InputError
 
 _ORIGIN = ContextVar("origin", default="")
+_EXTENSIONS = re.compile(r"(\.(mzml|mzxml|mgf|ms[12]|raw|d|wiff))?(\.gz)?$", re.IGNORECASE)
 
 
 class UserFile(NamedTuple):
@@ -70,6 +73,16 @@ def match_files(patterns: Iterable[str]) -> list[UserFile]:
         for file in map(user_file, _matches(pattern)):
             found.setdefault(os.path.realpath(file.path), file)
     return list(found.values())
+
+
+def sample_names(files: Sequence[UserFile]) -> list[str]:
+    """Without a sheet, a file's sample is its name, or its whole path if another has that name."""
+    names = [_EXTENSIONS.sub("", os.path.basename(file.given.rstrip("/")), 1) for file in files]
+    uses = Counter(names)
+    return [
+        name if name and uses[name] == 1 else file.given
+        for file, name in zip(files, names, strict=True)
+    ]
 
 
 def files_under(path: str) -> list[str]:

@@ -74,26 +74,26 @@ def _sequence(settings: Settings) -> Iterator[str]:
     if threshold != "none":
         paper = "Lewis et al. 2018" if threshold == "lewis" else "Offei 2017"
         yield f"MS2 spectra were thresholded ({threshold}; {paper})."
-    if options.binning_step():
+    if options.binning.method != "none":
         yield f"Peaks were binned ({options.binning.method}; Offei 2017)."
     model = {
         "lewis": "the Bayesian model of Lewis et al. 2018",
         "acquah": "the Bayesian model of Lewis et al. 2018 with the ion types of Acquah 2017",
         "learned": "pepbayes' learned fragmentation model, in a search after Lewis et al. 2018",
     }.get(options.model, f"the trained model {options.model}, in a search after Lewis et al. 2018")
-    starts = "other tools' candidates" if options.sources else f"{search['candidates']} candidates"
+    starts = "other tools' candidates" if options.sources else f"{search.candidates} candidates"
     yield (
         f"Peptides were sequenced de novo by Markov chain Monte Carlo under {model}, from "
         f"{starts.replace('builtin', 'built-in')} and at {options.effort} effort."
     )
-    fragments = search["fragment_tolerance"] or " and ".join(
+    fragments = search.fragment_tolerance or " and ".join(
         f"{tolerance} ({name.replace('_', ' ')})"
         for name, tolerance in DEFAULT_FRAGMENT_TOLERANCE.items()
         if options.instrument in (name, "auto")
     )
     yield (
-        f"The precursor tolerance was {search['precursor_tolerance']}, with isotope errors of "
-        f"{listed(map(str, search['isotope_errors']))}, and the fragment tolerance {fragments}."
+        f"The precursor tolerance was {search.precursor_tolerance}, with isotope errors of "
+        f"{listed(map(str, search.isotope_errors))}, and the fragment tolerance {fragments}."
     )
     fixed, variable = (
         listed(each, 50) or "none"

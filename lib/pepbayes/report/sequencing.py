@@ -12,7 +12,7 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.io.schemas import sequence as schemas
 from pepbayes.io.schemas.sequence import SCORE_TRACES_FILE
-from pepbayes.io.spectra.store import pick_spectra
+from pepbayes.io.stores import read_stores
 from pepbayes.io.tables import TableSchema, pick_rows, read_arrays, read_metadata, read_rows
 from pepbayes.report.annotation import ION_TYPES, modification_labels
 from pepbayes.report.page import rounded
@@ -31,7 +31,7 @@ _NOTES = {
 }
 
 
-def sequencing_part(source: Source, stores: Mapping[str, str], room: int) -> Part:
+def sequencing_part(source: Source, room: int) -> Part:
     part, path = Part("sequencing", "Sequencing", room), source.path(schemas.PEPTIDES)
     numbers = read_arrays(
         path, schemas.PEPTIDES, ["probability", "q_value", "mass_error_ppm", "confident"]
@@ -54,7 +54,7 @@ def sequencing_part(source: Source, stores: Mapping[str, str], room: int) -> Par
     chosen = {best[place]: rows[best[place]] for place in places}
     peptides = list(distinct.values())
     part.add_first("distinct", lambda n: peptides[:n], min(len(peptides), source.max_rows), 0.2)
-    details = _details(source, stores, chosen, np.isfinite(numbers["probability"]))
+    details = _details(source, chosen, np.isfinite(numbers["probability"]))
     drawn = part.add_pages("spectra", details, 0.9)
     data = {
         "spectra": len(numbers["probability"]),
@@ -162,9 +162,7 @@ def _worth_drawing(rows: list[Row]) -> list[int]:
     return [place for *_, place in sorted(order)]
 
 
-def _details(
-    source: Source, stores: Mapping[str, str], chosen: Mapping[int, Row], sequenced: np.ndarray
-) -> Iterator[Row]:
+def _details(source: Source, chosen: Mapping[int, Row], sequenced: np.ndarray) -> Iterator[Row]:
     """The peaks, alternatives and trace of some rows of `peptides`, in the order given."""
     numbers = sorted(chosen)
     traces = _by_spectrum(source.directory / SCORE_TRACES_FILE, schemas.SCORE_TRACES, numbers)
@@ -174,13 +172,11 @@ def _details(
     runs = np.isin(np.cumsum(ranks == 1), np.cumsum(sequenced)[numbers])
     wanted = np.flatnonzero(runs & (ranks <= _ALTERNATIVES_SHOWN)).tolist()
     alternatives = _by_spectrum(path, schemas.ALTERNATIVES, wanted)
-    indices, peaks = defaultdict(list), {}
+    stores, indices, peaks = read_stores(source.directory), defaultdict(list), {}
     for number in numbers:
         indices[chosen[number]["file"]].append(chosen[number]["index"])
     for file, some in indices.items():
-        for index, spectrum in zip(
-            some, pick_spectra(source.directory / stores[file], some), strict=True
-        ):
+        for index, spectrum in zip(some, stores[file].pick(some), strict=True):
             peaks[file, index] = keep_top_peaks(spectrum, _PEAKS_SHOWN)
     for row in chosen.values():
         key = row["file"], row["index"]

@@ -1,7 +1,6 @@
 """Which scans no model should be shown, and which class of instrument measured the others."""
 
-from pepbayes.chemistry.tolerance import Tolerance
-from pepbayes.config.search import Search
+from pepbayes.config.search import Acquisition
 from pepbayes.sequencing.settings import MAX_CHARGE, Instrument
 from pepbayes.signal.analyzer import guess_analyzer
 from pepbayes.spectrum import Spectrum
@@ -28,13 +27,13 @@ def refusal(spectrum: Spectrum, max_isolation_width: float) -> str | None:
     return "charge_too_high" if min(spectrum.charges, default=0) > MAX_CHARGE else None
 
 
-def instrument_of(spectrum: Spectrum, search: Search) -> Instrument:
+def instrument_of(spectrum: Spectrum, search: Acquisition) -> Instrument:
     """By the option, else the scan's analyser, else the fragment tolerance, else the peaks."""
-    if search["instrument"] != "auto":
-        return search["instrument"]
+    if search.instrument != "auto":
+        return search.instrument
     if spectrum.analyzer:
         return spectrum.analyzer
-    if tolerance := search["fragment_tolerance"]:
-        narrow = Tolerance.parse(tolerance).daltons(1000) <= _WIDEST_HIGH_RESOLUTION_DA
+    if tolerance := search.fragment_tolerance:
+        narrow = tolerance.daltons(1000) <= _WIDEST_HIGH_RESOLUTION_DA
         return "high_resolution" if narrow else "ion_trap"
     return guess_analyzer(spectrum)

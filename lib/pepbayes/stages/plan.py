@@ -22,6 +22,9 @@ class Plan:
         """The file, `spot` and `scans` of each row of a sheet, which `pepbayes check` looks for."""
         return ()
 
+    def begin(self) -> None:
+        """Called once, before the first job of a run that is not a dry one."""
+
 
 @dataclass(frozen=True)
 class Run:

@@ -5,10 +5,9 @@ from importlib import import_module
 from typing import Any
 
 from pepbayes.config.root import Config
+from pepbayes.io.provenance import PROVENANCE
 from pepbayes.io.user_files import UserFile, relative_to
 from pepbayes.stages.plan import Plan, Run
-
-PROVENANCE = "results/provenance.json"
 
 
 @dataclass(frozen=True)

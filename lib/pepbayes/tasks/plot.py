@@ -1,6 +1,5 @@
 """Find the spectrum or the fit that `pepbayes plot` is asked for, and draw it."""
 
-import json
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
@@ -9,21 +8,20 @@ from typing import NamedTuple
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.errors import PepbayesError, suggest
+from pepbayes.io.provenance import PROVENANCE
 from pepbayes.io.schemas.quantify import CURVES, CURVES_FILE
 from pepbayes.io.schemas.sequence import PEPTIDES
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.spectra.selection import scan_number
-from pepbayes.io.spectra.store import pick_spectra
+from pepbayes.io.stores import read_stores
 from pepbayes.io.tables import pick_rows, read_arrays, read_metadata, read_rows
-from pepbayes.io.text import excerpt, read_text
-from pepbayes.io.user_files import safe_id
+from pepbayes.io.text import excerpt
 from pepbayes.report.annotation import match_fragments
 from pepbayes.report.pictures import draw_fit, draw_spectrum
 from pepbayes.sequencing.settings import DEFAULT_FRAGMENT_TOLERANCE
 from pepbayes.signal.analyzer import guess_analyzer
+from pepbayes.signal.as_peaks import as_peaks
 from pepbayes.spectrum import Spectrum
-from pepbayes.stages.sequence.convert_spectra import as_peaks
-from pepbayes.stages.study import PROVENANCE
 
 
 class Request(NamedTuple):
@@ -64,16 +62,11 @@ def plot_sequenced(directory: Path, request: Request, output: Path) -> None:
         )
     best = max(rows, key=lambda k: table["probability"][k] if table["probability"][k] > 0 else 0)
     [row] = pick_rows(path, PEPTIDES, [best])
-    inputs = json.loads(read_text(directory / PROVENANCE))["inputs"]
-    stores = (
-        directory / "work" / "sequence" / safe_id(each["path"]) / "spectra.parquet"
-        for each in inputs
-        if each["file"] == row["file"]
-    )
-    if not (store := next(filter(Path.is_file, stores), None)):
+    stored = read_stores(directory)[row["file"]]
+    if not stored.store.is_file():
         remedy = f"Run it again, or plot from {row['file']} itself with --index and --peptide"
         raise PepbayesError("its folder 'work' lacks the spectra", file=directory, remedy=remedy)
-    [spectrum] = pick_spectra(store, [row["index"]])
+    [spectrum] = stored.pick([row["index"]])
     title, chances = f"{Path(row['file']).name}, index {row['index']}", ()
     if row["peptide"] and not request.peptide:
         request = request._replace(peptide=f"{row['peptide']}/{row['charge']}")

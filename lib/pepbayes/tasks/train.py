@@ -18,8 +18,8 @@ from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.peaks import MAX_PEAKS
 from pepbayes.sequencing.settings import Instrument
 from pepbayes.signal.analyzer import guess_analyzer
+from pepbayes.signal.as_peaks import as_peaks
 from pepbayes.signal.top_peaks import keep_top_peaks
-from pepbayes.stages.sequence.convert_spectra import as_peaks
 from pepbayes.training.assess import assess
 from pepbayes.training.calibrate import calibrate
 from pepbayes.training.cases import CaseMaker

@@ -77,12 +77,13 @@ def reporting(snakemake: Any) -> Iterator[None]:
         _add(logger, log, logging.INFO)
     try:
         yield
-    except Exception as error:
-        if message := explain(error):
-            logger.error(message)
-        else:
-            cause = f"{type(error).__name__}: {error}"
-            logger.exception(f"a bug in {snakemake.rule} ({cause}). Please report it with the log.")
+    except Exception as failure:
+        for error in failure.exceptions if isinstance(failure, ExceptionGroup) else [failure]:
+            if message := explain(error):
+                logger.error(message)
+            else:
+                bug = f"a bug in {snakemake.rule} ({type(error).__name__}: {error})"
+                logger.error(f"{bug}. Please report it with the log.", exc_info=error)
         raise SystemExit(1) from None
     gc.freeze()  # or the exit spends as long on collecting as a short job on its work
 

@@ -49,6 +49,8 @@ def start(study: Study) -> None:
     with suppress(BlockingIOError):  # Snakemake has found that the two runs share no file
         hold_lock(Path.cwd())
     remove_stale_results(study.targets)
+    for plan in study.plans.values():
+        plan.begin()
 
 
 def _own_config(workflow: Any) -> Config:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from pepbayes.io.atomic import write_text
-from pepbayes.stages.study import PROVENANCE
+from pepbayes.io.provenance import PROVENANCE
 
 _PLANNED = ".snakemake/pepbayes/planned.json"
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import yaml
 
+from pepbayes.io.provenance import PROVENANCE
 from pepbayes.io.text import read_text
 from pepbayes.report.methods import methods
 from pepbayes.report.page import packed_plotly, write_page
 from pepbayes.report.part import PAGE_ITEMS, Part, Source
 from pepbayes.stages.massome.plan import INDEX
-from pepbayes.stages.study import PROVENANCE
 
 _FRAME_BYTES = 400_000  # text, style, scripts and the tags around the blocks
 _MAX_PROBLEMS = 12
@@ -25,9 +25,7 @@ _SCRIPTS = {
 }
 
 
-def write_report(
-    directory: Path, options: Mapping[str, Any], stores: Mapping[str, str], page: str
-) -> None:
+def write_report(directory: Path, options: Mapping[str, Any], page: str) -> None:
     provenance = json.loads(read_text(directory / PROVENANCE))
     source = Source(directory, provenance["config"], options["max_rows"], options["max_spectra"])
     frame = Part("methods", "Methods", int(1e6 * options["max_megabytes"]) - _FRAME_BYTES)
@@ -40,7 +38,7 @@ def write_report(
     )
 
     # Each branch may take an equal share of what the ones before it have left.
-    builders, room = _builders(source, stores), frame.room
+    builders, room = _builders(source), frame.room
     parts: list[Part] = []
     for number, build in enumerate(builders):
         share = room // (len(builders) - number)
@@ -66,7 +64,7 @@ def write_report(
     )
 
 
-def _builders(source: Source, stores: Mapping[str, str]) -> list[Callable[..., Part]]:
+def _builders(source: Source) -> list[Callable[..., Part]]:
     """The last tab first. Only what a run needs is imported."""
     builders: list[Callable[..., Part]] = []
     if cohort := source.config.get("cohort"):
@@ -86,7 +84,7 @@ def _builders(source: Source, stores: Mapping[str, str]) -> list[Callable[..., P
     if "sequence" in source.config:
         from pepbayes.report.sequencing import sequencing_part
 
-        builders.append(partial(sequencing_part, source, stores))
+        builders.append(partial(sequencing_part, source))
     return builders
 
 

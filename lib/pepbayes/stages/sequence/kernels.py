@@ -7,9 +7,10 @@ import numpy as np
 
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.sequence import SequenceOptions
+from pepbayes.io.models import read_model
+from pepbayes.sequencing.sequencer import Sequencer
 from pepbayes.sequencing.starts import Start
 from pepbayes.simulation.tandem import simulate_ms2
-from pepbayes.stages.sequence.sequencer import Sequencer
 
 
 def learned() -> None:
@@ -26,6 +27,6 @@ def published() -> None:
 def _sequence(**options: Any) -> None:
     peptide = Peptide.parse("LVNELTEFAK")
     spectrum = replace(simulate_ms2(peptide, 2, np.random.default_rng(0)), analyzer=None)
-    sequencer = Sequencer(SequenceOptions(spectra=("simulated",), **options).search())
+    sequencer = Sequencer(SequenceOptions(spectra=("simulated",), **options).search(), read_model)
     for starts in ([], [Start(tuple(peptide.residue_masses()))]):
         sequencer.sequence(spectrum, 0, starts=starts)

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing
 from functools import lru_cache
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from pepbayes.chemistry.elements import WATER
-from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.residues import RESIDUE_MASSES
 from pepbayes.config.search import Search
@@ -36,19 +36,19 @@ _SETTINGS = ("model", "effort", "enzyme", "precursor_tolerance", "fragment_toler
 
 
 def list_peptides(
-    peptides: str,
+    peptides: Path,
+    distinct_peptides: Path,
+    mztab: Path,
     runs: Mapping[str, str],
-    search: Search,
+    settings: Search,
     proteins: UserFile | None,
-    distinct_output: str,
-    mztab_output: str,
 ) -> None:
     """`runs` gives the path of each file by the name that `peptides` has for it."""
     header = Header(
         runs,
-        [ModificationRule.parse(text) for text in search["fixed_modifications"]],
-        [ModificationRule.parse(text) for text in search["variable_modifications"]],
-        {name: dict(search)[name] or "auto" for name in _SETTINGS},
+        settings.fixed_modifications,
+        settings.variable_modifications,
+        {name: str(getattr(settings, name) or "auto") for name in _SETTINGS},
         proteins.given if proteins else None,
     )
     with closing(sqlite3.connect("")) as database:
@@ -63,13 +63,13 @@ def list_peptides(
         database.executemany("INSERT INTO spectra VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
         if proteins:
             _map_to_proteins(database, proteins)
-        write_result(distinct_output, DISTINCT_PEPTIDES, _distinct(database, bool(proteins)))
+        write_result(distinct_peptides, DISTINCT_PEPTIDES, _distinct(database, bool(proteins)))
         matches = (
             Match(row, peptide, mass, _places(database, peptide.sequence) if proteins else ())
             for row in _answered(peptides)
             for peptide, mass in [_parse(row["peptide"])]
         )
-        write_mztab(mztab_output, header, matches)
+        write_mztab(mztab, header, matches)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -80,7 +80,7 @@ def _parse(text: str) -> tuple[Peptide, float]:
     return (peptide := Peptide.parse(text)), peptide.mass
 
 
-def _answered(peptides: str) -> Iterator[dict[str, Any]]:
+def _answered(peptides: Path) -> Iterator[dict[str, Any]]:
     return (row for row in read_rows(peptides, PEPTIDES, _READ) if row["peptide"])
 
 

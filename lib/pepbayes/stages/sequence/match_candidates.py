@@ -5,48 +5,65 @@ import logging
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
+from itertools import accumulate
+from pathlib import Path
 
-from pepbayes.chemistry.modifications import ModificationRule
+from pepbayes.config.search import Modifications
 from pepbayes.io.answers import read_answers
 from pepbayes.io.answers.matching import SpectrumFinder
-from pepbayes.io.spectra.store import count_spectra, load_spectra
+from pepbayes.io.candidates import Masses, as_masses, save_candidates
+from pepbayes.io.spectra.store import count_spectra
+from pepbayes.io.stores import locate_files
 from pepbayes.io.user_files import UserFile
-from pepbayes.sequencing.starts import Start
-from pepbayes.stages.sequence.starts import as_start, save_starts
 
 _LOG = logging.getLogger("pepbayes")
 
 
 def match_candidates(
-    stores: Mapping[str, str],
+    censuses: Sequence[Path],
+    matched: Sequence[Path],
+    batch_of: Mapping[str, str],
     files: Sequence[UserFile],
-    modifications: Sequence[Sequence[str]],
-    outputs: Sequence[str],
+    settings: Modifications,
 ) -> None:
-    """Write one output for each store. `modifications` are the fixed and the variable ones."""
-    rules = [[ModificationRule.parse(text) for text in each] for each in modifications]
-    spectra = ((name, load_spectra(store)) for name, store in stores.items())
+    """Write the candidates of each batch beside its store, row for row."""
+    located = locate_files(batch_of, censuses)
+    spectra = ((file, stored.load()) for file, (stored, _) in located.items())
     with closing(SpectrumFinder(spectra)) as finder, closing(sqlite3.connect("")) as database:
-        database.execute("CREATE TABLE answers (row, starts)")
+        database.execute("CREATE TABLE answers (row, candidates)")
         for file in files:
-            finder.unmatched = 0
-            rows = (
-                (row, json.dumps([[*vars(as_start(each)).values()] for each in answer.candidates]))
-                for row, answer in finder.match(read_answers(file.path, *rules), file.given)
-            )
-            if database.executemany("INSERT INTO answers VALUES (?, ?)", rows).rowcount < 1:
-                _LOG.warning(f"{file.given} holds no candidate, so the built-in ones fill in.")
-            elif finder.unmatched:
-                _LOG.warning(f"{file.given}: {finder.unmatched:,} answers fit none of the spectra.")
+            _insert_answers(database, finder, file, settings)
         database.execute("CREATE INDEX by_row ON answers (row)")
-        end = 0
-        for store, output in zip(stores.values(), outputs, strict=True):
-            begin, end = end, end + count_spectra(store)
-            save_starts(output, (list(_starts(database, row)) for row in range(begin, end)))
+        # The finder numbers the spectra of all files in one sequence.
+        firsts = list(accumulate((c.stop - c.start for _, c in located.values()), initial=0))
+        for output in matched:
+            store = output.with_name("spectra.parquet")
+            numbers = {
+                row: first + row - census.start
+                for (stored, census), first in zip(located.values(), firsts, strict=False)
+                if stored.store == store
+                for row in range(census.start, census.stop)
+            }
+            rows = map(numbers.get, range(count_spectra(store)))
+            save_candidates(output, (list(_candidates(database, row)) for row in rows))
 
 
-def _starts(database: sqlite3.Connection, row: int) -> Iterator[Start]:
-    for (text,) in database.execute(
-        "SELECT starts FROM answers WHERE row = ? ORDER BY rowid", [row]
-    ):
-        yield from (Start(tuple(masses), *rest) for masses, *rest in json.loads(text))
+def _insert_answers(
+    database: sqlite3.Connection, finder: SpectrumFinder, file: UserFile, settings: Modifications
+) -> None:
+    finder.unmatched = 0
+    answers = read_answers(file.path, settings.fixed_modifications, settings.variable_modifications)
+    rows = (
+        (row, json.dumps(list(map(as_masses, answer.candidates))))
+        for row, answer in finder.match(answers, file.given)
+    )
+    if database.executemany("INSERT INTO answers VALUES (?, ?)", rows).rowcount < 1:
+        _LOG.warning(f"{file.given} holds no candidate, so the built-in ones fill in.")
+    elif finder.unmatched:
+        _LOG.warning(f"{file.given}: {finder.unmatched:,} answers fit none of the spectra.")
+
+
+def _candidates(database: sqlite3.Connection, row: int | None) -> Iterator[Masses]:
+    select = "SELECT candidates FROM answers WHERE row = ? ORDER BY rowid"
+    for (text,) in database.execute(select, [row]):
+        yield from json.loads(text)

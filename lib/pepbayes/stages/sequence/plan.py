@@ -1,71 +1,84 @@
 """The plan of the branch `sequence`: its files, what each is searched for, and its chunks."""
 
-import json
 import math
 import os
 import re
 import shutil
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple, cast, get_args
+from typing import NamedTuple, cast, get_args
 
 from pepbayes.chemistry.enzymes import parse_enzyme
-from pepbayes.chemistry.modifications import ModificationRule
-from pepbayes.config.search import InstrumentChoice, Search
+from pepbayes.config.search import Denoising, InstrumentChoice, PepNovoProgram, Search
 from pepbayes.config.sequence import PepNovoOptions, SequenceOptions
 from pepbayes.errors import ConfigError, InputError, suggest
-from pepbayes.io.user_files import UserFile, match_files, safe_id, user_file
+from pepbayes.io.stores import FOLDER, Chunk, read_census
+from pepbayes.io.user_files import UserFile, match_files, sample_names, user_file
+from pepbayes.stages.batches import Batch, plan_batches, remember_batches
 from pepbayes.stages.plan import Plan, Run, result_files
 
 _MODELS = ("learned", "lewis", "acquah")
-_EXTENSIONS = re.compile(r"(\.(mzml|mzxml|mgf|raw|d|wiff))?(\.gz)?$", re.IGNORECASE)
 _LEARNED_SECONDS = {"fast": 0.005, "default": 0.014, "thorough": 0.06}
 _PUBLISHED_SECONDS_A_STEP = 2e-6
 _PEPNOVO_SECONDS = 0.06
 _WORKSTATION_CHUNK_MINUTES = 10
 _MOST_CHUNKS = 256
-_FOR_PEPNOVO = (
-    *("instrument", "precursor_tolerance", "fragment_tolerance", "enzyme", "unknown_charges"),
-    *("fixed_modifications", "variable_modifications", "max_isolation_width"),
-)
+_BATCH = f"{FOLDER}/{{batch}}"
+_CHUNK = f"{_BATCH}/{{chunk}}"
 
 
-class Source(NamedTuple):
-    """A file of spectra, and how it is searched."""
+class SequencedFile(NamedTuple):
+    """A file of spectra. `enzyme` and `instrument` are empty unless a sheet gives them."""
 
     file: UserFile
     sample: str
-    search: Search
+    enzyme: str = ""
+    instrument: InstrumentChoice | None = None
+
+    def search(self, shared: Search) -> Search:
+        enzyme, instrument = self.enzyme or shared.enzyme, self.instrument or shared.instrument
+        return replace(shared, enzyme=enzyme, instrument=instrument)
 
 
 @dataclass(frozen=True, kw_only=True)
 class SequencePlan(Plan):
-    """`sources` are by safe ID, in input order."""
-
     options: SequenceOptions
-    sources: dict[str, Source]
+    files: Sequence[SequencedFile]
+    """In input order."""
+    batches: Mapping[str, Batch]
     chunk_minutes: float
     model_file: UserFile | None
     proteins: UserFile | None
     prior_proteins: UserFile | None
     candidate_files: list[UserFile]
-    pepnovo: dict[str, Any] | None
-    """Its options, with the program and the models found."""
+    pepnovo: PepNovoProgram | None
+
+    def begin(self) -> None:
+        remember_batches(self.batches.values(), Path(FOLDER))
+
+    @cached_property
+    def batch_of(self) -> dict[str, str]:
+        """The batch of each file, by its path as given, in input order."""
+        names = {file.given: name for name, batch in self.batches.items() for file in batch.files}
+        return {each.file.given: names[each.file.given] for each in self.files}
 
     @property
-    def stores(self) -> dict[str, str]:
-        """Where the spectra of each file are, by its path as given."""
-        return {
-            source.file.given: f"work/sequence/{name}/spectra.parquet"
-            for name, source in self.sources.items()
-        }
+    def sample_of(self) -> dict[str, str]:
+        return {each.file.given: each.sample for each in self.files}
 
-    @property
-    def described(self) -> list[tuple[str, str, str, Search]]:
-        """The ID, the path as given, the sample and the search of each file."""
-        return [(name, s.file.given, s.sample, s.search) for name, s in self.sources.items()]
+    @cached_property
+    def searches(self) -> dict[str, Search]:
+        """How each batch is searched."""
+        examples = {self.batch_of[each.file.given]: each for each in self.files}
+        shared = self.options.search()
+        return {batch: example.search(shared) for batch, example in examples.items()}
+
+    @cached_property
+    def denoising(self) -> Denoising:
+        return self.options.denoising()
 
     @property
     def kernels(self) -> list[str]:
@@ -75,18 +88,42 @@ class SequencePlan(Plan):
         return ["published"] if self.options.candidates == "random" else ["published", "learned"]
 
     @property
-    def collected_tables(self) -> list[str]:
-        """The tables that are made from all the chunks' peptides."""
-        return _collected_tables(self.options)
+    def binning_input(self) -> str:
+        thresholded = f"{_CHUNK}/thresholded.parquet"
+        return thresholded if self.denoising.threshold else f"{_BATCH}/spectra.parquet"
+
+    def binned_rows(self, chunk: str) -> Chunk:
+        """Of `binning_input`, which holds the chunk alone if it was thresholded."""
+        return Chunk() if self.denoising.threshold else Chunk.parse(chunk)
 
     @property
-    def extra_tables(self) -> list[str]:
-        """The tables that a published model writes on request."""
-        return _extra_tables(self.options)
+    def chunk_inputs(self) -> dict[str, str]:
+        """What the sequencing of a chunk reads, by the names in `ChunkInputs`."""
+        inputs = {"spectra": f"{_BATCH}/spectra.parquet"}
+        if self.denoising.binning:
+            inputs["denoised"] = f"{_CHUNK}/binned.parquet"
+        elif self.denoising.threshold:
+            inputs["denoised"] = f"{_CHUNK}/thresholded.parquet"
+        if self.candidate_files:
+            inputs["matched"] = f"{_BATCH}/candidates.parquet"
+        if self.pepnovo:
+            inputs["pepnovo"] = f"{_CHUNK}/pepnovo.parquet"
+        if self.prior_proteins:
+            inputs["residue_pairs"] = f"{FOLDER}/residue_pairs.parquet"
+        return inputs
+
+    @property
+    def chunk_tables(self) -> list[str]:
+        """What it writes, by the names in `ChunkOutputs`."""
+        return ["peptides", *_published_tables(self.options)]
+
+    @property
+    def ion_tables(self) -> dict[str, list[str]]:
+        return {name: result_files(table) for name, table in _ion_tables(self.options).items()}
 
     def chunks(self, census: str) -> list[str]:
-        """The ranges `start-stop` of a converted file's spectra."""
-        count = json.loads(Path(census).read_bytes())["spectra"]
+        """The ranges `start-stop` of a converted batch's spectra."""
+        count = max(each.stop for each in read_census(Path(census)).values())
         seconds = count * _seconds_a_spectrum(self.options)
         parts = min(count, chunk_count(seconds, self.chunk_minutes))
         bounds = [count * part // parts for part in range(parts + 1)]
@@ -97,10 +134,6 @@ class SequencePlan(Plan):
         start, stop = map(int, chunk.split("-"))
         minutes = 5 + 4 * (stop - start) * _seconds_a_spectrum(self.options) / 60
         return math.ceil(minutes * 2 ** (attempt - 1))
-
-    def pepnovo_search(self, source: str) -> dict[str, Any]:
-        """The part of a file's search that PepNovo+ is given; the rest does not rerun it."""
-        return {key: v for key, v in self.sources[source].search.items() if key in _FOR_PEPNOVO}
 
 
 def chunk_count(seconds: float, chunk_minutes: float) -> int:
@@ -119,21 +152,23 @@ def plan(options: SequenceOptions, run: Run) -> SequencePlan:
     """Find every file, and read the sheet if there is one."""
     _check_alphabet(options)
     sheet = user_file(options.samples) if options.samples else None
-    sources, warnings = _from_sheet(sheet, options) if sheet else (_from_patterns(options), [])
+    files, warnings = _from_sheet(sheet) if sheet else (_from_patterns(options), [])
     model_file = _model_file(options.model)
     proteins = user_file(options.proteins) if options.proteins else None
     prior = options.published.prior_proteins if options.is_published else None
     prior_proteins = user_file(prior) if prior else None
     outside = options.sources
     candidate_files = match_files(outside.files) if outside else []
-    tables = [*_collected_tables(options), "distinct_peptides", *_extra_tables(options)]
+    tables = ["peptides", "alternatives", "sequencing_summary", *_ion_tables(options).values()]
+    tables += ["distinct_peptides", *_published_tables(options)]
     return SequencePlan(
         results=[*result_files(*tables), "results/peptides.mztab"],
-        spectra=[source.file for source in sources],
+        spectra=[each.file for each in files],
         inputs=[*filter(None, (sheet, model_file, proteins, prior_proteins)), *candidate_files],
         warnings=warnings,
         options=options,
-        sources={safe_id(source.file.path): source for source in sources},
+        files=files,
+        batches=_batches(files),
         chunk_minutes=run.chunk_minutes,
         model_file=model_file,
         proteins=proteins,
@@ -143,22 +178,36 @@ def plan(options: SequenceOptions, run: Run) -> SequencePlan:
     )
 
 
+def _batches(files: Sequence[SequencedFile]) -> dict[str, Batch]:
+    @cache
+    def converted(batch: str) -> Container[str] | None:
+        census = Path(FOLDER, batch, "census.json")
+        return read_census(census) if census.exists() else None
+
+    def lacks(batch: str, file: UserFile) -> bool:
+        return (held := converted(batch)) is not None and file.given not in held
+
+    kinds = {each.file: f"{each.enzyme} {each.instrument}" for each in files}
+    return plan_batches(kinds, Path(FOLDER), lacks)
+
+
 def _check_alphabet(options: SequenceOptions) -> None:
     """Refuse modifications that give too many residues, or impossible ones, before any job."""
     if options.changed("fixed_modifications") or options.changed("variable_modifications"):
         from pepbayes.sequencing.alphabet import Alphabet
 
-        lists = (options.fixed_modifications, options.variable_modifications)
-        Alphabet(*([ModificationRule.parse(text) for text in each] for each in lists))
+        rules = options.modifications()
+        Alphabet(rules.fixed_modifications, rules.variable_modifications)
 
 
-def _collected_tables(options: SequenceOptions) -> list[str]:
-    denoised = bool(options.threshold_step() or options.binning_step())
-    tables = ["peptides", "alternatives", "sequencing_summary", "ions_detected"]
-    return tables + ["denoising_distances"] * denoised
+def _ion_tables(options: SequenceOptions) -> dict[str, str]:
+    steps, tables = options.denoising(), {"detected": "ions_detected"}
+    if steps.threshold or steps.binning:
+        tables["distances"] = "denoising_distances"
+    return tables
 
 
-def _extra_tables(options: SequenceOptions) -> list[str]:
+def _published_tables(options: SequenceOptions) -> list[str]:
     published = options.published
     asked = {"posterior_breakdown": published.breakdown, "chain_traces": published.traces}
     return [name for name, wanted in asked.items() if wanted and options.is_published]
@@ -173,39 +222,31 @@ def _seconds_a_spectrum(options: SequenceOptions) -> float:
     return seconds + _PEPNOVO_SECONDS * bool(options.sources and options.sources.pepnovo)
 
 
-def _from_patterns(options: SequenceOptions) -> list[Source]:
-    """A file's sample is its name, or its whole path if another file has that name."""
+def _from_patterns(options: SequenceOptions) -> list[SequencedFile]:
     files = match_files(options.spectra)
-    names = [_EXTENSIONS.sub("", os.path.basename(file.given.rstrip("/")), 1) for file in files]
-    uses, search = Counter(names), options.search()
-    return [
-        Source(file, name if name and uses[name] == 1 else file.given, search)
-        for file, name in zip(files, names, strict=True)
-    ]
+    return list(map(SequencedFile, files, sample_names(files)))
 
 
-def _from_sheet(sheet: UserFile, options: SequenceOptions) -> tuple[list[Source], list[str]]:
+def _from_sheet(sheet: UserFile) -> tuple[list[SequencedFile], list[str]]:
     from pepbayes.io.sheets import read_sheet
 
     rows = read_sheet(sheet.path, ("sample", "file"), ("enzyme", "instrument"))
-    sources: dict[str, Source] = {}
+    files: dict[str, SequencedFile] = {}
     for row in rows:
         file = user_file(row["file"], sheet=sheet, place=f"line {row.line}")
-        if (real := os.path.realpath(file.path)) in sources:
+        if (real := os.path.realpath(file.path)) in files:
             raise row.error(f"'{file.given}' is listed twice", remedy="Remove one of its rows")
-        search = options.search()
-        search["enzyme"] = row["enzyme"] or options.enzyme
         try:
-            parse_enzyme(search["enzyme"])
+            parse_enzyme(row["enzyme"] or "none")
         except ConfigError as error:
             raise row.error(error.cause, column="enzyme", remedy=error.remedy) from None
-        instrument = re.sub(r"[ -]", "_", row["instrument"].lower()) or options.instrument
-        if instrument not in (choices := get_args(InstrumentChoice)):
+        instrument = re.sub(r"[ -]", "_", row["instrument"].lower())
+        if instrument and instrument not in (choices := get_args(InstrumentChoice)):
             cause = f"'{row['instrument'][:80]}' is not a class of instrument"
             raise row.error(cause, column="instrument", remedy=suggest(instrument[:80], choices))
-        search["instrument"] = cast(InstrumentChoice, instrument)
-        sources[real] = Source(file, row["sample"], search)
-    return list(sources.values()), rows.warnings
+        chosen = cast(InstrumentChoice, instrument) if instrument else None
+        files[real] = SequencedFile(file, row["sample"], row["enzyme"], chosen)
+    return list(files.values()), rows.warnings
 
 
 def _model_file(model: str) -> UserFile | None:
@@ -223,7 +264,7 @@ def _model_file(model: str) -> UserFile | None:
         ) from None
 
 
-def _find_pepnovo(options: PepNovoOptions) -> dict[str, Any]:
+def _find_pepnovo(options: PepNovoOptions) -> PepNovoProgram:
     named = options.executable
     program = shutil.which(user_file(named).path if os.sep in named else named)
     if not program:
@@ -238,7 +279,7 @@ def _find_pepnovo(options: PepNovoOptions) -> dict[str, Any]:
         folders = [Path(user_file(options.model_directory).path).resolve()]
     for folder in folders:
         if (folder / f"{options.model}.txt").is_file():
-            return options.model_dump() | {"executable": str(real), "model_directory": str(folder)}
+            return options.select(PepNovoProgram, executable=str(real), model_directory=str(folder))
     raise ConfigError(
         f"PepNovo's model {options.model} is not in {folders[-1]}",
         place="sequence.pepnovo.model_directory",

@@ -3,74 +3,67 @@
 import logging
 import subprocess
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, cast
 
 from pepbayes.chemistry.enzymes import parse_enzyme
-from pepbayes.chemistry.modifications import ModificationRule
-from pepbayes.chemistry.tolerance import Tolerance
-from pepbayes.config.search import Search
+from pepbayes.config.search import Acquisition, PepNovoProgram
 from pepbayes.errors import PepbayesError
 from pepbayes.io.answers.notation import Notation
 from pepbayes.io.answers.pepnovo import MODIFICATIONS_FILE, describe_modifications, read_pepnovo
+from pepbayes.io.candidates import Masses, as_masses, save_candidates
 from pepbayes.io.spectra.mgf import write_mgf
+from pepbayes.io.spectra.store import load_spectra
+from pepbayes.io.stores import Chunk
 from pepbayes.sequencing.screening import instrument_of, refusal
-from pepbayes.sequencing.starts import Start
 from pepbayes.spectrum import Spectrum
-from pepbayes.stages.sequence.denoise import load_chunk
-from pepbayes.stages.sequence.starts import as_start, save_starts
 
 _FRAGMENT_TOLERANCE_DA = {"high_resolution": 0.02, "ion_trap": 0.4}
 _WIDEST_FRAGMENT_DA = 0.75
 _TYPICAL_MASS = 1500.0
 _CHARGES = (1, 2, 3)
 """Those that its model knows."""
-_CANDIDATES_A_BATCH = 40_000
+_CANDIDATES_A_CALL = 40_000
 _SECONDS_A_SPECTRUM = 10
 
 
 def run_pepnovo(
-    store: str, chunk: str, program: Mapping[str, Any], search: Mapping[str, Any], output: str
+    spectra: Path, candidates: Path, chunk: Chunk, program: PepNovoProgram, settings: Acquisition
 ) -> None:
-    """`program` has the options of the section `pepnovo`; `search` is a part of a `Search`."""
-    waiting = load_chunk(store, chunk)
-    size = max(50, _CANDIDATES_A_BATCH // program["solutions"])
+    waiting = load_spectra(spectra, *chunk)
+    size = max(50, _CANDIDATES_A_CALL // program.solutions)
     with tempfile.TemporaryDirectory(prefix="pepnovo-") as folder:
-        pepnovo = PepNovo(program, cast(Search, search), Path(folder))
-        batches = iter(lambda: list(islice(waiting, size)), [])
-        save_starts(output, (starts for batch in batches for starts in pepnovo.candidates(batch)))
+        pepnovo = PepNovo(program, settings, Path(folder))
+        groups = iter(lambda: list(islice(waiting, size)), [])
+        save_candidates(candidates, chain.from_iterable(map(pepnovo.candidates, groups)))
 
 
 class PepNovo:
     """Works in a folder of its own, with links to the models and a list of our modifications."""
 
-    def __init__(self, program: Mapping[str, Any], search: Search, folder: Path) -> None:
+    def __init__(self, program: PepNovoProgram, search: Acquisition, folder: Path) -> None:
         self._program, self._search, self._folder = program, search, folder
-        self._rules = [
-            [ModificationRule.parse(text) for text in texts]
-            for texts in (search["fixed_modifications"], search["variable_modifications"])
-        ]
+        self._rules = search.fixed_modifications, search.variable_modifications
         self._labels, listing = describe_modifications(*self._rules)
         (models := folder / "Models").mkdir()
-        for path in Path(program["model_directory"]).iterdir():
+        for path in Path(program.model_directory).iterdir():
             if path.name != MODIFICATIONS_FILE:
                 (models / path.name).symlink_to(path)
         (models / MODIFICATIONS_FILE).write_text(listing)
 
-    def candidates(self, spectra: Sequence[Spectrum]) -> list[list[Start]]:
+    def candidates(self, spectra: Sequence[Spectrum]) -> list[list[Masses]]:
         """For each spectrum. One without a charge is given at each that may be its own."""
         by_instrument: dict[str, list[Spectrum]] = {}
         for position, spectrum in enumerate(spectra):
-            if not refusal(spectrum, self._search["max_isolation_width"]):
+            if not refusal(spectrum, self._search.max_isolation_width):
                 by_instrument.setdefault(instrument_of(spectrum, self._search), []).extend(
                     replace(spectrum, title=str(position), scans="", label="", charges=(charge,))
-                    for charge in spectrum.charges or self._search["unknown_charges"]
+                    for charge in spectrum.charges or self._search.unknown_charges
                     if charge in _CHARGES
                 )
-        found: list[list[Start]] = [[] for _ in spectra]
+        found: list[list[Masses]] = [[] for _ in spectra]
         for instrument, given in by_instrument.items():
             for position, starts in self._answers(given, instrument):
                 found[position] += starts
@@ -78,14 +71,14 @@ class PepNovo:
 
     def _answers(
         self, spectra: list[Spectrum], instrument: str
-    ) -> Iterator[tuple[int, list[Start]]]:
+    ) -> Iterator[tuple[int, list[Masses]]]:
         """Some spectra crash it. Halving the list finds them, and spares the rest."""
         if not spectra:
             return
         output = self._folder / "answers.txt"
         if self._run(spectra, instrument, output):
             for answer in list(read_pepnovo(output, Notation(*self._rules))):
-                yield int(answer.title), list(map(as_start, answer.candidates))
+                yield int(answer.title), list(map(as_masses, answer.candidates))
         elif len(spectra) == 1:
             logging.getLogger("pepbayes").info(f"PepNovo+ failed on spectrum {spectra[0].index}")
         else:
@@ -111,7 +104,7 @@ class PepNovo:
             if "PM tol" not in (head := printed_text.read(4000)):
                 raise PepbayesError(
                     f"did not start as PepNovo+ does (status {status}): {head.strip()[-200:]!r}",
-                    file=self._program["executable"],
+                    file=self._program.executable,
                     remedy="Check the program and its model_directory",
                 )
         return status == 0
@@ -119,22 +112,22 @@ class PepNovo:
     def command(self, mgf: str, instrument: str) -> list[str]:
         """The command line, to be run in the folder. It has tolerances in Da only."""
         search, fragment = self._search, _FRAGMENT_TOLERANCE_DA[instrument]
-        if search["fragment_tolerance"]:
-            fragment = Tolerance.parse(search["fragment_tolerance"]).daltons(1000)
-        precursor = Tolerance.parse(search["precursor_tolerance"]).daltons(_TYPICAL_MASS)
-        enzyme = parse_enzyme(search["enzyme"])
+        if search.fragment_tolerance:
+            fragment = search.fragment_tolerance.daltons(1000)
+        precursor = search.precursor_tolerance.daltons(_TYPICAL_MASS)
+        enzyme = parse_enzyme(search.enzyme)
         options = {
             "-file": mgf,
-            "-model": self._program["model"],
+            "-model": self._program.model,
             "-model_dir": "Models",
             "-fragment_tolerance": f"{min(fragment, _WIDEST_FRAGMENT_DA):g}",
             "-pm_tolerance": f"{precursor:g}",
             "-digest": "TRYPSIN" if enzyme and set(enzyme.after) == set("KR") else "NON_SPECIFIC",
-            "-num_solutions": str(self._program["solutions"]),
+            "-num_solutions": str(self._program.solutions),
             **({"-PTMs": self._labels} if self._labels else {}),
         }
         return [
-            self._program["executable"],
+            self._program.executable,
             *(word for option in options.items() for word in option),
             *("-use_spectrum_charge", "-use_spectrum_mz", "-no_quality_filter"),
         ]

@@ -1,71 +1,116 @@
-"""Sequence one chunk of a file's spectra."""
+"""Sequence one chunk of a batch's spectra."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import chain, islice, repeat
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pepbayes.config.search import Search
-from pepbayes.io.schemas.sequence import RESIDUE_PAIRS, RESULTS, SEQUENCED_CHUNK
-from pepbayes.io.tables import TableWriter, open_table, read_arrays
+from pepbayes.io.candidates import load_candidates
+from pepbayes.io.models import read_model
+from pepbayes.io.schemas.sequence import (
+    BREAKDOWN,
+    CHAIN_TRACES,
+    RESIDUE_PAIRS,
+    SEQUENCED_CHUNK,
+)
+from pepbayes.io.spectra.store import load_spectra
+from pepbayes.io.stores import Chunk
+from pepbayes.io.tables import open_table, read_arrays
 from pepbayes.io.user_files import UserFile
+from pepbayes.sequencing.sequencer import Outcome, Sequencer
 from pepbayes.sequencing.starts import Start
 from pepbayes.spectrum import Spectrum
-from pepbayes.stages.sequence.denoise import load_chunk
-from pepbayes.stages.sequence.sequencer import Outcome, Sequencer
-from pepbayes.stages.sequence.starts import load_starts
 
-_BATCH_ROWS = 256
+_GROUP_ROWS = 256
+
+
+class ChunkInputs(NamedTuple):
+    """`spectra` and `matched` cover the whole batch; `denoised` and `pepnovo` the chunk alone."""
+
+    spectra: Path
+    denoised: Path | None = None
+    matched: Path | None = None
+    pepnovo: Path | None = None
+    residue_pairs: Path | None = None
+
+
+class ChunkOutputs(NamedTuple):
+    """In the two tables of a published model, `index` is the spectrum's row in the store."""
+
+    peptides: Path
+    posterior_breakdown: Path | None = None
+    chain_traces: Path | None = None
 
 
 def sequence_chunk(
-    inputs: Mapping[str, str],
-    outputs: Mapping[str, str],
-    chunk: str,
-    search: Search,
+    inputs: ChunkInputs,
+    outputs: ChunkOutputs,
+    chunk: Chunk,
+    settings: Search,
     seed: int,
     model_file: UserFile | None = None,
 ) -> None:
-    """`inputs`: the file's `spectra`, and optionally its `matched` candidates, the chunk's
-    `denoised` spectra and `pepnovo` candidates, and `residue_pairs`.
-
-    `outputs`: `peptides`, and optionally `posterior_breakdown` and `chain_traces`.
-    """
-    pairs = read_arrays(path, RESIDUE_PAIRS) if (path := inputs.get("residue_pairs")) else None
-    counts = np.array(pairs["followed_by"]) if pairs else None
-    sequencer = Sequencer(search, model_file.path if model_file else None, counts)
-    denoised = load_chunk(inputs["denoised"], None) if "denoised" in inputs else repeat(None)
-    scans = zip(
-        load_chunk(inputs["spectra"], chunk), denoised, _starts(inputs, chunk), strict=False
-    )
+    sequenced = enumerate(_sequence(inputs, chunk, settings, seed, model_file), chunk.start)
+    traced = set(settings.published.traces if settings.published else ())
     with ExitStack() as stack:
-        table = stack.enter_context(open_table(outputs["peptides"], SEQUENCED_CHUNK))
-        extras = {
-            name: stack.enter_context(open_table(path, RESULTS[name]))
-            for name, path in outputs.items()
-            if name != "peptides"
-        }
-        while batch := list(islice(scans, _BATCH_ROWS)):
-            done = [
-                (spectrum, sequencer.sequence(spectrum, seed, shown, starts), bool(starts))
-                for spectrum, shown, starts in batch
+        peptides = stack.enter_context(open_table(outputs.peptides, SEQUENCED_CHUNK))
+        breakdown, traces = (
+            stack.enter_context(open_table(path, schema)) if path else None
+            for path, schema in zip(outputs[1:], (BREAKDOWN, CHAIN_TRACES), strict=True)
+        )
+        while group := list(islice(sequenced, _GROUP_ROWS)):
+            peptides.write(_row(*each, settings) for _, each in group)
+            posteriors = [
+                ({"index": row}, outcome.posterior, spectrum)
+                for row, (spectrum, outcome, _) in group
+                if outcome.posterior
             ]
-            table.write(_row(*each, search) for each in done)
-            _write_extras(extras, done, search)
+            if breakdown:
+                breakdown.write(key | row for key, of, _ in posteriors for row in of.breakdown())
+            if traces:
+                traces.write(
+                    key | row
+                    for key, of, spectrum in posteriors
+                    if traced & {str(spectrum.index), spectrum.title, spectrum.native_id}
+                    for row in of.trace()
+                )
 
 
-def _starts(inputs: Mapping[str, str], chunk: str) -> Iterator[list[Start]]:
+def _sequence(
+    inputs: ChunkInputs, chunk: Chunk, settings: Search, seed: int, model_file: UserFile | None
+) -> Iterator[tuple[Spectrum, Outcome, bool]]:
+    """Each spectrum, its outcome, and whether another tool had candidates for it."""
+    pairs = read_arrays(inputs.residue_pairs, RESIDUE_PAIRS) if inputs.residue_pairs else None
+    sequencer = Sequencer(
+        settings,
+        read_model,
+        model_file.path if model_file else None,
+        np.array(pairs["followed_by"]) if pairs else None,
+    )
+    denoised = load_spectra(inputs.denoised) if inputs.denoised else repeat(None)
+    scans = zip(
+        load_spectra(inputs.spectra, *chunk), denoised, _starts(inputs, chunk), strict=False
+    )
+    for spectrum, shown, starts in scans:
+        yield spectrum, sequencer.sequence(spectrum, seed, shown, starts), bool(starts)
+
+
+def _starts(inputs: ChunkInputs, chunk: Chunk) -> Iterator[list[Start]]:
     sources = [
-        load_starts(inputs[name], rows)
-        for name, rows in (("matched", chunk), ("pepnovo", None))
-        if name in inputs
+        load_candidates(path, rows)
+        for path, rows in ((inputs.matched, chunk), (inputs.pepnovo, Chunk()))
+        if path
     ]
-    return (list(chain(*each)) for each in zip(*sources, strict=True)) if sources else repeat([])
+    if not sources:
+        return repeat([])
+    return ([Start(*masses) for masses in chain(*each)] for each in zip(*sources, strict=True))
 
 
-def _row(spectrum: Spectrum, outcome: Outcome, outside: bool, search: Search) -> dict[str, Any]:
+def _row(spectrum: Spectrum, outcome: Outcome, outside: bool, settings: Search) -> dict[str, Any]:
     found, known = outcome.identification, len(spectrum.charges) == 1
     row = {
         "index": spectrum.index,
@@ -81,39 +126,26 @@ def _row(spectrum: Spectrum, outcome: Outcome, outside: bool, search: Search) ->
     }
     if found.peptide is None:
         return row
-    copied = (
-        *("peptide", "probability", "residue_probabilities", "mass_error_ppm", "isotope_error"),
-        *("confident_stretch", "best_start", "score", "steps", "converged", "trace"),
-    )
-    return (
-        row
-        | {name: getattr(found, name) for name in copied}
-        | {
-            "started_from": _origin(search["candidates"], outside, found.used_builtin),
-            "alternative_peptides": [each.peptide for each in found.alternatives],
-            "alternative_charges": [each.charge for each in found.alternatives],
-            "alternative_probabilities": [each.probability for each in found.alternatives],
-        }
-    )
+    return row | {
+        "peptide": found.peptide,
+        "probability": found.probability,
+        "residue_probabilities": found.residue_probabilities,
+        "mass_error_ppm": found.mass_error_ppm,
+        "isotope_error": found.isotope_error,
+        "confident_stretch": found.confident_stretch,
+        "best_start": found.best_start,
+        "score": found.score,
+        "steps": found.steps,
+        "converged": found.converged,
+        "trace": found.trace,
+        "started_from": _started_from(settings.candidates, outside, found.used_builtin),
+        "alternative_peptides": [each.peptide for each in found.alternatives],
+        "alternative_charges": [each.charge for each in found.alternatives],
+        "alternative_probabilities": [each.probability for each in found.alternatives],
+    }
 
 
-def _origin(candidates: str, outside: bool, builtin: bool) -> str:
+def _started_from(candidates: str, outside: bool, builtin: bool) -> str:
     if candidates == "none":
         return "builtin" if builtin else "outside"
     return "outside+builtin" if outside else candidates
-
-
-def _write_extras(
-    tables: Mapping[str, TableWriter], done: list[tuple[Spectrum, Outcome, bool]], search: Search
-) -> None:
-    chosen = set((search["published"] or {}).get("traces", ()))
-    rows: dict[str, list[dict[str, Any]]] = {name: [] for name in tables}
-    for spectrum, outcome, _ in done:
-        if posterior := outcome.posterior:
-            key = {"index": spectrum.index}
-            if "posterior_breakdown" in rows:
-                rows["posterior_breakdown"] += [key | row for row in posterior.breakdown()]
-            if chosen & {str(spectrum.index), spectrum.title, spectrum.native_id}:
-                rows["chain_traces"] += [key | row for row in posterior.trace()]
-    for name, table in tables.items():
-        table.write(rows[name])

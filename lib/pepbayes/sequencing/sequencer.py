@@ -1,14 +1,12 @@
 """One way in to every model: screen a scan, pick its instrument class, and sequence it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pepbayes.chemistry.enzymes import parse_enzyme
-from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.config.search import Search
-from pepbayes.io.models import read_model
 from pepbayes.sequencing.results import Identification
 from pepbayes.sequencing.screening import instrument_of, refusal
 from pepbayes.sequencing.settings import DEFAULT_FRAGMENT_TOLERANCE, Instrument, SearchSettings
@@ -33,16 +31,21 @@ class Outcome(NamedTuple):
 class Sequencer:
     """Loads a model when the first scan needs it.
 
-    `model_path` is where to open `search["model"]`, if that is a file. `pair_counts` replaces the
-    published models' built-in counts of neighbouring residues.
+    `read_model` gives the arrays of a shipped model or of a file. `model_path` is where to open
+    `search.model`, if that is a file. `pair_counts` replaces the published models' built-in counts
+    of neighbouring residues.
     """
 
     def __init__(
-        self, search: Search, model_path: str | None = None, pair_counts: Floats | None = None
+        self,
+        search: Search,
+        read_model: Callable[[str], Mapping[str, Any]],
+        model_path: str | None = None,
+        pair_counts: Floats | None = None,
     ) -> None:
-        self._search, self._pair_counts = search, pair_counts
-        is_file = search["model"] != "learned" and not search["published"]
-        self._own_model = _load_model(model_path or search["model"]) if is_file else None
+        self._search, self._read_model, self._pair_counts = search, read_model, pair_counts
+        is_file = search.model != "learned" and not search.published
+        self._own_model = self._load_model(model_path or search.model) if is_file else None
         self._learned = cache(self._make_learned)
         self._published = cache(self._make_published)
 
@@ -55,20 +58,20 @@ class Sequencer:
     ) -> Outcome:
         """The model sees `denoised`, if given. `starts` are other tools' candidates."""
         search, shown = self._search, denoised or spectrum
-        if status := refusal(spectrum, search["max_isolation_width"]):
+        if status := refusal(spectrum, search.max_isolation_width):
             return Outcome(Identification(status))
-        if self._own_model and search["instrument"] == "auto":
+        if self._own_model and search.instrument == "auto":
             instrument = self._own_model.instrument
         else:
             instrument = instrument_of(spectrum, search)
-        if not search["published"]:
-            found = self._learned(instrument).sequence(shown, seed, starts, search["candidates"])
+        if not search.published:
+            found = self._learned(instrument).sequence(shown, seed, starts, search.candidates)
             return Outcome(found, instrument)
         found, posterior = self._published(instrument).sequence(
             shown,
             seed,
             starts,
-            search["candidates"],
+            search.candidates,
             lambda: self._learned(instrument).candidates(spectrum),
         )
         return Outcome(found, instrument, posterior)
@@ -76,36 +79,35 @@ class Sequencer:
     def _make_learned(self, instrument: Instrument) -> "LearnedSequencer":
         from pepbayes.sequencing.learned.sequencer import LearnedSequencer
 
-        search, model = self._search, self._own_model or _load_model(instrument)
-        return LearnedSequencer(model, search_settings(search, instrument), search["effort"])
+        search, model = self._search, self._own_model or self._load_model(instrument)
+        return LearnedSequencer(model, search_settings(search, instrument), search.effort)
 
     def _make_published(self, instrument: Instrument) -> "PublishedSequencer":
-        from pepbayes.config.published import PublishedOptions
         from pepbayes.sequencing.published.sequencer import PublishedSequencer
 
-        search, options = self._search, PublishedOptions.model_validate(self._search["published"])
+        search = self._search
+        assert search.published
         settings = search_settings(search, instrument)
         return PublishedSequencer(
-            search["model"], settings, options, search["effort"], self._pair_counts
+            search.model, settings, search.published, search.effort, self._pair_counts
         )
+
+    def _load_model(self, name: str) -> "Model":
+        from pepbayes.sequencing.learned.model import Model
+
+        return Model.from_arrays(self._read_model(name), name)
 
 
 def search_settings(search: Search, instrument: Instrument) -> SearchSettings:
-    """The plain values of a search, parsed, with the instrument's default filled in."""
+    """The search on one class of instrument, with its default tolerance filled in."""
     return SearchSettings(
-        Tolerance.parse(search["precursor_tolerance"]),
-        Tolerance.parse(search["fragment_tolerance"] or DEFAULT_FRAGMENT_TOLERANCE[instrument]),
-        parse_enzyme(search["enzyme"]),
-        tuple(map(ModificationRule.parse, search["fixed_modifications"])),
-        tuple(map(ModificationRule.parse, search["variable_modifications"])),
-        tuple(search["isotope_errors"]),
-        tuple(search["unknown_charges"]),
-        (search["min_length"], search["max_length"]),
-        search["alternatives"],
+        search.precursor_tolerance,
+        search.fragment_tolerance or Tolerance.parse(DEFAULT_FRAGMENT_TOLERANCE[instrument]),
+        parse_enzyme(search.enzyme),
+        search.fixed_modifications,
+        search.variable_modifications,
+        search.isotope_errors,
+        search.unknown_charges,
+        (search.min_length, search.max_length),
+        search.alternatives,
     )
-
-
-def _load_model(name: str) -> "Model":
-    from pepbayes.sequencing.learned.model import Model
-
-    return Model.from_arrays(read_model(name), name)

@@ -1,14 +1,12 @@
 """What a user should be told about a sequenced file as a whole."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from pepbayes.chemistry.tolerance import Tolerance
-from pepbayes.config.search import Search
-from pepbayes.io.schemas.sequence import STATUSES
 from pepbayes.spectrum import Floats
 
 _ACQUISITION = ("negative_mode", "etd", "dia", "ion_mobility")
@@ -25,43 +23,54 @@ class Tally(NamedTuple):
     """The counts of one file."""
 
     file: str
-    search: Search
-    census: Mapping[str, Any]
     statuses: Counter[str]
     notes: Mapping[str, int]
     confident_errors_ppm: Floats
+    coarse_precursors: bool = False
+    fixed_windows: int = 0
 
 
-def file_warnings(tally: Tally) -> list[str]:
-    """Sentences that each start with the file's name."""
-    found = [*_unsequenced(tally), *_precursors(tally)]
+def file_warnings(
+    tallies: Iterable[Tally], precursor_tolerance: Tolerance, meanings: Mapping[str, str]
+) -> list[str]:
+    """Sentences that each start with a file's name. `meanings` are those of the statuses."""
+    return [
+        f"{tally.file}: {text}"
+        for tally in tallies
+        for text in (
+            *_unsequenced(tally, meanings),
+            *_precursors(tally, precursor_tolerance),
+            *_filled_in(tally),
+        )
+    ]
+
+
+def _filled_in(tally: Tally) -> Iterator[str]:
     if filled := tally.notes["builtin_filled_in"]:
-        found.append(f"built-in candidates filled in for {_spectra(filled)} that had no other.")
-    return [f"{tally.file}: {text}" for text in found]
+        yield f"built-in candidates filled in for {_spectra(filled)} that had no other."
 
 
-def _unsequenced(tally: Tally) -> Iterator[str]:
+def _unsequenced(tally: Tally, meanings: Mapping[str, str]) -> Iterator[str]:
     total = tally.statuses.total()
     for status, count in tally.statuses.most_common():
         if status != "ok" and (status in _ACQUISITION or count > total / 4):
             yield (
                 f"{count:,} of {_spectra(total)} could not be sequenced (status {status}: "
-                f"{STATUSES[status]}).{_REMEDIES.get(status, '')}"
+                f"{meanings[status]}).{_REMEDIES.get(status, '')}"
             )
 
 
-def _precursors(tally: Tally) -> Iterator[str]:
-    tolerance = Tolerance.parse(tally.search["precursor_tolerance"])
+def _precursors(tally: Tally, tolerance: Tolerance) -> Iterator[str]:
     allowed_ppm = 1e6 * tolerance.daltons(_TYPICAL_MASS) / _TYPICAL_MASS
     errors, answered = tally.confident_errors_ppm, tally.statuses["ok"]
     if not answered and not tally.statuses["no_candidate"]:
         return
-    if (windows := tally.census["fixed_windows"]) and len(errors) < answered / 10:
+    if (windows := tally.fixed_windows) and len(errors) < answered / 10:
         yield (
             f"the same {windows} precursors recur throughout, as in DIA, whose scans mix peptides "
             "of unknown mass. Make pseudo-spectra first."
         )
-    elif tally.census["coarse_precursors"] and allowed_ppm < 200:
+    elif tally.coarse_precursors and allowed_ppm < 200:
         yield (
             f"the precursors seem coarser than the precursor tolerance of {tolerance}, so most "
             "peptides will be missed. For unit resolution set precursor_tolerance: 2.5 Da."
