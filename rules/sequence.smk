@@ -9,6 +9,7 @@ SEQUENCED = expand(f"{BATCH}/sequenced", batch=sequencing.batches)
 rule match_candidates:
     """Match other tools' candidates to the spectra"""
     input:
+        expand(STORE, batch=sequencing.batches),
         censuses=CENSUSES,
     output:
         matched=expand(f"{BATCH}/candidates.parquet", batch=sequencing.batches),

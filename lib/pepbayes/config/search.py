@@ -1,6 +1,6 @@
 """The settings of the jobs of the branch `sequence`: its options, resolved and parsed."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Literal
 
 from pepbayes.chemistry.modifications import ModificationRule
@@ -50,6 +50,17 @@ class Search(Acquisition):
         """Without what is particular to our own sequencers."""
         return Acquisition(**{each.name: getattr(self, each.name) for each in fields(Acquisition)})
 
+    def for_recalibration(self) -> "Search":
+        """The quick search of a file's sample, which is the same whatever model follows."""
+        return replace(
+            self,
+            model="learned",
+            effort="fast",
+            candidates="builtin",
+            alternatives=1,
+            published=None,
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class Denoising:
@@ -75,3 +86,4 @@ class Collection:
 
     search: Search
     max_q_value: float
+    recalibrate: bool

@@ -94,6 +94,12 @@ class SequenceOptions(Options):
         "By how many isotopes a precursor may have been picked too high. By default [0, 1]; for "
         "the published models at their own tolerance [0]",
     )
+    recalibrate: bool = option(
+        True,
+        "Learn each file's mass errors from a sample of it, and check each precursor's charge and "
+        "monoisotopic peak in the MS1 scans. If false, an answer depends on its own spectrum "
+        "alone. For the published models it is false by default",
+    )
     unknown_charges: Charges = option((1, 2, 3, 4), "The charges to try where a scan has none")
     enzyme: str = option(
         "trypsin", "none, a name (Lys-C, Glu-C, chymotrypsin...) or a rule such as '[KR]|{P}'"
@@ -133,9 +139,10 @@ class SequenceOptions(Options):
     @model_validator(mode="before")
     @classmethod
     def _apply_preset(cls, given: Any) -> Any:
-        return (
-            PRESETS.get(str(given.get("preset")), {}) | given if isinstance(given, dict) else given
-        )
+        if not isinstance(given, dict):
+            return given
+        as_published = {"recalibrate": False} if given.get("model") in PUBLISHED_MODELS else {}
+        return PRESETS.get(str(given.get("preset")), {}) | as_published | given
 
     @field_validator("enzyme", mode="before")
     @classmethod

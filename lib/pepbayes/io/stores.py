@@ -1,6 +1,8 @@
 """Where each file's spectra lie in the folder `work`.
 
 work/sequence/BATCH/spectra.parquet       the MS2 spectra of the batch's files, end to end
+work/sequence/BATCH/converted.parquet     with `recalibrate`, the same before their correction
+work/sequence/BATCH/surveys.parquet       and the MS1 scans
 work/sequence/BATCH/census.json           each file's rows in that store, and its oddities
 work/sequence/BATCH/START-STOP/*.parquet  what a job made of a chunk of those rows
 work/sequence/stores.json                 the rows of every file of the finished run
@@ -45,6 +47,12 @@ class Census:
     coarse_precursors: bool
     fixed_windows: int
     """If the same few precursors recur throughout, their number."""
+    first_survey: int = 0
+    survey_scans: int = 0
+
+    @property
+    def survey_rows(self) -> range:
+        return range(self.first_survey, self.first_survey + self.survey_scans)
 
 
 class StoredFile(NamedTuple):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.chemistry.tolerance import Tolerance
+from pepbayes.sequencing.recalibration.learn import FEWEST_SPECTRA
 from pepbayes.spectrum import Floats
 
 _ACQUISITION = ("negative_mode", "etd", "dia", "ion_mobility")
@@ -31,7 +32,10 @@ class Tally(NamedTuple):
 
 
 def file_warnings(
-    tallies: Iterable[Tally], precursor_tolerance: Tolerance, meanings: Mapping[str, str]
+    tallies: Iterable[Tally],
+    precursor_tolerance: Tolerance,
+    meanings: Mapping[str, str],
+    recalibrated: bool = False,
 ) -> list[str]:
     """Sentences that each start with a file's name. `meanings` are those of the statuses."""
     return [
@@ -39,7 +43,7 @@ def file_warnings(
         for tally in tallies
         for text in (
             *_unsequenced(tally, meanings),
-            *_precursors(tally, precursor_tolerance),
+            *_precursors(tally, precursor_tolerance, recalibrated),
             *_filled_in(tally),
         )
     ]
@@ -60,7 +64,7 @@ def _unsequenced(tally: Tally, meanings: Mapping[str, str]) -> Iterator[str]:
             )
 
 
-def _precursors(tally: Tally, tolerance: Tolerance) -> Iterator[str]:
+def _precursors(tally: Tally, tolerance: Tolerance, recalibrated: bool) -> Iterator[str]:
     allowed_ppm = 1e6 * tolerance.daltons(_TYPICAL_MASS) / _TYPICAL_MASS
     errors, answered = tally.confident_errors_ppm, tally.statuses["ok"]
     if not answered and not tally.statuses["no_candidate"]:
@@ -80,6 +84,8 @@ def _precursors(tally: Tally, tolerance: Tolerance) -> Iterator[str]:
             f"only {len(errors):,} of {_spectra(answered)} gave a confident peptide. Check the "
             f"precursor tolerance ({tolerance}), the instrument and the modifications."
         )
+    elif recalibrated and answered >= FEWEST_SPECTRA:
+        return  # the errors are the file's own, and the search did not suffer them
     elif len(errors) >= _ENOUGH_ERRORS and abs(shift := np.median(errors)) > allowed_ppm / 2:
         yield (
             f"the precursors are off by {shift:+.1f} ppm, near the edge of the precursor "

@@ -1,5 +1,6 @@
 """The tables of the branch `sequence`."""
 
+from pepbayes.io.schemas.recalibration import RECALIBRATION
 from pepbayes.io.tables import Column, TableSchema
 
 STATUSES = {
@@ -50,7 +51,12 @@ _SCAN = (
     Column("residue_probabilities", "floats", "The chance that each residue is right", 3),
 )
 _DETAILS = (
-    Column("mass_error_ppm", "float", "Measured less computed mass, isotope error aside", 5),
+    Column(
+        "mass_error_ppm",
+        "float",
+        "The file's mass less the computed one, isotope error aside, before any recalibration",
+        5,
+    ),
     Column("isotope_error", "int", "By how many isotopes the precursor was picked too high"),
     Column(
         "confident_stretch",
@@ -186,7 +192,7 @@ CHAIN_TRACES = TableSchema(
 RESULTS = {
     schema.name: schema
     for schema in (
-        *(PEPTIDES, ALTERNATIVES, DISTINCT_PEPTIDES, SUMMARY),
+        *(PEPTIDES, ALTERNATIVES, DISTINCT_PEPTIDES, SUMMARY, RECALIBRATION),
         *(IONS_DETECTED, DENOISING_DISTANCES, BREAKDOWN, CHAIN_TRACES),
     )
 }

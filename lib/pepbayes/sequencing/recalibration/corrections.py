@@ -47,8 +47,7 @@ class Corrections:
         mz = (spectrum.precursor_mz or 0.0) * (1 + 1e-6 * self.envelopes.offset_ppm[row])
         if drift := self.precursors:
             mz /= 1 + 1e-6 * drift.at(row, np.array(mz))
-            scale = max(_WEAKER_SPECTRA * drift.scale, _LEAST_ERROR_PPM)
-            error_ppm = np.hypot(scale, drift.spreads[row])
+            error_ppm = np.hypot(precursor_scale_ppm(drift), drift.spreads[row])
         else:
             mass = mz * min(spectrum.charges, default=2)
             error_ppm = 1e6 * settings.precursor_tolerance.daltons(mass) / mass
@@ -56,6 +55,11 @@ class Corrections:
         return read_precursor(
             spectrum, float(mz), float(error_ppm), log_odds, self.isotope_shares, settings
         )
+
+
+def precursor_scale_ppm(drift: Drift) -> float:
+    """The scale of any precursor's error about the fit."""
+    return max(_WEAKER_SPECTRA * float(drift.scale), _LEAST_ERROR_PPM)
 
 
 def is_coarse(settings: SearchSettings) -> bool:

@@ -55,7 +55,9 @@ def collect_peptides(
             located.items(), sequenced.columns(_TALLIED), np.split(confident, ends), strict=True
         )
     ]
-    warnings = file_warnings(tallies, search.precursor_tolerance, schemas.STATUSES)
+    warnings = file_warnings(
+        tallies, search.precursor_tolerance, schemas.STATUSES, settings.recalibrate
+    )
     for text in warnings:
         logging.getLogger("pepbayes").warning(text)
     metadata = {

@@ -88,6 +88,19 @@ class SequencePlan(Plan):
         return ["published"] if self.options.candidates == "random" else ["published", "learned"]
 
     @property
+    def converted(self) -> dict[str, str]:
+        """What the conversion writes. Without recalibration, that is the store itself."""
+        files = {"converted": f"{_BATCH}/spectra.parquet", "census": f"{_BATCH}/census.json"}
+        if self.options.recalibrate:
+            files |= {name: f"{_BATCH}/{name}.parquet" for name in ("converted", "surveys")}
+        return files
+
+    @property
+    def recalibrated(self) -> str:
+        """What recalibration writes: the store, or else a file that no rule asks for."""
+        return f"{_BATCH}/{'spectra' if self.options.recalibrate else 'unused'}.parquet"
+
+    @property
     def binning_input(self) -> str:
         thresholded = f"{_CHUNK}/thresholded.parquet"
         return thresholded if self.denoising.threshold else f"{_BATCH}/spectra.parquet"
@@ -161,6 +174,7 @@ def plan(options: SequenceOptions, run: Run) -> SequencePlan:
     candidate_files = match_files(outside.files) if outside else []
     tables = ["peptides", "alternatives", "sequencing_summary", *_ion_tables(options).values()]
     tables += ["distinct_peptides", *_published_tables(options)]
+    tables += ["recalibration"] if options.recalibrate else []
     return SequencePlan(
         results=[*result_files(*tables), "results/peptides.mztab"],
         spectra=[each.file for each in files],
