@@ -1,1 +1,1 @@
-"""From peptides to proteins: groups, their error rates, and contaminants."""
+"""From peptides to proteins: their groups, and the groups' error rates."""
