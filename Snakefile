@@ -7,7 +7,7 @@ Without a config it runs the demo. docs/config.md lists the options.
 
 from snakemake.utils import min_version
 
-from pepbayes.workflow.snakefile import load_study, start
+from pepbayes.workflow.snakefile import guard_rules, load_study, start
 
 min_version("9.0")
 
@@ -37,5 +37,8 @@ for branch in study.plans:
         include: f"rules/{stage}.smk"
 
 
+guard_rules(workflow)
+
+
 onstart:
-    start(study)
+    start(workflow, study)

@@ -2,8 +2,10 @@
 
 from pepbayes.stages.plan import result_files
 from pepbayes.io.provenance import PROVENANCE
+from pepbayes.stages.record_provenance import package_checksum
 from pepbayes.stages.warm_up import hook_hash
 from pepbayes.workflow.rules import ENV, code, job, needs, warm
+from pepbayes.workflow.trust import OWN_PROVENANCE
 
 plans = study.plans
 seed = study.config.seed
@@ -39,13 +41,15 @@ rule record_provenance:
         study.tables,
     output:
         provenance=PROVENANCE,
+        own_copy=OWN_PROVENANCE,
     log:
         "logs/record_provenance.log",
     params:
         **job("record_provenance", record=study.record(), files=study.files),
+        package_hash=package_checksum(),
     threads: 1
     resources:
-        **needs(memory_mb=300, minutes_per_input_mb=0.001, files=lambda wildcards: study.files),
+        **needs(memory_mb=300),
     conda:
         ENV
     script:

@@ -9,7 +9,7 @@ import sys
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from pydantic_core import to_jsonable_python
 
@@ -84,24 +84,17 @@ def _sections(
     properties = root["$defs"][section.__name__]["properties"] if place else root["properties"]
     yield f"\n{'##' if len(place) < 2 else '###'} {'.'.join(place) or 'Top level'}\n"
     yield "| Option | Takes | Default | Meaning |\n|---|---|---|---|"
-    inner = {}
+    inner = section.sections()
     for name, field in section.model_fields.items():
         name = field.alias or name
         described, label = properties[name], f"`{name}`"
-        if nested := _nested(field.annotation):
-            inner[name] = nested
+        if name in inner:
             label = f"[{label}](#{''.join((*place, name))})"
         unit = f" ({described['unit']})" if "unit" in described else ""
         default = "required" if field.is_required() else _default(field.default, described)
         yield _row(label, _takes(described) + unit, default, _sentence(field.description))
     for name, nested in inner.items():
         yield from _sections(nested, (*place, name), root)
-
-
-def _nested(annotation: Any) -> type[Options] | None:
-    if isinstance(annotation, type) and issubclass(annotation, Options):
-        return annotation
-    return next(filter(None, map(_nested, get_args(annotation))), None)
 
 
 def _takes(schema: dict[str, Any]) -> str:

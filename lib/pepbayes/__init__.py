@@ -12,10 +12,13 @@ if TYPE_CHECKING:
     from pepbayes.errors import PepbayesError
     from pepbayes.io.spectra import read_spectra
     from pepbayes.sequencing.results import Identification
+    from pepbayes.simulation.plate import write_plate
     from pepbayes.spectrum import Spectrum
+    from pepbayes.workflow.bundle import SNAKEFILE
 
 __version__ = "0.1.0"
 __all__ = [
+    "SNAKEFILE",
     "EnvelopeFit",
     "Identification",
     "Network",
@@ -25,15 +28,18 @@ __all__ = [
     "learn_network",
     "read_spectra",
     "sequence_spectrum",
+    "write_plate",
 ]
 
 _HOMES = {
     "Identification": "sequencing.results",
     "Network": "cohort.learn",
     "PepbayesError": "errors",
+    "SNAKEFILE": "workflow.bundle",
     "Spectrum": "spectrum",
     "learn_network": "cohort.learn",
     "read_spectra": "io.spectra",
+    "write_plate": "simulation.plate",
 }
 
 

@@ -1,7 +1,7 @@
 """What every section of the config shares."""
 
 from dataclasses import fields
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -14,6 +14,14 @@ def option(default: Any, description: str, *, unit: str = "", **limits: Any) -> 
     """Declare an option. A default of `...` makes it required; `limits` are pydantic's."""
     extra: Any = {"unit": unit} if unit else None
     return Field(default, description=description, json_schema_extra=extra, **limits)
+
+
+class UnknownOption(ConfigError):
+    """A key that its section does not have."""
+
+    def __init__(self, key: str, known: list[str]) -> None:
+        super().__init__(f"unknown option '{key}'", remedy=suggest(key, known))
+        self.key = key
 
 
 class Options(BaseModel):
@@ -34,8 +42,21 @@ class Options(BaseModel):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in given:
                 if key not in known:
-                    raise ConfigError(f"unknown option '{key}'", remedy=suggest(str(key), known))
+                    raise UnknownOption(str(key), known)
         return given
+
+    @classmethod
+    def sections(cls) -> dict[str, type["Options"]]:
+        """The sections directly within this one, by their keys."""
+        kinds = {f.alias or name: _section(f.annotation) for name, f in cls.model_fields.items()}
+        return {key: kind for key, kind in kinds.items() if kind}
+
+    @classmethod
+    def keys_in_full(cls) -> list[str]:
+        """Every key at any depth, such as `cohort.network.score`."""
+        own = [field.alias or name for name, field in cls.model_fields.items()]
+        sections = cls.sections().items()
+        return own + [f"{key}.{inner}" for key, kind in sections for inner in kind.keys_in_full()]
 
     def select(self, kind: type[Settings], **resolved: Any) -> Settings:
         """A job's settings: each field of the dataclass is `resolved`, or the option so named."""
@@ -51,3 +72,9 @@ class Options(BaseModel):
     def warnings(self) -> list[str]:
         """One sentence for each option that was set but can have no effect."""
         return []
+
+
+def _section(annotation: Any) -> type[Options] | None:
+    if isinstance(annotation, type) and issubclass(annotation, Options):
+        return annotation
+    return next(filter(None, map(_section, get_args(annotation))), None)

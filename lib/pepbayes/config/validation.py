@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from pepbayes.config.base import Options
+from pepbayes.config.base import Options, UnknownOption
 from pepbayes.config.root import Config
 from pepbayes.errors import ConfigError, PepbayesError, suggest
 
@@ -39,7 +39,7 @@ def validate_options(
             if not any(other.startswith(f"{place}.") for other in by_place)
         ]
         lines = [
-            str(PepbayesError(_describe(fault), file=file, place=place))
+            str(PepbayesError(_describe(fault, section), file=file, place=place))
             for place, fault in deepest[:_MOST_FAULTS]
         ]
         raise ConfigError("\n".join(lines)) from None
@@ -57,10 +57,12 @@ def _place(fault: ErrorDetails, given: Any) -> str:
     return ".".join(keys)
 
 
-def _describe(fault: ErrorDetails) -> str:
+def _describe(fault: ErrorDetails, section: type[Options]) -> str:
     context = fault.get("ctx", {})
     value = _show(fault["input"])
     match fault["type"]:
+        case "value_error" if isinstance(context["error"], UnknownOption):
+            return _misplaced(context["error"].key, section) or str(context["error"])
         case "value_error":
             return str(context["error"])
         case "missing":
@@ -74,6 +76,13 @@ def _describe(fault: ErrorDetails) -> str:
         case "tuple_type":
             return f"should be a list such as [a, b], not {value}"
     return f"{fault['msg'].removeprefix('Input ')}, not {value}"
+
+
+def _misplaced(key: str, section: type[Options]) -> str | None:
+    """Where an unknown key belongs, if it is another section's."""
+    places = (name.rpartition(".") for name in section.keys_in_full())
+    homes = [f"under {home}" if home else "at the top level" for home, _, k in places if k == key]
+    return f"unknown option '{key}' here. It belongs {' or '.join(homes)}" if homes else None
 
 
 def _show(value: Any) -> str:

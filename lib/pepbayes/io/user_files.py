@@ -1,7 +1,7 @@
 """Users' files, as rules see them.
 
 Snakemake reads braces in an input's path as a wildcard, and they cannot be escaped. So a user's
-file is never a rule's input. It is a parameter, whose stamp changes when the file does.
+file is never a rule's input. It is a parameter, whose checksum changes when the file does.
 """
 
 import glob
@@ -17,6 +17,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from pepbayes.errors import InputError
+from pepbayes.io.checksums import checksum, files_under
 
 _ORIGIN = ContextVar("origin", default="")
 _EXTENSIONS = re.compile(r"(\.(mzml|mzxml|mgf|ms[12]|raw|d|wiff))?(\.gz)?$", re.IGNORECASE)
@@ -31,8 +32,14 @@ class UserFile(NamedTuple):
     """The path to open, from the run's directory."""
     size: int
     """Bytes."""
-    stamp: str
-    """Changes whenever the content may have."""
+    sha256: str
+    """Of its content when the run was planned."""
+
+    def require_unchanged(self) -> None:
+        """What was made of it must follow from the content that the plan has on record."""
+        if checksum(self.path) != self.sha256:
+            remedy = "Run again once it is as it should be"
+            raise InputError("has changed during the run", file=self.given, remedy=remedy)
 
 
 @contextmanager
@@ -53,7 +60,7 @@ def user_file(given: str, *, sheet: UserFile | None = None, place: str | None = 
     spellings = (path, path.replace("\\", "/"), unicodedata.normalize("NFD", path))
     path = next(filter(os.path.exists, spellings), path)
     try:
-        states = [os.stat(file) for file in files_under(path)]
+        return UserFile(given, path, sum(map(os.path.getsize, files_under(path))), checksum(path))
     except (OSError, ValueError) as error:
         missing = isinstance(error, FileNotFoundError | NotADirectoryError | ValueError)
         raise InputError(
@@ -62,8 +69,6 @@ def user_file(given: str, *, sheet: UserFile | None = None, place: str | None = 
             place=place,
             remedy=_where_looked(path, sheet),
         ) from None
-    stamp = safe_id(repr([(state.st_size, state.st_mtime_ns) for state in states]))
-    return UserFile(given, path, sum(state.st_size for state in states), stamp)
 
 
 def match_files(patterns: Iterable[str]) -> list[UserFile]:
@@ -83,13 +88,6 @@ def sample_names(files: Sequence[UserFile]) -> list[str]:
         name if name and uses[name] == 1 else file.given
         for file, name in zip(files, names, strict=True)
     ]
-
-
-def files_under(path: str) -> list[str]:
-    """A file itself, or every file in a folder's tree, in a fixed order."""
-    if not os.path.isdir(path):
-        return [path]
-    return sorted(os.path.join(top, name) for top, _, names in os.walk(path) for name in names)
 
 
 def safe_id(text: str) -> str:

@@ -10,11 +10,13 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from enum import Enum
 from inspect import get_annotations
 from pathlib import Path
 from typing import Any
 
 from pepbayes.errors import PepbayesError
+from pepbayes.io.user_files import UserFile
 
 PREFIX = "pepbayes "
 """Starts each error and warning, so that it can be told from Snakemake's own output."""
@@ -37,7 +39,10 @@ def run(snakemake: Any, function: Callable[..., None]) -> None:
     """
     with reporting(snakemake):
         files = bind_files(function, {**dict(snakemake.input), **dict(snakemake.output)})
-        function(**files, **snakemake.params.arguments.by_name)
+        arguments = snakemake.params.arguments.by_name
+        function(**files, **arguments)
+        for file in set(_user_files(arguments)):
+            file.require_unchanged()
 
 
 def bind_files(function: Callable[..., None], files: Mapping[str, Any]) -> dict[str, Any]:
@@ -58,6 +63,19 @@ def bind_files(function: Callable[..., None], files: Mapping[str, Any]) -> dict[
     if unbound:
         raise TypeError(f"{function.__name__} has no parameter for {', '.join(unbound)}")
     return bound
+
+
+def _user_files(value: Any) -> Iterator[UserFile]:
+    """Those anywhere in a job's arguments."""
+    if isinstance(value, UserFile):
+        yield value
+    elif isinstance(value, Mapping):
+        yield from _user_files(list(value.values()))
+    elif isinstance(value, list | tuple):
+        for each in value:
+            yield from _user_files(each)
+    elif hasattr(value, "__dict__") and not isinstance(value, Enum):
+        yield from _user_files(vars(value))
 
 
 @contextmanager

@@ -7,9 +7,10 @@ from typing import Any
 
 from pepbayes.config.validation import validate_config
 from pepbayes.errors import InputError
+from pepbayes.io.checksums import checksum
 from pepbayes.io.config_file import read_config
 from pepbayes.io.provenance import is_provenance
-from pepbayes.stages.record_provenance import checksum, package_checksum, versions
+from pepbayes.stages.record_provenance import package_checksum, versions
 
 
 def prepare_config(file: Path, directory: Path) -> tuple[dict[str, Any], list[str]]:

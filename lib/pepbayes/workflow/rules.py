@@ -9,6 +9,7 @@ from pydantic_core import to_json
 
 from pepbayes.io.user_files import UserFile
 from pepbayes.sources import PACKAGE, code_hash, source_hash
+from pepbayes.stages.record_provenance import versions
 from pepbayes.workflow.bundle import ROOT
 from pepbayes.workflow.job import Arguments
 
@@ -20,10 +21,11 @@ def job(name: str, /, **arguments: Any) -> dict[str, Any]:
 
     An argument is a value, or a function of the wildcards. It may be anything frozen that pydantic
     can write as JSON. Snakemake sees neither into such objects nor into the library, so it is also
-    given a hash of the arguments and one of the code, and reruns the job when either changes.
+    given a hash of the arguments and the libraries' versions, and one of the code. It reruns the
+    job when either changes.
     """
     fixed = {key: value for key, value in arguments.items() if not callable(value)}
-    fixed_json = to_json(fixed)
+    fixed_json = to_json([fixed, versions()])
 
     def varying(wildcards: Any) -> dict[str, Any]:
         return {key: value(wildcards) for key, value in arguments.items() if callable(value)}

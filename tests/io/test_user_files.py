@@ -1,6 +1,11 @@
+import hashlib
+import os
+import time
+
 import pytest
 
 from pepbayes.errors import InputError
+from pepbayes.io import checksums
 from pepbayes.io.user_files import match_files, relative_to, user_file
 
 
@@ -24,10 +29,10 @@ def test_paths_start_from_the_sheet_or_the_input_directory():
         assert [file[:2] for file in match_files(["*.mgf"])] == [("a.mgf", "other/a.mgf")]
 
 
-def test_the_stamp_follows_a_file_within_a_folder(tmp_path):
-    before = user_file("other").stamp
+def test_the_checksum_follows_a_file_within_a_folder(tmp_path):
+    before = user_file("other").sha256
     (tmp_path / "other/a.mgf").write_text("xy")
-    assert user_file("other").stamp != before
+    assert user_file("other").sha256 != before
 
 
 def test_a_missing_file_says_where_it_was_looked_for():
@@ -35,3 +40,22 @@ def test_a_missing_file_says_where_it_was_looked_for():
         user_file("other/A.MGF")
     with pytest.raises(InputError, match="no file matches"):
         match_files(["*.mzML"])
+
+
+def test_a_remembered_checksum_yields_to_a_file_of_the_same_size_and_date(tmp_path, monkeypatch):
+    monkeypatch.setattr(checksums, "_CLOCK_TICK_SECONDS", 0.02)
+    checksums.REMEMBERED.mkdir(parents=True)
+    for content in (b"a" * 2**19, b"b" * 2**19):
+        (tmp_path / "big").write_bytes(content)
+        os.utime("big", (1e9, 1e9))
+        time.sleep(0.03)
+        assert user_file("big").sha256 == hashlib.sha256(content).hexdigest()
+    assert len(list(checksums.REMEMBERED.iterdir())) == 2
+    monkeypatch.delattr(hashlib, "file_digest")
+    assert user_file("big").sha256 == hashlib.sha256(content).hexdigest()
+
+
+def test_a_pipe_is_refused_and_not_waited_for():
+    os.mkfifo("pipe")
+    with pytest.raises(InputError, match="not an ordinary file"):
+        user_file("pipe")
