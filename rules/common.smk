@@ -39,6 +39,7 @@ rule record_provenance:
     localrule: True
     input:
         study.tables,
+        [plan.checkpoints for plan in plans.values()],
     output:
         provenance=PROVENANCE,
         own_copy=OWN_PROVENANCE,

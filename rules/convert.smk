@@ -6,7 +6,8 @@ sequencing = plans["sequence"]
 BATCH = "work/sequence/{batch}"
 CHUNK = "work/sequence/{batch}/{chunk,[0-9]+-[0-9]+}"
 STORE = f"{BATCH}/spectra.parquet"
-CENSUSES = expand(f"{BATCH}/census.json", batch=sequencing.batches)
+CENSUSES = sequencing.checkpoints
+CONVERTED = "work/sequence/converted"
 
 
 def chunk_of(wildcards):
@@ -95,3 +96,16 @@ rule collect_recalibration:
         ENV
     script:
         "../scripts/collect_recalibration.py"
+
+
+rule finish_conversion:
+    """Finish the conversion"""
+    # Snakemake looks for no change in a job that waits for a checkpoint, so the collecting jobs
+    # would overlook a new batch. This one notices it, and they follow.
+    localrule: True
+    input:
+        CENSUSES,
+    output:
+        touch(CONVERTED),
+    log:
+        "logs/finish_conversion.log",

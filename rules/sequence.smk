@@ -3,7 +3,7 @@
 from pepbayes.io.schemas.sequence import SCORE_TRACES_FILE
 from pepbayes.io.stores import STORES_FILE
 
-SEQUENCED = expand(f"{BATCH}/sequenced", batch=sequencing.batches)
+SEQUENCED = [CONVERTED, *expand(f"{BATCH}/sequenced", batch=sequencing.batches)]
 
 
 rule match_candidates:

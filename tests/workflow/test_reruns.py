@@ -80,6 +80,13 @@ def test_another_runs_files_are_not_taken_for_ours(run_in, whole_copy, foreign):
     assert "convert_spectra" in due(printed)
 
 
+def test_a_change_is_noticed_after_intermediate_files_were_deleted(run_in, whole_copy):
+    shutil.rmtree(next(whole_copy.glob("work/sequence/*/census.json")).parent)
+    assert due(run_in(whole_copy, "--dry-run")) == []
+    printed = run_in(whole_copy, "--dry-run", "--config", "sequence={max_q_value: 0.5}")
+    assert "collect_peptides" in due(printed)
+
+
 def test_only_a_new_or_changed_file_is_sequenced_again(run_in, whole_copy):
     def chunks():
         found = whole_copy.glob("work/sequence/*/*/peptides.parquet")

@@ -22,6 +22,11 @@ class Plan:
         """The file, `spot` and `scans` of each row of a sheet, which `pepbayes check` looks for."""
         return ()
 
+    @property
+    def checkpoints(self) -> list[str]:
+        """The files without which Snakemake can neither list the branch's jobs nor check them."""
+        return []
+
     def begin(self) -> None:
         """Called once, before the first job of a run that is not a dry one."""
 

@@ -56,6 +56,10 @@ class SequencePlan(Plan):
     candidate_files: list[UserFile]
     pepnovo: PepNovoProgram | None
 
+    @property
+    def checkpoints(self) -> list[str]:
+        return [f"{FOLDER}/{batch}/census.json" for batch in self.batches]
+
     def begin(self) -> None:
         remember_batches(self.batches.values(), Path(FOLDER))
 
