@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pepbayes.chemistry.elements import MONOISOTOPIC_MASSES, PROTON, Formula
-from pepbayes.chemistry.isotopes import IsotopePattern, isotope_pattern
+from pepbayes.chemistry.isotopes import FINEST_GAP_DA, IsotopePattern, isotope_pattern
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.errors import ConfigError
 
@@ -60,9 +60,9 @@ class Ion:
         """Monoisotopic and fully labelled."""
         return self._to_mz(self._charged_formula().mass)
 
-    def pattern(self) -> IsotopePattern:
-        """The isotope pattern, on the m/z axis."""
-        pattern = isotope_pattern(self._charged_formula(), self.enrichment)
+    def pattern(self, gap_da: float = FINEST_GAP_DA) -> IsotopePattern:
+        """The isotope pattern, on the m/z axis. Lines closer than `gap_da` in mass are one."""
+        pattern = isotope_pattern(self._charged_formula(), self.enrichment, gap_da)
         spreads = tuple(spread / abs(self.charge) for spread in pattern.spreads)
         return IsotopePattern(tuple(map(self._to_mz, pattern.masses)), pattern.abundances, spreads)
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from pepbayes.chemistry.elements import MONOISOTOPIC_MASSES, Formula, element_of
 
 ISOTOPE_TABLE = Path(__file__).with_name("isotopes.tsv")
+FINEST_GAP_DA = 5e-4
 
-_FINEST_GAP_DA = 5e-4
 _NEGLIGIBLE = 1e-8
 
 _Line = tuple[float, float, float]
@@ -32,8 +32,10 @@ class IsotopePattern:
         return _pattern(_merge(zip(self.masses, self.abundances, variances, strict=True), gap_da))
 
 
-def isotope_pattern(formula: Formula, enrichment: float = 1.0) -> IsotopePattern:
-    """The pattern of a formula.
+def isotope_pattern(
+    formula: Formula, enrichment: float = 1.0, gap_da: float = FINEST_GAP_DA
+) -> IsotopePattern:
+    """The pattern of a formula. The wider `gap_da`, within which lines merge, the quicker.
 
     Each labelled atom (`13C`) is that isotope with probability `enrichment`, and otherwise the
     element's commonest.
@@ -42,30 +44,32 @@ def isotope_pattern(formula: Formula, enrichment: float = 1.0) -> IsotopePattern
     for symbol, count in formula.atoms:
         if count < 0:
             raise ValueError(f"{formula} has a negative count of {symbol}")
-        lines = _convolve(lines, _atoms(symbol, count, enrichment))
+        lines = _convolve(lines, _atoms(symbol, count, enrichment, gap_da), gap_da)
     return _pattern(lines)
 
 
 @lru_cache(maxsize=4096)
-def _atoms(symbol: str, count: int, enrichment: float) -> list[_Line]:
+def _atoms(symbol: str, count: int, enrichment: float, gap_da: float) -> list[_Line]:
     """The lines of `count` like atoms, by repeated squaring."""
     if count > 1:
-        half = count // 2
-        return _convolve(_atoms(symbol, half, enrichment), _atoms(symbol, count - half, enrichment))
+        first, second = (
+            _atoms(symbol, n, enrichment, gap_da) for n in (count // 2, -(-count // 2))
+        )
+        return _convolve(first, second, gap_da)
     mass, element = MONOISOTOPIC_MASSES[symbol], element_of(symbol)
     if element != symbol:
         return [(mass, enrichment, 0.0), (MONOISOTOPIC_MASSES[element], 1 - enrichment, 0.0)]
     return _natural_isotopes().get(symbol, [(mass, 1.0, 0.0)])
 
 
-def _convolve(first: list[_Line], second: list[_Line]) -> list[_Line]:
+def _convolve(first: list[_Line], second: list[_Line], gap_da: float) -> list[_Line]:
     pairs = (
         (mass + other_mass, abundance * other_abundance, variance + other_variance)
         for mass, abundance, variance in first
         for other_mass, other_abundance, other_variance in second
         if abundance * other_abundance > _NEGLIGIBLE
     )
-    return _merge(pairs, _FINEST_GAP_DA)
+    return _merge(pairs, gap_da)
 
 
 def _merge(lines: Iterable[_Line], gap_da: float) -> list[_Line]:
