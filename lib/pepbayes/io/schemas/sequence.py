@@ -1,6 +1,7 @@
 """The tables of the branch `sequence`."""
 
 from pepbayes.io.schemas.recalibration import RECALIBRATION
+from pepbayes.io.schemas.reference import CHANGE, DE_NOVO_AGREEMENT, MATCHES, MODIFICATIONS
 from pepbayes.io.tables import Column, TableSchema
 
 STATUSES = {
@@ -21,7 +22,7 @@ STATUSES = {
 _FILE = Column("file", "string", "The spectrum's file, as it was given")
 _INDEX = Column("index", "int", "Position among the file's MS2 spectra, from 0")
 _SAMPLE = Column("sample", "string", "From the sheet; else the file's name without its extension")
-_PEPTIDE = Column("peptide", "string", "In ProForma. L stands for I or L")
+_PEPTIDE = Column("peptide", "string", "In ProForma. In a de novo peptide, L stands for I or L")
 _CHARGE = Column("charge", "int", "The peptide's charge; without a peptide, the file's")
 _RANK = Column("rank", "int", "From 1, by falling probability")
 _TIME = Column("retention_time", "float", "In seconds", 8)
@@ -32,8 +33,8 @@ _STATUS = Column("status", "string", f"One of {', '.join(STATUSES)}")
 _Q_VALUE = Column(
     "q_value",
     "float",
-    "The expected share of wrong peptides among all the run's spectra that are at least as "
-    "probable. The published models have none",
+    "The expected share of wrong peptides among the run's answers of the same `origin` that are at "
+    "least as probable. The published models have none",
     6,
 )
 
@@ -73,12 +74,25 @@ _DETAILS = (
     Column("steps", "int", "The steps that the chains took"),
     Column("converged", "bool", "Whether the chain had settled when it stopped"),
 )
+_ORIGIN = (
+    Column("origin", "string", "de_novo; or with a reference also reference, variant or modified"),
+    *CHANGE,
+    Column("proteins", "strings", "Those of the reference that it is from"),
+    Column("de_novo_peptide", "string", "The best peptide without the reference"),
+    Column("de_novo_probability", "float", "Its probability without the reference", 6),
+)
 _TRACE = Column("trace", "floats", "The chain's score at up to 64 evenly spaced steps")
 
 PEPTIDES = TableSchema(
     "peptides",
     "One row for each MS2 spectrum, in input order",
-    (_FILE, *_SCAN, _Q_VALUE, _CONFIDENT, *_DETAILS, _SAMPLE),
+    (_FILE, *_SCAN, _Q_VALUE, _CONFIDENT, *_DETAILS, _SAMPLE, *_ORIGIN),
+)
+OTHER_PEPTIDES = TableSchema(
+    "other_peptides",
+    "With `reference`, one row for each further peptide of a mixed spectrum that is more likely "
+    "right than wrong. Its `precursor_mz` is computed, and what describes a chain is empty",
+    PEPTIDES.columns,
 )
 ALTERNATIVES = TableSchema(
     "alternatives",
@@ -194,6 +208,7 @@ RESULTS = {
     for schema in (
         *(PEPTIDES, ALTERNATIVES, DISTINCT_PEPTIDES, SUMMARY, RECALIBRATION),
         *(IONS_DETECTED, DENOISING_DISTANCES, BREAKDOWN, CHAIN_TRACES),
+        *(OTHER_PEPTIDES, MATCHES, MODIFICATIONS, DE_NOVO_AGREEMENT),
     )
 }
 
@@ -203,6 +218,7 @@ SEQUENCED_CHUNK = TableSchema(
     (
         *_SCAN,
         *_DETAILS,
+        *_ORIGIN,
         _TRACE,
         Column("alternative_peptides", "strings", "By rank"),
         Column("alternative_charges", "ints", "By rank"),

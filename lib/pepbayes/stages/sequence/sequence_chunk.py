@@ -129,6 +129,9 @@ def _row(spectrum: Spectrum, outcome: Outcome, outside: bool, settings: Search) 
     return row | {
         "peptide": found.peptide,
         "probability": found.probability,
+        "origin": "de_novo",
+        "de_novo_peptide": found.peptide,
+        "de_novo_probability": found.probability,
         "residue_probabilities": found.residue_probabilities,
         "mass_error_ppm": found.mass_error_ppm,
         "isotope_error": found.isotope_error,
