@@ -1,0 +1,1 @@
+"""Amounts from the reporter ions of isobaric labels."""

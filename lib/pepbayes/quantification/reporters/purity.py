@@ -1,0 +1,61 @@
+"""How much of what was isolated for a fragment scan is the peptide that was identified in it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pepbayes.chemistry.elements import ISOTOPE_SPACING
+from pepbayes.signal.centroid import centroid
+from pepbayes.spectrum import Spectrum
+
+_MATCH_PPM, _LEAST_MATCH_MZ, _ION_TRAP_MATCH_MZ = 20.0, 0.01, 0.12
+_PROFILE_MARGIN_MZ = 0.5
+
+
+class Precursor(NamedTuple):
+    mz: float
+    """Of any of its isotope peaks, as this instrument measured it."""
+    charge: int
+    window: tuple[float, float]
+    """The m/z that were let through."""
+
+
+class Sighting(NamedTuple):
+    """An isolation window in one survey scan."""
+
+    time: float | None
+    own: float
+    """The summed heights of the precursor's isotope peaks."""
+    total: float
+
+
+def sight(survey: Spectrum, precursor: Precursor) -> Sighting:
+    """The survey must say whether it is centroided."""
+    low, high = precursor.window
+    if not survey.centroided:
+        near = slice(*survey.mz.searchsorted([low - _PROFILE_MARGIN_MZ, high + _PROFILE_MARGIN_MZ]))
+        survey = centroid(survey.with_peaks(survey.mz[near], survey.intensity[near]))
+    inside = slice(*survey.mz.searchsorted([low, high]))
+    spacing = ISOTOPE_SPACING / precursor.charge
+    isotopes = (survey.mz[inside] - precursor.mz) / spacing
+    match_mz = max(_MATCH_PPM * 1e-6 * precursor.mz, _LEAST_MATCH_MZ)
+    if survey.analyzer == "ion_trap":
+        match_mz = _ION_TRAP_MATCH_MZ
+    own = np.abs(isotopes - isotopes.round()) * spacing < match_mz
+    heights = survey.intensity[inside]
+    return Sighting(survey.retention_time, float(heights[own].sum()), float(heights.sum()))
+
+
+def purity(time: float | None, before: Sighting | None, after: Sighting | None) -> float:
+    """Both the precursor and its neighbours are interpolated to the time of the fragment scan.
+
+    NaN if no survey shows anything in the window.
+    """
+    late = 0.5
+    if before and after and time is not None and before.time is not None and after.time:
+        late = (time - before.time) / max(after.time - before.time, 1e-9)
+    late = min(max(late, 0.01), 0.99)
+    seen = [(each, weight) for each, weight in ((before, 1 - late), (after, late)) if each]
+    total = sum(weight * each.total for each, weight in seen)
+    return sum(weight * each.own for each, weight in seen) / total if total > 0 else math.nan
