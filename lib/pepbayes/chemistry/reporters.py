@@ -49,7 +49,9 @@ class Kit:
 
     def channel(self, text: str) -> str:
         """`127N` from `TMT127N`, `TMTpro-127n` or `127 N`. The letter may go where it tells nothing."""
-        plain = re.sub(r"tmt(pro)?(\d+(plex)?(?=[-_ ]))?|itraq(\d(plex)?(?=[-_ ]))?", "", text.lower())
+        plain = re.sub(
+            r"tmt(pro)?(\d+(plex)?(?=[-_ ]))?|itraq(\d(plex)?(?=[-_ ]))?", "", text.lower()
+        )
         match = re.fullmatch(r"(1\d\d)(?:\.0)?([NC]?)", re.sub(r"[-_ ]", "", plain).upper())
         number, letter = match.groups() if match else ("?", "")
         alike = [name for name in self.names if name.startswith(number)]

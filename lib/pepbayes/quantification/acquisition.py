@@ -88,6 +88,9 @@ class Acquisition:
     def _begin(self, scan: Spectrum) -> None:
         is_run = scan.retention_time is not None and not scan.spot
         self._steady = self._panel.untimed if is_run else self._panel.whole
+        if not _is_centroided(scan):
+            clusters = self._panel.estimator.suit(self._steady.clusters, scan)
+            self._steady = self._steady._replace(clusters=clusters)
         self._sums = [ScanSum(cluster.bounds) for cluster in self._steady.clusters]
         kind = "ion_trap" if scan.analyzer == "ion_trap" else "lc" if is_run else "maldi"
         self._tolerance = self._panel.estimator.options.mass_tolerance or _TOLERANCES[kind]

@@ -1,7 +1,7 @@
 """Isotope envelopes, and the clusters of them that are fitted together."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -18,6 +18,10 @@ MARGIN_DA = 2.5
 
 _VISIBLE = 1e-3
 _SHARED_SHAPE_DA = 30.0
+_MARGIN_BLURS = 7.0
+_TILE_ENVELOPES, _TILE_DA = 40, 15.0
+"""A longer chain is cut into tiles of at least so many envelopes, over at least so many Da."""
+_TILE_OVERLAP_DA = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,8 @@ class Envelope:
     is_adduct: bool = False
     """Whether it is a further form of its target, beside the main one."""
     free_enrichment: bool = False
+    blur: float = 0.0
+    """Where the spectrum does not resolve its isotopes, roughly the hump's standard deviation."""
 
     @property
     def name(self) -> str:
@@ -49,6 +55,11 @@ class Envelope:
     def spacing(self) -> float:
         """Roughly the m/z from one isotope peak to the next."""
         return 1 / abs(self.ion.charge)
+
+    @property
+    def margin(self) -> float:
+        """The m/z on either side that is fitted with it."""
+        return MARGIN_DA * self.spacing + _MARGIN_BLURS * self.blur
 
     @cached_property
     def span(self) -> tuple[float, float]:
@@ -91,7 +102,17 @@ class Cluster:
     """Envelopes that overlap, or belong together, and so share a peak shape and a baseline."""
 
     envelopes: tuple[Envelope, ...]
-    _resolved: dict[int, Lines] = field(default_factory=dict, repr=False)
+    guests: frozenset[Envelope] = frozenset()
+    """Those that reach into a tile from its neighbours. They are fitted here, and reported there."""
+    _resolved: dict[int, Lines] = field(default_factory=dict, repr=False, init=False)
+
+    @property
+    def hosts(self) -> list[Envelope]:
+        return [each for each in self.envelopes if each not in self.guests]
+
+    @cached_property
+    def blur(self) -> float:
+        return max(envelope.blur for envelope in self.envelopes)
 
     @cached_property
     def peaks(self) -> Lines:
@@ -105,9 +126,10 @@ class Cluster:
     @cached_property
     def bounds(self) -> tuple[float, float]:
         """The m/z range that is fitted."""
+        overlap = _TILE_OVERLAP_DA * self.spacing if self.guests else 0.0
         return (
-            min(each.span[0] - MARGIN_DA * each.spacing for each in self.envelopes),
-            max(each.span[1] + MARGIN_DA * each.spacing for each in self.envelopes),
+            min(each.span[0] - each.margin for each in self.hosts) - overlap,
+            max(each.span[1] + each.margin for each in self.hosts) + overlap,
         )
 
     @cached_property
@@ -132,14 +154,14 @@ def cluster_envelopes(envelopes: Sequence[Envelope]) -> list[Cluster]:
 
     A standard then fixes the position and shape of a native too weak to show its own.
     """
-    reach = {each: each.span[1] + (MARGIN_DA + 0.5) * each.spacing for each in envelopes}
+    reach = {each: each.span[1] + each.margin + each.spacing / 2 for each in envelopes}
     forms = {(each.target, each.is_adduct and each.ion.adduct): each for each in envelopes}
     for (_, adduct), standard in forms.items():
         for native in filter(None, (forms.get((name, adduct)) for name in standard.natives)):
             lighter, heavier = sorted((standard, native), key=lambda each: each.span)
             if heavier.span[0] - lighter.span[0] < _SHARED_SHAPE_DA * standard.spacing:
                 reach[lighter] = max(reach[lighter], heavier.span[0])
-    return [Cluster(group) for group in chain_envelopes(reach)]
+    return [each for chain in chain_envelopes(reach) for each in tile_chain(chain, Cluster)]
 
 
 def chain_envelopes(reach: Mapping[Envelope, float]) -> list[tuple[Envelope, ...]]:
@@ -152,3 +174,24 @@ def chain_envelopes(reach: Mapping[Envelope, float]) -> list[tuple[Envelope, ...
         groups[-1].append(envelope)
         end = max(end, reach[envelope])
     return list(map(tuple, groups))
+
+
+def tile_chain(chain: Sequence[Envelope], kind: type[Cluster]) -> Iterator[Cluster]:
+    """One cluster, unless the chain is long: a fit costs the cube of its number of envelopes.
+
+    An envelope is only bound up with those that it overlaps, so a tile that is fitted together with
+    all that reach into its window gives the areas that the whole chain would.
+    """
+    starts, ends = np.array([each.span for each in chain]).T
+    blurs = 3 * np.array([each.blur for each in chain])
+    first = 0
+    while first < len(chain):
+        wide_enough = int(starts.searchsorted(starts[first] + _TILE_DA * chain[first].spacing))
+        last = max(first + _TILE_ENVELOPES, wide_enough)
+        hosts = tuple(chain[first:last])
+        low, high = kind(hosts).bounds
+        overlap = _TILE_OVERLAP_DA * max(each.spacing for each in hosts)
+        near = np.flatnonzero((ends + blurs > low - overlap) & (starts - blurs < high + overlap))
+        guests = [chain[at] for at in near if not first <= at < last]
+        yield kind((*hosts, *guests), frozenset(guests))
+        first = last

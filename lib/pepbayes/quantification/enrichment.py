@@ -15,7 +15,7 @@ _DIGITS = 3
 
 def fit_enrichments(cluster: Cluster, fit: Callable[[Cluster], ClusterFit]) -> Cluster:
     """The cluster with the enrichments that give the highest R², found one label at a time."""
-    free = [place for place, each in enumerate(cluster.envelopes) if each.free_enrichment]
+    free = [place for place, each in enumerate(cluster.hosts) if each.free_enrichment]
     for place in free * (1 + (len(free) > 1)):
         cluster = _best(partial(_changed, cluster, place), fit)
     return cluster
@@ -37,7 +37,7 @@ def _best(cluster_at: Callable[[float], Cluster], fit: Callable[[Cluster], Clust
 def _changed(cluster: Cluster, place: int, enrichment: float) -> Cluster:
     envelopes = list(cluster.envelopes)
     envelopes[place] = _enriched(envelopes[place], round(enrichment, _DIGITS))
-    return type(cluster)(tuple(envelopes))
+    return replace(cluster, envelopes=tuple(envelopes))
 
 
 @lru_cache(maxsize=2048)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import compress
 
 import numpy as np
 
@@ -13,11 +14,15 @@ from pepbayes.quantification.enrichment import fit_enrichments
 from pepbayes.quantification.mixture import fit_mixture
 from pepbayes.quantification.peak_shape import Shape
 from pepbayes.quantification.published import Grid, fit_published, paper_clusters
+from pepbayes.quantification.resolution import PeakWidths, between_valleys
 from pepbayes.quantification.results import ClusterFit, FitSettings
 from pepbayes.quantification.targets import Target
 from pepbayes.quantification.windows import Window
+from pepbayes.spectrum import Spectrum
 
 _MIN_POINTS = 16
+_MOST_ENVELOPES = 400
+"""No spectrum tells more apart within one tile."""
 _IN_RANGE = 0.6
 """The share of an envelope that a spectrum must cover to measure it."""
 _IN_SIGHT = 0.02
@@ -47,10 +52,19 @@ class Estimator:
     def cluster(self, envelopes: Sequence[Envelope]) -> list[Cluster]:
         return paper_clusters(envelopes) if self._published else cluster_envelopes(envelopes)
 
+    def suit(self, clusters: Sequence[Cluster], profile: Spectrum) -> Sequence[Cluster]:
+        """The clusters anew, if this profile does not resolve the isotopes of some envelopes."""
+        if self._published or not clusters:
+            return clusters
+        widths = PeakWidths.of(profile.mz, profile.intensity)
+        envelopes = tuple(each for cluster in clusters for each in cluster.hosts)
+        blurs = tuple(widths.blur(each.span[0], each.spacing) for each in envelopes)
+        return _blurred(envelopes, blurs) if any(blurs) else clusters
+
     def fit(self, clusters: Sequence[Cluster], windows: Sequence[Window]) -> list[ClusterFit]:
         """A fit for each cluster that is in range."""
         visible = [
-            (window, *seen)
+            (between_valleys(window, cluster), *seen)
             for cluster, window in zip(clusters, windows, strict=True)
             if (seen := _visible_part(cluster, window))
         ]
@@ -61,14 +75,16 @@ class Estimator:
         strong = [fit for fit in fits if _best_signal_to_noise(fit) > _STRONG]
         for place, (window, _, cut_off) in enumerate(visible):
             cluster = fits[place].cluster
-            if strong and _best_signal_to_noise(fits[place]) < _WEAK:
+            if strong and not cluster.blur and _best_signal_to_noise(fits[place]) < _WEAK:
                 fits[place] = self._fit(window, cluster, _expected_shape(strong, cluster.centre))
-            fits[place] = self._flagged(fits[place], cut_off)
+            fits[place] = self._flagged(fits[place], cut_off).without_guests()
         return fits
 
     def _fit(self, window: Window, cluster: Cluster, expected: Shape | None = None) -> ClusterFit:
-        if not np.ptp(window.intensity):
-            return _flat_fit(window, cluster)
+        if not np.ptp(window.intensity):  # The instrument recorded nothing, not even noise.
+            return _no_fit(window, cluster, "absent")
+        if len(cluster) > min(_MOST_ENVELOPES, len(window.mz) - _MIN_POINTS):
+            return _no_fit(window, cluster, "indistinguishable")
         if self._published:
             degree = 1 if self.options.baseline_degree is None else self.options.baseline_degree
             return fit_published(window, cluster, self.options.method, self._grid, degree)
@@ -83,15 +99,21 @@ class Estimator:
             min_r_squared = _PAPER_MIN_R_SQUARED if self._published else -math.inf
         statuses = np.array(fit.statuses, dtype=object)
         measured = (statuses == "ok") | (statuses == "below_loq")
-        statuses[measured & (fit.r_squared < min_r_squared)] = "poor_fit"
+        statuses[measured & (fit.r_squares < min_r_squared)] = "poor_fit"
         statuses[measured & (fit.areas < min_area)] = "absent"
         statuses[cut_off] = "out_of_range"
         return replace(fit, statuses=tuple(statuses))
 
 
+@lru_cache(maxsize=8)
+def _blurred(envelopes: tuple[Envelope, ...], blurs: tuple[float, ...]) -> list[Cluster]:
+    pairs = zip(envelopes, blurs, strict=True)
+    return cluster_envelopes([replace(envelope, blur=blur) for envelope, blur in pairs])
+
+
 def _visible_part(cluster: Cluster, window: Window) -> tuple[Cluster, np.ndarray] | None:
     """The envelopes that reach into the window, and which of them do so too little to measure."""
-    if len(window.mz) < _MIN_POINTS + len(cluster):
+    if len(window.mz) <= _MIN_POINTS:
         return None
     peaks = cluster.peaks
     above = np.searchsorted(window.mz, peaks.mz)
@@ -99,7 +121,7 @@ def _visible_part(cluster: Cluster, window: Window) -> tuple[Cluster, np.ndarray
     above = np.clip(above, 1, len(window.mz) - 1)
     inside &= window.mz[above] - window.mz[above - 1] < 6 * window.step
     shares = np.bincount(peaks.owner, peaks.abundance * inside)
-    if shares.max() < _IN_RANGE:
+    if shares[: len(cluster.hosts)].max() < _IN_RANGE:
         return None
     seen = shares > _IN_SIGHT
     return cluster if seen.all() else _part(cluster, tuple(seen)), shares[seen] < _IN_RANGE
@@ -107,7 +129,7 @@ def _visible_part(cluster: Cluster, window: Window) -> tuple[Cluster, np.ndarray
 
 @lru_cache(maxsize=256)
 def _part(cluster: Cluster, kept: tuple[bool, ...]) -> Cluster:
-    return type(cluster)(tuple(e for e, keep in zip(cluster.envelopes, kept, strict=True) if keep))
+    return replace(cluster, envelopes=tuple(compress(cluster.envelopes, kept)))
 
 
 def _best_signal_to_noise(fit: ClusterFit) -> float:
@@ -128,8 +150,7 @@ def _expected_shape(strong: Sequence[ClusterFit], mz: float) -> Shape:
     )
 
 
-def _flat_fit(window: Window, cluster: Cluster) -> ClusterFit:
-    """Where the instrument recorded nothing, not even noise."""
+def _no_fit(window: Window, cluster: Cluster, status: str) -> ClusterFit:
     return ClusterFit(
         cluster=cluster,
         mz=window.mz,
@@ -137,6 +158,7 @@ def _flat_fit(window: Window, cluster: Cluster) -> ClusterFit:
         baseline=window.intensity,
         components=np.zeros((len(cluster), len(window.mz))),
         areas=np.zeros(len(cluster)),
-        statuses=("absent",) * len(cluster),
+        r_squares=np.zeros(len(cluster)),
+        statuses=(status,) * len(cluster),
         shift=math.nan,
     )

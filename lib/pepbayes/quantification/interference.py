@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from pepbayes.quantification.clusters import Cluster
 from pepbayes.quantification.filters import running_max
 from pepbayes.quantification.noise import Noise
 from pepbayes.quantification.windows import Window
 from pepbayes.spectrum import Floats
 
-_NEAR_WIDTHS, _NEAR_WIDTHS_RESOLVED = 8, 2
-"""At high resolution, harmless neighbours are the rule: only those that touch a peak count."""
+_NEAR_WIDTHS, _NEAR_WIDTHS_CROWDED = 8, 2
+"""At high resolution and among humps, neighbours are the rule: only those that touch count."""
 _RESOLVED = 15e-6
 _NEIGHBOUR_MISFIT = 0.05
 """The share of another target's height that its own imperfect fit may leave behind."""
@@ -26,7 +27,7 @@ def find_interference(
     noise: Noise,
     window: Window,
     width: float,
-    spacing: float,
+    cluster: Cluster,
     threshold: float,
 ) -> np.ndarray:
     """Whether each envelope has a peak in the residuals that is both tall and no accident.
@@ -34,8 +35,9 @@ def find_interference(
     Tall is `threshold` times the envelope's own height. The search covers its peaks, their
     surroundings, and the place before the first, where a lighter compound would begin.
     """
-    width_points, spacing_points = width / window.step, round(spacing / window.step)
-    near_widths = _NEAR_WIDTHS_RESOLVED if width < _RESOLVED * window.mz[0] else _NEAR_WIDTHS
+    width_points, spacing_points = width / window.step, round(cluster.spacing / window.step)
+    is_crowded = cluster.blur or width < _RESOLVED * window.mz[0]
+    near_widths = _NEAR_WIDTHS_CROWDED if is_crowded else _NEAR_WIDTHS
     reach = min(math.ceil(3 * width_points), (len(residuals) - 1) // 2)
     peak = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width_points) ** 2)
     heights = np.abs(_heights(residuals, peak))

@@ -5,7 +5,7 @@ import numpy as np
 from pepbayes.spectrum import Floats
 
 _RIDGE = 1e-10
-_SAME = 0.99995
+_MOST_INFLATION = 1e4
 
 
 def baseline_terms(mz: Floats, degree: int) -> Floats:
@@ -42,7 +42,6 @@ def solve_areas(gram: Floats, moments: Floats, envelopes: int) -> np.ndarray:
 
 
 def find_twins(envelopes: Floats) -> np.ndarray:
-    """Whether each envelope has the same shape and place as another."""
-    overlap = envelopes @ envelopes.T
-    norms = np.sqrt(overlap.diagonal())
-    return (overlap > _SAME * np.outer(norms, norms)).sum(axis=1) > 1
+    """Whether each envelope can be mimicked, to within 1%, by another or by a sum of others."""
+    overlap = steadied(envelopes @ envelopes.T)
+    return np.linalg.inv(overlap).diagonal() * overlap.diagonal() > _MOST_INFLATION

@@ -6,6 +6,7 @@ is a sandwich around the noise model, and so holds whatever the weights.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from pepbayes.quantification.noise import (
     least_deviation,
 )
 from pepbayes.quantification.peak_shape import Shape, render
-from pepbayes.quantification.results import ClusterFit, FitSettings, judge
+from pepbayes.quantification.results import ClusterFit, FitSettings, judge, own_r_squares
 from pepbayes.quantification.search import find_start
 from pepbayes.quantification.windows import Window
 from pepbayes.spectrum import Floats
@@ -33,6 +34,8 @@ _GROWTH_PRIOR = 0.75
 _SKEW_PRIOR = 0.4
 _SKEW_SIGMAS = 3.0
 _FIXED = 1e-6
+_BASELINE_MZ, _BASELINE_BLURS = 15.0, 15.0
+"""The baseline may bend once in this stretch, which is far wider than a peak."""
 _MAX_STEPS = 12
 _CONVERGED = 0.05
 """A fall in chi-square that is not worth a step."""
@@ -85,7 +88,9 @@ def fit_mixture(
 ) -> ClusterFit:
     """Fit one cluster. `expected` holds the shape near that of the spectrum's stronger clusters."""
     span = window.mz[-1] - window.mz[0]
-    degree = 1 + int(span / 15) if settings.baseline_degree is None else settings.baseline_degree
+    degree = settings.baseline_degree
+    if degree is None:
+        degree = 1 + int(span / (_BASELINE_MZ + _BASELINE_BLURS * cluster.blur))
     terms = baseline_terms(window.mz, min(degree, 20))
     problem = _Problem(window, cluster, terms, least_deviation(window.intensity))
     prior = _prior(problem, settings, expected)
@@ -116,7 +121,7 @@ def _prior(problem: _Problem, settings: FitSettings, expected: Shape | None) -> 
         shift, width, limit = find_start(problem.window, problem.cluster, settings.mass_tolerance)
         mean, middle = Shape(shift, math.log(width), 0.0, _GROWTH_PRIOR), 0.0
         errors = [width, 0.5, _SKEW_PRIOR, _GROWTH_PRIOR]
-    widest = max(0.6 * problem.cluster.spacing, problem.window.step)
+    widest = max(0.6 * problem.cluster.spacing, 2 * problem.cluster.blur, problem.window.step)
     lowest = [middle - limit, math.log(0.45 * problem.window.step), -0.8, -1.0]
     highest = [middle + limit, math.log(widest), 0.92, 3.0]
     return _Prior(np.array(mean), np.array(errors) ** -2.0, np.array(lowest), np.array(highest))
@@ -230,18 +235,18 @@ def _report(
         noise,
         window,
         solution.shape.deviation,
-        problem.cluster.spacing,
+        problem.cluster,
         settings.interference_threshold,
     )
-    twins = find_twins(solution.envelopes)
-    return ClusterFit(
+    fit = ClusterFit(
         cluster=problem.cluster,
         mz=window.mz,
         observed=window.intensity,
         baseline=window.intensity - solution.residuals - components.sum(axis=0),
         components=components,
         areas=areas,
-        statuses=judge(areas, np.sqrt(covariance.diagonal()), blank_errors, interfered, twins),
+        r_squares=own_r_squares(solution.envelopes, components, solution.residuals),
+        statuses=(),
         shift=solution.shape.shift,
         width=solution.shape.width,
         lag=solution.shape.lag if abs(solution.shape.skew) > 1e3 * _FIXED else 0.0,
@@ -249,3 +254,4 @@ def _report(
         degrees_of_freedom=covariance.diagonal() ** 2 / uncertainty,
         blank_errors=blank_errors,
     )
+    return replace(fit, statuses=judge(fit, interfered, find_twins(solution.envelopes)))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.quantification.clusters import Cluster, Envelope, Lines, chain_envelopes
+from pepbayes.quantification.clusters import Cluster, Envelope, Lines, chain_envelopes, tile_chain
 from pepbayes.quantification.linear import baseline_terms, find_twins
 from pepbayes.quantification.results import ClusterFit, r_squared
 from pepbayes.quantification.windows import Window
@@ -55,14 +55,15 @@ class PaperCluster(Cluster):
     @cached_property
     def bounds(self) -> tuple[float, float]:
         return (
-            min(each.span[0] - _BEFORE * NEUTRON * each.spacing for each in self.envelopes),
-            max(map(_end, self.envelopes)),
+            min(each.span[0] - _BEFORE * NEUTRON * each.spacing for each in self.hosts),
+            max(map(_end, self.hosts)),
         )
 
 
 def paper_clusters(envelopes: Sequence[Envelope]) -> list[Cluster]:
     """Group the envelopes that lie within 5 Da of the one before."""
-    return [PaperCluster(group) for group in chain_envelopes({e: _end(e) for e in envelopes})]
+    chains = chain_envelopes({each: _end(each) for each in envelopes})
+    return [cluster for chain in chains for cluster in tile_chain(chain, PaperCluster)]
 
 
 def fit_published(
@@ -119,6 +120,7 @@ class _Regression:
             baseline=coefficients[count:] @ terms[count:],
             components=coefficients[:count, None] * terms[:count],
             areas=coefficients[:count],
+            r_squares=np.full(count, r_squared(self.window.intensity, coefficients @ terms)),
             statuses=tuple("indistinguishable" if twin else "ok" for twin in twins),
             shift=shift,
             width=width,

@@ -113,7 +113,7 @@ def _measured(
         width_low=main.width_interval[0],
         width_high=main.width_interval[1],
         lag=main.lag,
-        r_squared=main.r_squared,
+        r_squared=float(main.r_squares[place]),
         adduct_share=1 - main.areas[place] / area if has_adducts and area > 0 else math.nan,
     )
 

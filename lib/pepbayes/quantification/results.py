@@ -1,7 +1,7 @@
 """What every estimator is told, and what it returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,9 @@ DETECTION_SIGMAS = 3.3
 QUANTIFICATION_SIGMAS = 10.0
 
 _MISFIT = 10.0
+_GOOD_R_SQUARED, _LEAST_R_SQUARED = 0.95, 0.3
+_ON_PEAK = 0.002
+"""Of an envelope's tallest point."""
 
 
 class FitSettings(NamedTuple):
@@ -39,6 +42,8 @@ class ClusterFit:
     components: Floats
     """Each envelope's part of the fitted curve."""
     areas: Floats
+    r_squares: Floats
+    """What each envelope is judged by: for the default estimator, the R² of its own peaks."""
     statuses: tuple[str, ...]
     shift: float
     width: float = math.nan
@@ -58,6 +63,7 @@ class ClusterFit:
 
     @property
     def r_squared(self) -> float:
+        """Of the whole window, with any peaks in it that are nobody's."""
         return r_squared(self.observed, self.fitted)
 
     @property
@@ -67,6 +73,21 @@ class ClusterFit:
             return np.full(len(self.areas), math.nan)
         return self.areas / self.blank_errors
 
+    def without_guests(self) -> "ClusterFit":
+        """They come last, and their curves join the baseline."""
+        if not self.cluster.guests:
+            return self
+        hosts = slice(len(self.cluster.hosts))
+        by_envelope = ("components", "areas", "r_squares", "statuses")
+        by_envelope += ("degrees_of_freedom", "blank_errors") if self.covariance is not None else ()
+        return replace(
+            self,
+            cluster=type(self.cluster)(self.cluster.envelopes[hosts]),
+            baseline=self.baseline + self.components[hosts.stop :].sum(axis=0),
+            covariance=None if self.covariance is None else self.covariance[hosts, hosts],
+            **{name: getattr(self, name)[hosts] for name in by_envelope},
+        )
+
 
 def r_squared(observed: Floats, fitted: Floats) -> float:
     """The share of the variance that the fit explains; 0 if there is none."""
@@ -74,21 +95,35 @@ def r_squared(observed: Floats, fitted: Floats) -> float:
     return 1 - float(np.sum((observed - fitted) ** 2)) / total if total > 0 else 0.0
 
 
-def judge(
-    areas: Floats, errors: Floats, blank_errors: Floats, interfered: np.ndarray, twins: np.ndarray
-) -> tuple[str, ...]:
+def own_r_squares(envelopes: Floats, components: Floats, residuals: Floats) -> Floats:
+    """For each envelope, the share of the variance on its own peaks that the fit explains.
+
+    The window's R² says little of one target: a stranger beside it makes that negative, and a
+    strong standard makes it 0.99, however the target fits.
+    """
+    fitted = components.sum(axis=0)
+    on_peaks = envelopes >= _ON_PEAK * envelopes.max(axis=1, keepdims=True)
+    return np.array([r_squared(fitted[on] + residuals[on], fitted[on]) for on in on_peaks]).clip(0)
+
+
+def judge(fit: ClusterFit, interfered: np.ndarray, twins: np.ndarray) -> tuple[str, ...]:
     """Each envelope's status.
 
-    One that is strong enough to quantify, but whose misfit leaves it as uncertain as one that is
-    not, does not have the pattern that its formula calls for.
+    One that is strong enough to quantify fits poorly if it explains little of its own peaks, or
+    if a plain misfit leaves it as uncertain as one that is too weak.
     """
-    signal_to_noise = areas / blank_errors
+    assert fit.covariance is not None and fit.blank_errors is not None
+    errors = np.sqrt(fit.covariance.diagonal())
+    uncertain = errors > np.maximum(fit.areas / QUANTIFICATION_SIGMAS, _MISFIT * fit.blank_errors)
+    weak = fit.signal_to_noise < QUANTIFICATION_SIGMAS
     faults = {
         "indistinguishable": twins,
-        "absent": signal_to_noise < DETECTION_SIGMAS,
+        "absent": fit.signal_to_noise < DETECTION_SIGMAS,
         "interference": interfered,
-        "poor_fit": errors > np.maximum(areas / QUANTIFICATION_SIGMAS, _MISFIT * blank_errors),
-        "below_loq": signal_to_noise < QUANTIFICATION_SIGMAS,
+        "poor_fit": np.where(
+            uncertain, fit.r_squares < _GOOD_R_SQUARED, ~weak & (fit.r_squares < _LEAST_R_SQUARED)
+        ),
+        "below_loq": weak,
     }
     return tuple(
         next((status for status, holds in faults.items() if holds[envelope]), "ok")

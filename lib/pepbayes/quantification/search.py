@@ -15,6 +15,9 @@ _BOX = 1.4
 _WIDTH_RATIO = 1.5
 _WIDEST = 0.35
 _HALF_SPACING = 0.48
+_LINEAR_TOLERANCE = Tolerance(1500, "ppm")
+_HUMP_WIDTHS, _HUMP_SHIFT = (0.25, 1.6), 1.5
+"""In units of a cluster's blur."""
 
 
 def shift_limit(cluster: Cluster, resolving_power: float, tolerance: Tolerance | None) -> float:
@@ -22,11 +25,13 @@ def shift_limit(cluster: Cluster, resolving_power: float, tolerance: Tolerance |
 
     Instruments that resolve more are calibrated better, and their spectra hold more unrelated
     peaks to be mistaken: 500 ppm at a resolving power of 20,000, and 20 ppm from 58,000 up. Past
-    half the isotope spacing, one peak would pass for the next.
+    half the isotope spacing, one peak would pass for the next, unless they all form one hump.
     """
+    if cluster.blur:
+        return min((tolerance or _LINEAR_TOLERANCE).daltons(cluster.centre), _reach(cluster))
     if tolerance is None:
         tolerance = Tolerance(max(500 * (20_000 / resolving_power) ** 3, 20), "ppm")
-    return min(tolerance.daltons(cluster.centre), _HALF_SPACING * cluster.spacing)
+    return min(tolerance.daltons(cluster.centre), _reach(cluster))
 
 
 def find_start(
@@ -38,9 +43,11 @@ def find_start(
     """
     running_area = np.cumsum(window.intensity - _rough_baseline(window))
     narrowest, widest = 0.7 * window.step, _WIDEST * cluster.spacing
+    if cluster.blur:
+        narrowest, widest = (max(each * cluster.blur, narrowest) for each in _HUMP_WIDTHS)
     count = max(math.ceil(math.log(widest / narrowest, _WIDTH_RATIO)), 0) + 1
     widths = narrowest * _WIDTH_RATIO ** np.arange(count)
-    grids = [_shifts(_HALF_SPACING * cluster.spacing, width) for width in widths]
+    grids = [_shifts(_reach(cluster), width) for width in widths]
     widths = np.repeat(widths, [len(grid) for grid in grids])
     scores = _scores(window, cluster, running_area, np.concatenate(grids), widths)
     width = float(widths[scores.argmax()])
@@ -49,6 +56,10 @@ def find_start(
     shifts = _shifts(limit, width / 2)
     scores = _scores(window, cluster, running_area, shifts, np.full(len(shifts), width))
     return float(shifts[np.argmax(scores * (1 - 0.5 * (shifts / limit) ** 2))]), width, limit
+
+
+def _reach(cluster: Cluster) -> float:
+    return max(_HALF_SPACING * cluster.spacing, _HUMP_SHIFT * cluster.blur)
 
 
 def _shifts(limit: float, step: float) -> np.ndarray:
@@ -75,4 +86,11 @@ def _scores(
     caught = np.interp(centres + _BOX * widths, window.mz, running_area)
     caught -= np.interp(centres - _BOX * widths, window.mz, running_area)
     matches = np.maximum(templates @ caught, 0)
-    return (matches**2 / (templates**2).sum(axis=1, keepdims=True)).sum(axis=0) / widths
+    norms = (templates**2).sum(axis=1, keepdims=True)
+    if cluster.blur:  # The boxes overlap, and so catch the same ions more than once.
+        apart = np.abs(peaks.mz[tall, None] - peaks.mz[tall])
+        distinct, places = np.unique(widths, return_inverse=True)
+        overlaps = (np.maximum(1 - apart / (2 * _BOX * width), 0) for width in distinct)
+        norms = np.array([(templates @ each * templates).sum(axis=1) for each in overlaps])
+        norms = norms.T[:, places]
+    return (matches**2 / np.maximum(norms, 1e-300)).sum(axis=0) / widths

@@ -71,7 +71,11 @@ class Reader(NamedTuple):
         channels, own = widest_kit(self.kit).channels, [each.mz for each in self.kit.channels]
         heights = self._replace(reach_mz=_PAIR_REACH_MZ).heights(regions, (c.mz for c in channels))
         totals = heights.sum(axis=0)
-        strong = [c for c, total in zip(channels, totals, strict=True) if total > _STRAY_SHARE * totals.max()]
+        strong = [
+            c
+            for c, total in zip(channels, totals, strict=True)
+            if total > _STRAY_SHARE * totals.max()
+        ]
         # Each of the kit's channels accounts for the nearest strong one within its reach.
         for mz in own:
             if near := [each for each in strong if abs(each.mz - mz) <= self.reach_mz]:

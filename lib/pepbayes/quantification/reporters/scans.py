@@ -102,4 +102,6 @@ def _parent(ms3: Spectrum, recent: Iterable[tuple[Spectrum, Isolation | None]]) 
 
 
 def _same_precursor(first: Spectrum, second: Spectrum) -> bool:
-    return abs((first.precursor_mz or np.nan) - (second.precursor_mz or np.nan)) < _SAME_PRECURSOR_MZ
+    return (
+        abs((first.precursor_mz or np.nan) - (second.precursor_mz or np.nan)) < _SAME_PRECURSOR_MZ
+    )
