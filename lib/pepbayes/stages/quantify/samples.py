@@ -4,11 +4,14 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from pepbayes.errors import suggest
+from pepbayes.chemistry.reporters import Kit
+from pepbayes.errors import ConfigError, suggest
+from pepbayes.io.sdrf import read_sdrf
 from pepbayes.io.sheets import Row, read_sheet
 from pepbayes.io.spectra.selection import Selection
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile, user_file
+from pepbayes.stages.quantify.data_files import find_data_files
 
 _SHARED = ("group", "role", "dilution", "subject", "batch")
 _ROLES = {
@@ -35,6 +38,9 @@ class SampleRow(NamedTuple):
     batch: str = ""
     fraction: str = ""
     """Rows of one sample are replicates within a fraction, and add up over fractions."""
+    channel: str = ""
+    """Of an isobaric label, as its kit names it."""
+    plex: str = ""
 
 
 class KnownAmount(NamedTuple):
@@ -44,11 +50,20 @@ class KnownAmount(NamedTuple):
     unit: str
 
 
-def read_samples(file: UserFile) -> tuple[list[SampleRow], list[str]]:
-    """The rows and any warnings."""
-    optional = ("spot", "scans", "exclude", "fraction", *_SHARED)
-    sheet = read_sheet(file.path, ("sample", "file"), optional)
+def read_samples(
+    file: UserFile, kit: Kit | None = None, identified: Sequence[UserFile] = ()
+) -> tuple[list[SampleRow], list[str]]:
+    """The rows of our sheet or an SDRF, whose files are among the `identified`, and warnings."""
+    optional = ("spot", "scans", "exclude", "fraction", "channel", "plex", *_SHARED)
     files: dict[str, UserFile] = {}
+    warnings: list[str] = []
+    if sheet := read_sdrf(file.path, optional):
+        files, warnings = find_data_files((row["file"] for row in sheet), file, identified)
+        sheet.rows = [row for row in sheet if row["file"] in files] or sheet.rows
+    else:
+        sheet = read_sheet(file.path, ("sample", "file", *["channel"] * bool(kit)), optional)
+    if not kit:
+        _refuse_channels(sheet.rows)
     shared: dict[str, dict[str, Any]] = {}
     for row in sheet:
         if row["file"] not in files:
@@ -66,11 +81,13 @@ def read_samples(file: UserFile) -> tuple[list[SampleRow], list[str]]:
             row["scans"],
             row.flag("exclude"),
             fraction=row["fraction"],
+            channel=_channel(row, kit) if kit else "",
+            plex=row["plex"] if kit else "",
             **shared[row["sample"]],
         )
         for row in sheet
     ]
-    return rows, sheet.warnings + _repeated(rows, file)
+    return rows, warnings + sheet.warnings + ([] if kit else _repeated(rows, file))
 
 
 def read_known_amounts(
@@ -114,11 +131,31 @@ def _merge_shared(row: Row, shared: dict[str, Any]) -> None:
     parsers = {"role": _role, "dilution": _dilution}
     for column in filter(row.__getitem__, _SHARED):
         value = parsers[column](row) if column in parsers else row[column]
-        if shared.setdefault(column, value) != value:
+        bridges = column == "batch" and row["channel"]
+        if shared.setdefault(column, value) != value and not bridges:
             raise row.error(
                 f"differs from an earlier row of the sample {excerpt(row['sample'])}",
                 column=column,
                 remedy="Rows with one name are replicates: make them agree, or rename one",
+            )
+
+
+def _channel(row: Row, kit: Kit) -> str:
+    try:
+        return kit.channel(row["channel"])
+    except ConfigError as error:
+        raise row.error(error.cause, column="channel", remedy=error.remedy) from None
+
+
+def _refuse_channels(rows: Sequence[Row]) -> None:
+    """Without `reporters`, all samples of a file would be given the sum of its channels."""
+    first: dict[tuple[str, ...], str] = {}
+    for row in rows:
+        other = first.setdefault((row["file"], row["spot"], row["scans"]), row["channel"])
+        if other != row["channel"] and re.search(r"1[123]\d", row["channel"]):
+            raise row.error(
+                f"{row['file']} holds several channels of an isobaric label",
+                remedy="Name their kit under 'quantify', as in 'reporters: TMT6plex'",
             )
 
 

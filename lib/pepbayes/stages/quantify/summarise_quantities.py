@@ -20,6 +20,7 @@ from pepbayes.quantification.observations import (
     average_samples,
     observe_ratio,
 )
+from pepbayes.stages.quantify.blanks import blank_warning, first_few
 from pepbayes.stages.quantify.listings import Listing, read_listings
 from pepbayes.stages.quantify.readings import Readings
 from pepbayes.stages.quantify.samples import KnownAmount, SampleRow
@@ -85,7 +86,7 @@ def summarise_quantities(
     summary = _Summary(rows, targets, known_amounts, settings)
     for place, target in enumerate(targets):
         summary.add_target(target, measured.areas(place))
-    warnings = [*measured.warnings(), *summary.warnings]
+    warnings = [*measured.warnings(), *summary.warnings, *first_few(summary.dirty_blanks)]
     for warning in warnings:
         logger.warning(warning)
     summary.quantities.write(results.quantities, {"warnings": warnings})
@@ -124,6 +125,7 @@ class _Summary:
             self.warnings.append(
                 f"known_amounts names '{min(strangers)}', which was not sequenced."
             )
+        self.dirty_blanks: list[str] = []
         self.replicates = _Transposed(schemas.REPLICATES, len(rows), len(targets))
         self.areas = _Transposed(schemas.AREAS, len(spectra), len(targets))
         self.quantities = _Transposed(schemas.QUANTITIES, len(spectra), len(targets))
@@ -162,6 +164,8 @@ class _Summary:
         units += [each.unit for each in (*standards, listing)]
         unit = next(filter(None, units), None) if assay.line else None
 
+        if dirty := blank_warning(name, [row.sample for row in self._samples], wells, assay, unit):
+            self.dirty_blanks.append(dirty)
         verdicts = [assay.judge(well, self._settings.max_bias) for well in wells]
         rows = list(zip(self._samples, wells, verdicts, strict=True))
         common = {"target": name, "unit": unit}

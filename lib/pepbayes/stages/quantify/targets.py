@@ -6,6 +6,7 @@ from dataclasses import replace
 from pepbayes.chemistry.elements import Formula
 from pepbayes.chemistry.ions import Ion
 from pepbayes.chemistry.proforma import Peptide
+from pepbayes.chemistry.rounding import is_rounded, unround_peptide
 from pepbayes.config.quantify import parse_adduct
 from pepbayes.errors import ConfigError, InputError, suggest
 from pepbayes.io.sheets import Row, read_sheet
@@ -48,7 +49,7 @@ def read_targets(file: UserFile) -> tuple[list[Listing], list[str]]:
     warnings = [
         f"{file.given}, line {row.line}: {warning}"
         for name, row in rows.items()
-        for warning in _warnings(listings[name], listings)
+        for warning in (*_warnings(listings[name], listings), *_rounding_warnings(row))
     ]
     return list(listings.values()), sheet.warnings + warnings
 
@@ -78,7 +79,7 @@ def _ion(row: Row, usual_charge: int = 1) -> tuple[Ion, str | None]:
         if column == "formula":
             charge = usual_charge if charge is None else charge
             return Ion(Formula.parse(row[column]), charge, adduct, enrichment), None
-        peptide = Peptide.parse(row[column])
+        peptide = unround_peptide(Peptide.parse(row[column]))
         charge = (peptide.charge or usual_charge) if charge is None else charge
         return Ion.of_peptide(peptide, charge, adduct, enrichment), str(peptide)
     except ConfigError as error:
@@ -136,6 +137,19 @@ def _check_units(listings: dict[str, Listing], rows: dict[str, Row]) -> None:
                 cause = f"{excerpt(native)} is measured in {excerpt(units[native])}"
                 remedy = "Use one unit for a native and its standards"
                 raise rows[name].error(cause, column="unit", remedy=remedy)
+
+
+def _rounding_warnings(row: Row) -> list[str]:
+    written = Peptide.parse(row["sequence"]) if "[" in row["sequence"] else Peptide("")
+    read = unround_peptide(written)
+    return [
+        f"[{given}] looks like a rounded mass, and is taken for [{exact}], {exact.mass:+.4f} Da."
+        if exact != given
+        else f"[{given}] looks like a rounded mass, but is taken as exact. If it is a label, write "
+        "its name or four decimals."
+        for given, exact in zip(written.all_modifications(), read.all_modifications(), strict=True)
+        if is_rounded(given)
+    ]
 
 
 def _warnings(listing: Listing, listings: dict[str, Listing]) -> list[str]:

@@ -1,0 +1,116 @@
+"""The design of a study with isobaric labels: which channel of which file holds each sample."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pepbayes.chemistry.reporters import KITS, Impurity, Kit
+from pepbayes.config.quantify import QuantifyOptions
+from pepbayes.config.reporters import NATURAL, UNCORRECTED, PlexSettings, ReporterSettings
+from pepbayes.errors import InputError
+from pepbayes.io.certificates import read_impurities
+from pepbayes.io.text import excerpt
+from pepbayes.io.user_files import UserFile, safe_id, sample_names, user_file
+from pepbayes.stages.quantify.samples import SampleRow
+
+_OWN_JOBS = 64
+"""With more files than this, those whose names hash alike share one of 256 jobs."""
+
+
+class LabelledFile(NamedTuple):
+    file: UserFile
+    impurities: Sequence[Impurity]
+    """Of its lot's certificate."""
+
+
+@dataclass(frozen=True)
+class ReporterPlan:
+    """What the rules for reporter ions need."""
+
+    chunks: dict[str, list[LabelledFile]]
+    reading: ReporterSettings
+    summing: PlexSettings
+    inputs: Sequence[UserFile]
+    warnings: Sequence[str]
+
+    @property
+    def work_files(self) -> list[str]:
+        return [f"work/reporters/{chunk}.parquet" for chunk in self.chunks]
+
+
+def plan_reporters(options: QuantifyOptions, rows: Sequence[SampleRow]) -> ReporterPlan:
+    """The rows must have their plexes."""
+    kit, given = KITS[str(options.reporters)], options.reporter_impurities
+    certificates = [] if given in (NATURAL, UNCORRECTED) else [user_file(given)]
+    lots = read_impurities(certificates[0].path, kit) if certificates else {"": []}
+    used = {row.file.path: row for row in rows if not row.exclude}
+    chunks: dict[str, list[LabelledFile]] = {}
+    for path, row in used.items():
+        if (lot := lots.get(row.plex, lots.get(""))) is None:
+            remedy = "Add its rows, or leave 'plex' empty in rows that serve every plex"
+            raise InputError(f"lacks the plex {excerpt(row.plex)}", file=given, remedy=remedy)
+        name = safe_id(path) if len(used) <= _OWN_JOBS else safe_id(path)[:2]
+        chunks.setdefault(name, []).append(LabelledFile(row.file, lot))
+    return ReporterPlan(
+        chunks,
+        reading=options.select(ReporterSettings, natural_impurities=given == NATURAL),
+        summing=options.select(PlexSettings),
+        inputs=certificates,
+        warnings=_unbridged(rows),
+    )
+
+
+def every_channel(files: Sequence[UserFile], kit: Kit) -> list[SampleRow]:
+    """Without a sheet, each file is a plex, and each of its channels a sample."""
+    return [
+        SampleRow(f"{name} {channel}" if len(files) > 1 else channel, file, channel=channel)
+        for file, name in zip(files, sample_names(files), strict=True)
+        for channel in kit.names
+    ]
+
+
+def with_plexes(rows: Sequence[SampleRow], sheet: str | None) -> list[SampleRow]:
+    """Files with the same samples in the same channels are fractions or repeats of one plex."""
+    layouts: dict[str, dict[str, str]] = {}
+    named: dict[str, str] = {}
+    for row in rows:
+        layout = layouts.setdefault(row.file.path, {})
+        if row.channel in layout:
+            cause = f"has two rows for the channel {row.channel} of {row.file.given}"
+            raise InputError(cause, file=sheet, remedy="Remove one, or mend its channel")
+        layout[row.channel] = row.sample
+        if row.plex and named.setdefault(row.file.path, row.plex) != row.plex:
+            cause = f"puts {row.file.given} in two plexes"
+            raise InputError(cause, file=sheet, remedy="Give all rows of a file one 'plex'")
+    keys = {path: frozenset(layout.items()) for path, layout in layouts.items()}
+    names = {keys[path]: name for path, name in named.items()}
+    free = (str(n) for n in range(1, len(keys) + 1) if str(n) not in named.values())
+    for key in keys.values():
+        names[key] = names.get(key) or next(free)
+    rows = [row._replace(plex=named.get(row.file.path, names[keys[row.file.path]])) for row in rows]
+    holders: dict[tuple[str, str], str] = {}
+    for row in rows:
+        if holders.setdefault((row.plex, row.channel), row.sample) != row.sample:
+            cause = f"has two samples in the channel {row.channel} of the plex {excerpt(row.plex)}"
+            raise InputError(cause, file=sheet, remedy="Give each mixture its own 'plex'")
+    return rows
+
+
+def blocks_of(rows: Sequence[SampleRow]) -> dict[str, int]:
+    """Each sample's block: the plexes that shared samples bridge are one."""
+    import networkx
+
+    graph = networkx.Graph([(row.sample, ("plex", row.plex)) for row in rows if not row.exclude])
+    blocks = enumerate(networkx.connected_components(graph))
+    return {node: number for number, block in blocks for node in block if isinstance(node, str)}
+
+
+def _unbridged(rows: Sequence[SampleRow]) -> list[str]:
+    if len({row.plex for row in rows}) < 2 or len(sizes := Counter(blocks_of(rows).values())) < 2:
+        return []
+    return [
+        f"quantify: no sample bridges {len(sizes)} sets of plexes, so each protein is given the same "
+        "mean in all. That is right only if every plex holds a like mix of the groups. If they share "
+        "a reference, give it one name in each."
+    ]
