@@ -15,7 +15,7 @@ study = load_study(workflow, config)
 
 RULES = {
     "sequence": ["convert", "denoise", "sequence"],
-    "quantify": ["identifications", "quantify"],
+    "quantify": ["identifications", "quantify", "reporters", "roll_up"],
     "cohort": ["cohort", "network", "classify"],
     "massome": ["massome"],
     "report": ["report"],
@@ -33,8 +33,9 @@ include: "rules/common.smk"
 
 for branch in study.plans:
     for stage in RULES[branch]:
+        if stage not in study.plans[branch].skipped_rules:
 
-        include: f"rules/{stage}.smk"
+            include: f"rules/{stage}.smk"
 
 
 guard_rules(workflow)

@@ -48,7 +48,7 @@ class Kit:
         return len({round(channel.mz) for channel in self.channels}) < len(self.channels)
 
     def channel(self, text: str) -> str:
-        """`127N` from `TMT127N`, `TMTpro-127n` or `127 N`. The letter may go where it tells nothing."""
+        """`127N` from `TMT127N`, `TMTpro-127n` or `127 N`. A needless letter may be left out."""
         plain = re.sub(
             r"tmt(pro)?(\d+(plex)?(?=[-_ ]))?|itraq(\d(plex)?(?=[-_ ]))?", "", text.lower()
         )
@@ -123,7 +123,7 @@ def widest_kit(kit: Kit) -> Kit:
 
 
 def isobaric_label(modifications: Iterable[Modification]) -> str | None:
-    """Unimod's name for the first that is an isobaric tag, whether it was named or given as a mass."""
+    """Unimod's name for the first that is an isobaric tag, given by name or by mass."""
     masses = {name: Modification.parse(name).mass for name in _LABELS}
     for modification in modifications:
         nearest = min(masses, key=lambda name: abs(masses[name] - modification.mass))

@@ -17,7 +17,9 @@ def unround(modification: Modification, sites: str) -> Modification:
     """Unimod's likeliest entry for these sites that rounds to it, or else itself."""
     if not is_rounded(modification):
         return modification
-    return find_by_mass(modification.mass, sites, 0.5 * 10 ** -_decimals(modification)) or modification
+    return (
+        find_by_mass(modification.mass, sites, 0.5 * 10 ** -_decimals(modification)) or modification
+    )
 
 
 def unround_peptide(peptide: Peptide) -> Peptide:

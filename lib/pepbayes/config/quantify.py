@@ -1,13 +1,15 @@
 """The options of the section `quantify`."""
 
-from dataclasses import dataclass
-from typing import Literal, Self
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
 from pepbayes.chemistry.ions import ADDUCTS
 from pepbayes.chemistry.modifications import ModificationRule
+from pepbayes.chemistry.rounding import unround
 from pepbayes.config.base import Options, option
+from pepbayes.config.reporters import ReporterOptions
 from pepbayes.config.values import Texts, ToleranceOption
 from pepbayes.errors import ConfigError, suggest
 
@@ -77,13 +79,14 @@ class FitOptions(Options):
         return self
 
 
-class QuantifyOptions(FitOptions):
-    """Amounts from isotope envelopes."""
+class QuantifyOptions(ReporterOptions, FitOptions):
+    """Amounts from isotope envelopes or reporter ions."""
 
     samples: str | None = option(
         None,
         "A sheet with sample and file; optional: spot, scans, group, role, dilution, exclude, "
-        "subject, batch, fraction. With `targets: sequenced`, by default the sequenced files.",
+        "subject, batch, fraction, channel, plex. Or an SDRF file. With `targets: sequenced`, by "
+        "default the sequenced files.",
     )
     targets: str = option(
         ...,
@@ -94,6 +97,10 @@ class QuantifyOptions(FitOptions):
         (),
         "With `targets: sequenced`, the labels that make each peptide's standard, such as "
         "`Label:13C(6)15N(2):K`.",
+    )
+    normalisation: Literal["median", "none"] = option(
+        "median",
+        "Of identified peptides, between runs or channels. median takes most to be unchanged.",
     )
     known_amounts: str | None = option(
         None, "A sheet with sample, target and amount, for calibrators and QCs; optional: unit."
@@ -117,9 +124,13 @@ class QuantifyOptions(FitOptions):
     @field_validator("labels")
     @classmethod
     def _check_labels(cls, labels: tuple[str, ...]) -> tuple[str, ...]:
-        for label in labels:
-            ModificationRule.parse(label)
-        return labels
+        return tuple(map(_unrounded, labels))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_to_sequenced(cls, given: Any) -> Any:
+        has_reporters = isinstance(given, dict) and given.get("reporters")
+        return {"targets": SEQUENCED} | given if has_reporters else given
 
     @model_validator(mode="after")
     def _check_samples(self) -> Self:
@@ -127,10 +138,19 @@ class QuantifyOptions(FitOptions):
             raise ConfigError(
                 "the option 'samples' is required", remedy="Name a sheet with sample and file"
             )
+        if self.reporters and isinstance(self.targets, str) and self.targets != SEQUENCED:
+            raise ConfigError(
+                "'reporters' needs identified spectra, not a sheet of targets",
+                remedy="Write 'targets: sequenced', or 'targets: {identifications: [FILE]}'",
+            )
         return self
 
     def warnings(self) -> list[str]:
-        idle: dict[str, str] = {}
+        idle = dict.fromkeys(ReporterOptions.model_fields, "without reporters")
+        if self.reporters:
+            used = {*idle, "samples", "targets", "normalisation"}
+            others = (name for name in type(self).model_fields if name not in used)
+            idle = dict.fromkeys(others, "with reporters")
         if self.method in ("mixture", "em"):
             idle |= dict.fromkeys(_GRID, f"with the method {self.method}")
         if self.method != "mixture":
@@ -165,6 +185,13 @@ class AssaySettings:
 
     weighting: Weighting
     max_bias: float
+
+
+def _unrounded(label: str) -> str:
+    """`+8:K` is `Label:13C(6)15N(2):K`."""
+    rule = ModificationRule.parse(label)
+    exact = unround(rule.modification, rule.residues + (rule.terminus or "").lower())
+    return label if exact == rule.modification else str(replace(rule, modification=exact))
 
 
 def parse_adduct(text: str) -> str:

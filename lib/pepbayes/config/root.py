@@ -5,6 +5,8 @@ from typing import Self
 
 from pydantic import model_validator
 
+from pepbayes.chemistry.modifications import ModificationRule
+from pepbayes.chemistry.reporters import KITS, isobaric_label
 from pepbayes.config.base import Options, option
 from pepbayes.config.cohort import CohortOptions
 from pepbayes.config.quantify import QuantifyOptions
@@ -64,7 +66,26 @@ class Config(Options):
         return {name: options for name, options in sections.items() if options is not None}
 
     def warnings(self) -> list[str]:
-        return list(_nested_warnings(self, ()))
+        return [*_nested_warnings(self, ()), *self._label_warnings()]
+
+    def _label_warnings(self) -> list[str]:
+        """The peptides that are sought must carry the label whose reporters are read."""
+        if not self.sequence:
+            return []
+        rules = (*self.sequence.fixed_modifications, *self.sequence.variable_modifications)
+        label = isobaric_label(ModificationRule.parse(rule).modification for rule in rules)
+        kit = KITS.get(self.quantify.reporters or "") if self.quantify else None
+        if label and not kit:
+            return [
+                f"The peptides carry {label}, but its reporter ions are not read. For the amounts "
+                "in each channel, name the kit in 'reporters' under 'quantify'."
+            ]
+        if kit and label != kit.label and self.quantify and self.quantify.targets == "sequenced":
+            return [
+                f"sequence: peptides labelled with {kit.name} will not be found unless "
+                f"'fixed_modifications' has {kit.label}:K and {kit.label}:N-term."
+            ]
+        return []
 
 
 def _nested_warnings(section: Options, place: tuple[str, ...]) -> Iterator[str]:

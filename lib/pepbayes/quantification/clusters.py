@@ -103,7 +103,7 @@ class Cluster:
 
     envelopes: tuple[Envelope, ...]
     guests: frozenset[Envelope] = frozenset()
-    """Those that reach into a tile from its neighbours. They are fitted here, and reported there."""
+    """Those that reach in from neighbouring tiles: fitted here too, but reported there."""
     _resolved: dict[int, Lines] = field(default_factory=dict, repr=False, init=False)
 
     @property
@@ -192,6 +192,6 @@ def tile_chain(chain: Sequence[Envelope], kind: type[Cluster]) -> Iterator[Clust
         low, high = kind(hosts).bounds
         overlap = _TILE_OVERLAP_DA * max(each.spacing for each in hosts)
         near = np.flatnonzero((ends + blurs > low - overlap) & (starts - blurs < high + overlap))
-        guests = [chain[at] for at in near if not first <= at < last]
+        guests = [chain[at] for at in near.tolist() if not first <= at < last]
         yield kind((*hosts, *guests), frozenset(guests))
         first = last

@@ -254,4 +254,5 @@ def _report(
         degrees_of_freedom=covariance.diagonal() ** 2 / uncertainty,
         blank_errors=blank_errors,
     )
-    return replace(fit, statuses=judge(fit, interfered, find_twins(solution.envelopes)))
+    errors, twins = np.sqrt(covariance.diagonal()), find_twins(solution.envelopes)
+    return replace(fit, statuses=judge(fit, errors, interfered, twins))

@@ -42,7 +42,7 @@ class PeakWidths(NamedTuple):
         if len(mz) > _FEWEST_POINTS and mz[0] > 0:
             stretches = np.floor(np.log(mz / mz[0]) / math.log(_STRETCH))
             starts = np.flatnonzero(np.diff(stretches, prepend=-1))
-            for start, part in zip(starts, np.split(intensity, starts[1:]), strict=True):
+            for start, part in zip(starts.tolist(), np.split(intensity, starts[1:]), strict=True):
                 trend = np.linspace(part[0], part[-1], len(part))
                 if peak := _measure(mz, intensity, start + int((part - trend).argmax())):
                     found.append(peak)

@@ -78,8 +78,8 @@ class ClusterFit:
         if not self.cluster.guests:
             return self
         hosts = slice(len(self.cluster.hosts))
-        by_envelope = ("components", "areas", "r_squares", "statuses")
-        by_envelope += ("degrees_of_freedom", "blank_errors") if self.covariance is not None else ()
+        by_envelope = ["components", "areas", "r_squares", "statuses"]
+        by_envelope += ["degrees_of_freedom", "blank_errors"] if self.covariance is not None else []
         return replace(
             self,
             cluster=type(self.cluster)(self.cluster.envelopes[hosts]),
@@ -106,15 +106,17 @@ def own_r_squares(envelopes: Floats, components: Floats, residuals: Floats) -> F
     return np.array([r_squared(fitted[on] + residuals[on], fitted[on]) for on in on_peaks]).clip(0)
 
 
-def judge(fit: ClusterFit, interfered: np.ndarray, twins: np.ndarray) -> tuple[str, ...]:
+def judge(
+    fit: ClusterFit, errors: Floats, interfered: np.ndarray, twins: np.ndarray
+) -> tuple[str, ...]:
     """Each envelope's status.
 
     One that is strong enough to quantify fits poorly if it explains little of its own peaks, or
     if a plain misfit leaves it as uncertain as one that is too weak.
     """
-    assert fit.covariance is not None and fit.blank_errors is not None
-    errors = np.sqrt(fit.covariance.diagonal())
-    uncertain = errors > np.maximum(fit.areas / QUANTIFICATION_SIGMAS, _MISFIT * fit.blank_errors)
+    uncertain = (errors > fit.areas / QUANTIFICATION_SIGMAS) & (
+        errors * fit.signal_to_noise > _MISFIT * fit.areas
+    )
     weak = fit.signal_to_noise < QUANTIFICATION_SIGMAS
     faults = {
         "indistinguishable": twins,

@@ -13,7 +13,7 @@ under MaxLFQ's medians. All logarithms are natural.
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -108,8 +108,8 @@ def roll_up(protein: Peptides, scatter: Scatter, blocks: NDArray[np.intp] | None
 
 
 def _parts(protein: Peptides) -> Iterator[_Part]:
-    seen = protein.intensities > 0
-    left = seen.any(axis=1)
+    seen: np.ndarray = protein.intensities > 0
+    left: Any = seen.any(axis=1)
     while left.any():
         peptides, samples = np.zeros_like(left), seen[left.argmax()]
         while ((reached := seen[:, samples].any(axis=1)) != peptides).any():

@@ -15,7 +15,7 @@ _SETTLED = 0.02
 
 
 class Table(NamedTuple):
-    """Logarithms of intensities, all of whose rows and columns are joined by cells that are seen."""
+    """Logarithms of intensities, whose rows and columns are all joined by cells that are seen."""
 
     logs: Floats
     log_variances: Floats
@@ -106,7 +106,7 @@ def _fit(table: Table, weights: Floats) -> Fit:
     residuals = (table.logs - responses[:, None] - levels) * table.seen
     row_weights = weights.sum(axis=1, keepdims=True)
     shares = weights / row_weights
-    covariance = np.linalg.inv(_curvature(weights, shares))
+    covariance: np.ndarray = np.linalg.inv(_curvature(weights, shares))
     mixed = shares @ covariance
     of_cells = covariance.diagonal() - 2 * mixed + (mixed * shares).sum(axis=1, keepdims=True)
     return Fit(

@@ -17,6 +17,8 @@ class Plan:
     inputs: Sequence[UserFile] = ()
     """Every other file of the user's."""
     warnings: Sequence[str] = ()
+    skipped_rules: Sequence[str] = ()
+    """The branch's rules files that this config does without."""
 
     def selections(self) -> Iterable[tuple[UserFile, str, str]]:
         """The file, `spot` and `scans` of each row of a sheet, which `pepbayes check` looks for."""

@@ -4,8 +4,8 @@ from pepbayes.io.tables import Column, TableSchema
 
 PROTEIN_STATUSES = {
     "ok": "Measured.",
-    "uncertain": "It shares no peptide with most samples, so it has no ratio to them and no "
-    "interval.",
+    "uncertain": "It shares no peptide with most samples, or more of its peptides speak against "
+    "the value than for it. There is no interval.",
     "absent": "Its peptides were looked for and not seen. `intensity_high` is an upper limit.",
     "not_measured": "None of its peptides could be measured in the sample.",
 }
@@ -44,6 +44,8 @@ PROTEIN_QUANTITIES = TableSchema(
         Column("peptides", "int", "How many of its peptides were measured in the sample."),
         Column("members", "strings", "The accessions of the group."),
         Column("gene", "string", "Of the leading protein, if the FASTA names it."),
+        Column("confident", "bool", "Whether the group passes `max_q_value`, if it was scored."),
+        Column("contaminant", "bool", "Whether a member is marked as one."),
         Column("group", "string", "The sample's group."),
         Column("role", "string", "`unknown`, `calibrator`, `qc` or `blank`."),
         Column("subject", "string", "From the sample sheet."),
@@ -52,3 +54,12 @@ PROTEIN_QUANTITIES = TableSchema(
 )
 
 PROTEIN_QUANTITIES_FILE = "results/protein_quantities.parquet"
+MSSTATS_FILE = "results/msstats.csv"
+
+PEPTIDE_GROUPS = TableSchema(
+    "peptide_groups",
+    "One row a quantified peptide that belongs to just one protein group.",
+    [Column("peptide", "string", "In ProForma."), Column("accession", "string", "Of the group.")],
+)
+
+PEPTIDE_GROUPS_FILE = "work/quantify/peptide_groups.parquet"

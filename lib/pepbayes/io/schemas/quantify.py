@@ -1,5 +1,7 @@
 """The tables of the `quantify` branch."""
 
+from pepbayes.io.schemas import reporters
+from pepbayes.io.schemas.proteins_quantified import PEPTIDE_QUANTITIES, PROTEIN_QUANTITIES
 from pepbayes.io.tables import Column, ColumnType, TableSchema
 
 STATUSES = {
@@ -9,13 +11,13 @@ STATUSES = {
     "empty": "The spectrum has no signal at all.",
     "no_signal": "The spectrum shows none of the targets.",
     "out_of_range": "The target's m/z lies outside the spectrum.",
-    "indistinguishable": "Another target has the same envelope.",
+    "indistinguishable": "Another target, or a sum of others, has the same envelope.",
     "overlapping": "Peak height and Riemann sum cannot separate overlapping envelopes.",
     "no_standard": "The standard is absent or out of range, so there is no ratio.",
     "absent": "Below the limit of detection. The interval is an upper limit.",
     "interference": "A peak that no target explains lies on or beside the target or its standard.",
-    "poor_fit": "The envelope is strong, but fits so badly that its error is over 10%, or R² is "
-    "below `min_r_squared`.",
+    "poor_fit": "The envelope is strong, but R² is under 0.95 and its error over 10%; or R² is "
+    "under 0.3 or `min_r_squared`.",
     "weak_standard": "The standard is below its limit of quantification.",
     "below_loq": "Detected, but below the limit of quantification.",
     "below_range": "Below the lowest calibrator.",
@@ -54,7 +56,11 @@ _AREA = _with_interval("area", "Under the whole isotope envelope, in intensity t
 _RATIO = _with_interval("ratio", "The native's area over its standard's.")
 _AMOUNT = _with_interval("amount", "In the sample, before its dilution.")
 _FRACTION = _with_interval("fraction", "The native's share of the area of native and standard.")
-_R_SQUARED = _number("r_squared", "The share of the window's variance that the fit explains.")
+_R_SQUARED = _number(
+    "r_squared",
+    "The share of the variance that the fit explains: on the target's own peaks, or in the whole "
+    "window for a published method and in `curves`.",
+)
 _REPLICATES = Column("replicates", "int", "How many spectra were averaged.")
 _SIGNAL_TO_NOISE = _number("signal_to_noise", "The area over its error if nothing were there.", 4)
 _ENRICHMENT = _number("enrichment", "Of the label, where the sheet says `fit`.", 3)
@@ -262,7 +268,7 @@ READINGS = TableSchema(
     extra=Column("field", "float", "A field of `quantification.readings.Reading`."),
 )
 
-RESULTS = {
+ENVELOPE_RESULTS = {
     schema.name: schema
     for schema in (
         QUANTITIES,
@@ -273,4 +279,10 @@ RESULTS = {
         CALIBRATION_POINTS,
         TARGETS,
     )
+}
+
+RESULTS = {
+    **ENVELOPE_RESULTS,
+    **reporters.RESULTS,
+    **{schema.name: schema for schema in (PEPTIDE_QUANTITIES, PROTEIN_QUANTITIES)},
 }

@@ -25,6 +25,7 @@ _OF_SCAN = [
         " ".join(f"`{status}`: {meaning}" for status, meaning in SCAN_STATUSES.items()),
     ),
     Column("purity", "float", "The precursor's share of its isolation window, in MS1.", 3),
+    Column("isolated", "float", "The summed height of all in that window.", 4),
     Column("floor", "float", "The scan's smallest peak.", 4),
     Column("intensities", "floats", "Of the kit's channels, less their impurities.", 6),
 ]

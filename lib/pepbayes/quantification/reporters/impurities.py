@@ -30,7 +30,7 @@ def unmix(heights: Floats, mixing: Floats) -> Floats:
     """The amounts of the labels, none negative, that best give each row of heights."""
     from scipy.optimize import nnls
 
-    amounts: Floats = np.linalg.solve(mixing, heights.T).T
+    amounts: np.ndarray = np.linalg.solve(mixing, heights.T).T
     for row in np.flatnonzero((amounts < 0).any(axis=1)):
         amounts[row] = nnls(mixing, heights[row])[0]
     return amounts

@@ -39,6 +39,10 @@ class Region(NamedTuple):
         floor = float(scan.intensity[present].min()) if present.any() else 0.0
         return Region(scan.mz[kept], scan.intensity[kept], floor, scan.analyzer == "ion_trap")
 
+    @staticmethod
+    def mostly_in_ion_trap(regions: Sequence["Region"]) -> bool:
+        return 2 * sum(region.in_ion_trap for region in regions) > len(regions)
+
 
 class Reader(NamedTuple):
     """Where one file's reporters are looked for."""
@@ -51,7 +55,7 @@ class Reader(NamedTuple):
     @staticmethod
     def of(kit: Kit, regions: Sequence[Region], reach_mz: float | None = None) -> "Reader":
         """With the file's own mass error, and by default a reach that suits kit and analyser."""
-        if 2 * sum(region.in_ion_trap for region in regions) > len(regions):
+        if Region.mostly_in_ion_trap(regions):
             return Reader(kit, 0.0, reach_mz or _ION_TRAP_REACH_MZ)
         reach_mz = reach_mz or _LONE_REACH_MZ
         reach_mz = min(reach_mz, _PAIR_REACH_MZ) if kit.has_close_pairs else reach_mz
@@ -66,7 +70,7 @@ class Reader(NamedTuple):
 
     def strays(self, regions: Sequence[Region]) -> list[str]:
         """Channels of a larger kit that are too strong to be this one's impurities."""
-        if any(region.in_ion_trap for region in regions):
+        if Region.mostly_in_ion_trap(regions):
             return []
         channels, own = widest_kit(self.kit).channels, [each.mz for each in self.kit.channels]
         heights = self._replace(reach_mz=_PAIR_REACH_MZ).heights(regions, (c.mz for c in channels))

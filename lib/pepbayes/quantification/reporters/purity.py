@@ -29,6 +29,11 @@ class Sighting(NamedTuple):
     """The summed heights of the precursor's isotope peaks."""
     total: float
 
+    @property
+    def purity(self) -> float:
+        """NaN if the window is empty."""
+        return self.own / self.total if self.total > 0 else math.nan
+
 
 def sight(survey: Spectrum, precursor: Precursor) -> Sighting:
     """The survey must say whether it is centroided."""
@@ -47,15 +52,13 @@ def sight(survey: Spectrum, precursor: Precursor) -> Sighting:
     return Sighting(survey.retention_time, float(heights[own].sum()), float(heights.sum()))
 
 
-def purity(time: float | None, before: Sighting | None, after: Sighting | None) -> float:
-    """Both the precursor and its neighbours are interpolated to the time of the fragment scan.
-
-    NaN if no survey shows anything in the window.
-    """
+def interpolate(time: float | None, before: Sighting | None, after: Sighting | None) -> Sighting:
+    """What a survey would have shown at the time of the fragment scan."""
     late = 0.5
     if before and after and time is not None and before.time is not None and after.time:
         late = (time - before.time) / max(after.time - before.time, 1e-9)
     late = min(max(late, 0.01), 0.99)
     seen = [(each, weight) for each, weight in ((before, 1 - late), (after, late)) if each]
-    total = sum(weight * each.total for each, weight in seen)
-    return sum(weight * each.own for each, weight in seen) / total if total > 0 else math.nan
+    whole = sum(weight for _, weight in seen)
+    own = sum(each.own * weight / whole for each, weight in seen)
+    return Sighting(time, own, sum(each.total * weight / whole for each, weight in seen))

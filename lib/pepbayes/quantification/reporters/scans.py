@@ -1,20 +1,20 @@
 """Following a run's scans from each identified spectrum to its surveys and its reporter ions."""
 
+import math
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
+from typing import NamedTuple
 
 from pepbayes.quantification.reporters.ions import Region
-from pepbayes.quantification.reporters.purity import Precursor, Sighting, purity, sight
+from pepbayes.quantification.reporters.purity import Precursor, Sighting, interpolate, sight
 from pepbayes.signal.centroid import looks_like_profile
 from pepbayes.spectrum import Spectrum
 
 _USUAL_HALF_WINDOW_MZ = 1.0
 _REMEMBERED = 100
 """Fragment scans: more than an instrument has in flight between an MS2 and its MS3."""
-_SAME_PRECURSOR_MZ, _SAME_FRAGMENT_MZ = 1e-3, 0.02
+_SAME_PRECURSOR_MZ = 1e-3
 
 
 @dataclass
@@ -31,77 +31,62 @@ class Isolation:
     after: Sighting | None = None
 
     @property
-    def purity(self) -> float:
-        return purity(self.time, self.before, self.after)
+    def survey(self) -> Sighting:
+        return interpolate(self.time, self.before, self.after)
+
+
+class _Fragmentation(NamedTuple):
+    scan: Spectrum
+    isolations: Sequence[Isolation]
 
 
 def follow_scans(
-    spectra: Iterable[Spectrum], charge_of: Callable[[int, Spectrum], int | None]
+    spectra: Iterable[Spectrum], charges_of: Callable[[int, Spectrum], Sequence[int]]
 ) -> list[Isolation]:
-    """`charge_of` takes an MS2 scan's index and the scan, and gives None if it is not identified.
+    """`charges_of` takes an MS2 scan's index and the scan, and gives a charge for each match to it.
 
     Only the newest survey at each FAIMS voltage is kept, so memory does not grow with the run.
     """
     isolations: list[Isolation] = []
     surveys: dict[float | None, Spectrum] = {}
     waiting: dict[float | None, list[Isolation]] = {}
-    recent: deque[tuple[Spectrum, Isolation | None]] = deque(maxlen=_REMEMBERED)
+    recent: deque[_Fragmentation] = deque(maxlen=_REMEMBERED)
     index = 0
     for scan in spectra:
         voltage = scan.faims_voltage
-        if scan.ms_level == 1:
+        if scan.ms_level == 1 and not scan.fault:
             surveys[voltage] = replace(scan, centroided=not looks_like_profile(scan))
             for each in waiting.pop(voltage, ()):
-                each.after = each.precursor and sight(surveys[voltage], each.precursor)
+                each.after = sight(surveys[voltage], each.precursor) if each.precursor else None
         elif scan.ms_level == 3:
-            if parent := _parent(scan, recent):
-                parent.ms3 = Region.of(scan)
+            parents = (its for parent, its in recent if parent.native_id == scan.parent_id)
+            for each in next(parents, ()):
+                each.ms3 = Region.of(scan)
         elif scan.ms_level in (2, None):
-            isolation = None
-            if (charge := charge_of(index, scan)) is not None:
-                isolation = _isolation(index, scan, charge, surveys.get(voltage))
-                isolations.append(isolation)
-                waiting.setdefault(voltage, []).append(isolation)
-            if recent:
-                _share_reporters(*recent[0], scan, isolation)
-            recent.appendleft((scan, isolation))
+            own = [_isolate(index, scan, z, surveys.get(voltage)) for z in charges_of(index, scan)]
+            isolations += own
+            waiting.setdefault(voltage, []).extend(own)
+            recent.appendleft(_Fragmentation(scan, own))
+            if len(recent) > 1:
+                _lend_reporters(recent[0], recent[1])
+                _lend_reporters(recent[1], recent[0])
             index += 1
     return isolations
 
 
-def _isolation(index: int, scan: Spectrum, charge: int, survey: Spectrum | None) -> Isolation:
+def _isolate(index: int, scan: Spectrum, charge: int, survey: Spectrum | None) -> Isolation:
     precursor = None
     if mz := scan.precursor_mz:
         usual = (mz - _USUAL_HALF_WINDOW_MZ, mz + _USUAL_HALF_WINDOW_MZ)
-        precursor = Precursor(mz, max(abs(charge), 1), scan.isolation_window or usual)
+        precursor = Precursor(mz, abs(charge), scan.isolation_window or usual)
     before = sight(survey, precursor) if survey and precursor else None
     return Isolation(index, scan.retention_time, precursor, Region.of(scan), before=before)
 
 
-def _share_reporters(
-    first: Spectrum, of_first: Isolation | None, second: Spectrum, of_second: Isolation | None
-) -> None:
+def _lend_reporters(lender: _Fragmentation, named: _Fragmentation) -> None:
     """One precursor may be fragmented twice in a row: by CID or ETD to name it, and by HCD."""
-    if first.activation != second.activation and _same_precursor(first, second):
-        if of_first and not of_second and second.activation == "HCD":
-            of_first.ms2 = Region.of(second)
-        if of_second and not of_first and first.activation == "HCD":
-            of_second.ms2 = Region.of(first)
-
-
-def _parent(ms3: Spectrum, recent: Iterable[tuple[Spectrum, Isolation | None]]) -> Isolation | None:
-    """The MS2 that the file names; else the newest with its precursor, or with all its notches."""
-    if ms3.parent_id:
-        return next((each for scan, each in recent if scan.native_id == ms3.parent_id), None)
-    notches = ms3.selected_mz or (ms3.precursor_mz or 0.0,)
-    for scan, isolation in recent:
-        known = np.append(scan.mz, scan.precursor_mz or np.inf)
-        if all(np.abs(known - notch).min() < _SAME_FRAGMENT_MZ for notch in notches):
-            return isolation
-    return None
-
-
-def _same_precursor(first: Spectrum, second: Spectrum) -> bool:
-    return (
-        abs((first.precursor_mz or np.nan) - (second.precursor_mz or np.nan)) < _SAME_PRECURSOR_MZ
-    )
+    apart = (lender.scan.precursor_mz or math.nan) - (named.scan.precursor_mz or math.nan)
+    is_pair = lender.scan.activation == "HCD" != named.scan.activation
+    if is_pair and abs(apart) < _SAME_PRECURSOR_MZ and not lender.isolations:
+        for each in named.isolations:
+            each.ms2 = Region.of(lender.scan)

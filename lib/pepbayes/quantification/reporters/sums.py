@@ -15,6 +15,7 @@ _SCAN_SCATTER = 0.03
 _FOREIGN_SPREAD = 0.5
 """How far co-isolated reporters stray from the peptide's own, as a share of their height."""
 _USUAL_PURITY = 0.85
+_CROWD_ROUNDS, _CROWD_DEVIATIONS = 10, 4.0
 
 
 class Scans(NamedTuple):
@@ -27,6 +28,8 @@ class Scans(NamedTuple):
     floors: Floats
     purities: Floats
     """NaN where there was no survey."""
+    isolated: Floats
+    """The summed height of the isolation window in the survey."""
 
 
 class Sums(NamedTuple):
@@ -39,6 +42,19 @@ class Sums(NamedTuple):
     """What each scan was multiplied by. They leave a peptide's summed height as it was."""
 
 
+def foreign_shares(scans: Scans) -> Floats:
+    """The share of each scan's reporters that may come from other peptides.
+
+    It is the impure share of the window if all ions yield reporters alike. But some precursors,
+    such as those of high charge, yield few, and are swamped by neighbours that yield as usual.
+    """
+    yields = scans.heights.sum(axis=1) / np.where(scans.isolated > 0, scans.isolated, np.nan)
+    if np.isnan(yields).all():
+        return np.full(len(yields), 1 - _USUAL_PURITY)
+    shares = (1 - scans.purities) * np.maximum(np.nanmedian(yields) / yields, 1)
+    return np.nan_to_num(shares, nan=1 - _USUAL_PURITY).clip(max=1)
+
+
 def sum_scans(scans: Scans) -> Sums:
     """The mean of the scans' patterns, each weighted by one over its variance.
 
@@ -47,7 +63,7 @@ def sum_scans(scans: Scans) -> Sums:
     """
     heights, floors = scans.heights, scans.floors[:, None]
     means = heights.mean(axis=1, keepdims=True)
-    foreign = 1 - np.nan_to_num(scans.purities, nan=_USUAL_PURITY)[:, None]
+    foreign = foreign_shares(scans)[:, None]
 
     def variances(of: Floats) -> Floats:
         counting = floors * of / _IONS_AT_FLOOR + (floors / DETECTION_SIGMAS) ** 2
@@ -70,3 +86,27 @@ def sum_scans(scans: Scans) -> Sums:
         errors=np.where(present, errors, by_peptide(weights * floors) / DETECTION_SIGMAS),
         scan_weights=weights[:, 0],
     )
+
+
+def channel_factors(intensities: Floats) -> Floats:
+    """What makes the commonest ratio between any two channels 1: the loading, if most are level.
+
+    A median is dragged along when many peptides change in one direction, so from there each
+    channel climbs to the crowd of unchanged ones, by Tukey's biweight.
+    """
+    if not (intensities > 0).any():
+        return np.ones(intensities.shape[1])
+    logs = np.log(np.where(intensities > 0, intensities, np.nan))
+    anchor = logs[:, np.argmax((intensities > 0).sum(axis=0))]
+    ratios = [each[~np.isnan(each)] for each in logs.T - anchor]
+    centres = np.array([_crowd(each) if len(each) else np.nan for each in ratios])
+    return np.exp(np.nan_to_num(np.nanmedian(centres) - centres))
+
+
+def _crowd(values: Floats) -> float:
+    centre = float(np.median(values))
+    for _ in range(_CROWD_ROUNDS):
+        reach = _CROWD_DEVIATIONS * np.median(np.abs(values - centre)) + 1e-9
+        weights = np.maximum(1 - ((values - centre) / reach) ** 2, 0) ** 2
+        centre = float(np.average(values, weights=weights))
+    return centre

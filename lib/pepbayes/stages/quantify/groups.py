@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pepbayes.chemistry.proforma import Peptide
+from pepbayes.io.proteomes import is_contaminant
 from pepbayes.io.schemas.proteins import PROTEIN_PEPTIDES, PROTEINS
 from pepbayes.io.tables import read_rows
-from pepbayes.sequencing.proteins.contaminants import is_contaminant
 from pepbayes.sequencing.proteins.parsimony import group_proteins
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from pepbayes.chemistry.reporters import KITS
 from pepbayes.config.quantify import (
     SEQUENCED,
     AssaySettings,
@@ -14,12 +15,14 @@ from pepbayes.config.quantify import (
     TargetSettings,
 )
 from pepbayes.errors import InputError
-from pepbayes.io.schemas.quantify import CURVES_FILE, RESULTS
+from pepbayes.io.schemas.quantify import CURVES_FILE, ENVELOPE_RESULTS
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile, safe_id, user_file
 from pepbayes.quantification.targets import Target
 from pepbayes.stages.plan import Plan, Run, result_files
 from pepbayes.stages.quantify.listings import Listing
+from pepbayes.stages.quantify.plexes import ReporterPlan, every_channel, plan_reporters, with_plexes
+from pepbayes.stages.quantify.roll_up_plan import RollUpPlan, plan_roll_up
 from pepbayes.stages.quantify.samples import (
     KnownAmount,
     SampleRow,
@@ -63,6 +66,9 @@ class QuantifyPlan(Plan):
     identified_spectra: Sequence[UserFile]
     """The files in which peptides are identified."""
     chunks: dict[str, list[Piece]]
+    reporters: ReporterPlan | None
+    """If reporter ions are read instead of envelopes."""
+    roll_up: RollUpPlan | None
 
     @property
     def target_settings(self) -> TargetSettings:
@@ -104,11 +110,13 @@ def plan(options: QuantifyOptions, run: Run) -> QuantifyPlan:
     """Read the sheets."""
     inputs: list[UserFile] = []
     sequenced = run.upstream["sequence"].spectra if options.targets == SEQUENCED else ()
+    kit = KITS.get(options.reporters or "")
     rows = [SampleRow(file.given, file) for file in sequenced]
+    rows = every_channel(sequenced, kit) if kit else rows
     warnings: list[str] = []
     if options.samples is not None:
         inputs.append(user_file(options.samples))
-        rows, warnings = read_samples(inputs[-1])
+        rows, warnings = read_samples(inputs[-1], kit, sequenced)
     if all(row.exclude for row in rows):
         raise InputError("excludes every row", file=options.samples, remedy="Keep at least one")
 
@@ -127,9 +135,21 @@ def plan(options: QuantifyOptions, run: Run) -> QuantifyPlan:
         warnings += more
     rows = with_roles(rows, known)
 
+    results, reporters = [*result_files(*ENVELOPE_RESULTS), CURVES_FILE], None
+    if kit:
+        rows = with_plexes(rows, options.samples)
+        reporters = plan_reporters(options, rows)
+        results = reporters.results
+        inputs += reporters.inputs
+        warnings += reporters.warnings
+    roll_up = plan_roll_up(results, run.upstream["sequence"].results if sequenced else None)
+
     pieces = _pieces(rows)
     return QuantifyPlan(
-        results=[*result_files(*RESULTS), CURVES_FILE],
+        results=[*results, *(roll_up.results if roll_up else ())],
+        skipped_rules=["quantify" if kit else "reporters", *["roll_up"] * (not roll_up)],
+        reporters=reporters,
+        roll_up=roll_up,
         spectra=list({piece.file.path: piece.file for piece in pieces}.values()),
         inputs=inputs,
         warnings=warnings + _role_warnings(rows, known),

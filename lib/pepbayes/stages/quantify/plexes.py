@@ -10,8 +10,11 @@ from pepbayes.config.quantify import QuantifyOptions
 from pepbayes.config.reporters import NATURAL, UNCORRECTED, PlexSettings, ReporterSettings
 from pepbayes.errors import InputError
 from pepbayes.io.certificates import read_impurities
+from pepbayes.io.schemas.proteins_quantified import PEPTIDE_QUANTITIES
+from pepbayes.io.schemas.reporters import RESULTS
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile, safe_id, sample_names, user_file
+from pepbayes.stages.plan import result_files
 from pepbayes.stages.quantify.samples import SampleRow
 
 _OWN_JOBS = 64
@@ -33,6 +36,10 @@ class ReporterPlan:
     summing: PlexSettings
     inputs: Sequence[UserFile]
     warnings: Sequence[str]
+
+    @property
+    def results(self) -> list[str]:
+        return result_files(*RESULTS, PEPTIDE_QUANTITIES.name)
 
     @property
     def work_files(self) -> list[str]:
@@ -110,7 +117,7 @@ def _unbridged(rows: Sequence[SampleRow]) -> list[str]:
     if len({row.plex for row in rows}) < 2 or len(sizes := Counter(blocks_of(rows).values())) < 2:
         return []
     return [
-        f"quantify: no sample bridges {len(sizes)} sets of plexes, so each protein is given the same "
-        "mean in all. That is right only if every plex holds a like mix of the groups. If they share "
-        "a reference, give it one name in each."
+        f"quantify: no sample bridges {len(sizes)} sets of plexes, so each protein is given the "
+        "same mean in all. That is right only if every plex holds a like mix of the groups. If "
+        "they share a reference, give it one name in each."
     ]

@@ -73,7 +73,8 @@ def _read_file(
             "file": file.given,
             "status": status,
             "index": isolations[at].index if at in isolations else matches[at]["index"],
-            "purity": isolations[at].purity if at in isolations else math.nan,
+            "purity": isolations[at].survey.purity if at in isolations else math.nan,
+            "isolated": isolations[at].survey.total if at in isolations else math.nan,
             "floor": regions[at].floor if at in regions else math.nan,
             "intensities": amounts.get(at, np.zeros(len(kit.channels))),
         }
@@ -87,7 +88,9 @@ def _follow(path: str, matches: Sequence[Row]) -> dict[int, Isolation]:
     """By the match's place. A match names its spectrum by index, or else by scan number."""
     places: dict[int | str, list[int]] = {}
     for at, match in enumerate(matches):
-        places.setdefault(match["scan"] if match["index"] is None else match["index"], []).append(at)
+        places.setdefault(match["scan"] if match["index"] is None else match["index"], []).append(
+            at
+        )
     served: list[int] = []
 
     def charges_of(index: int, scan: Spectrum) -> list[int]:
@@ -108,7 +111,9 @@ def _level(isolations: Sequence[Isolation], wanted: ReporterLevel) -> int:
     return 3 if 2 * showing > len(third) and 4 * showing > len(isolations) else 2
 
 
-def _reader(labelled: LabelledFile, regions: Sequence[Region], settings: ReporterSettings) -> Reader:
+def _reader(
+    labelled: LabelledFile, regions: Sequence[Region], settings: ReporterSettings
+) -> Reader:
     kit, tolerance = KITS[settings.reporters], settings.reporter_tolerance
     if kit.has_close_pairs and Region.mostly_in_ion_trap(regions):
         raise InputError(

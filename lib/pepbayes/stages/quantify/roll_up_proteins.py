@@ -106,7 +106,7 @@ class _Amounts:
 
 
 def _samples(rows: Sequence[SampleRow]) -> dict[str, Row]:
-    """The columns that describe each. A plex is a batch, but a bridge between several is in none."""
+    """The columns that describe each. A plex is a batch, but a bridge of several is in none."""
     plexes: dict[str, set[str]] = {}
     for row in rows:
         plexes.setdefault(row.sample, set()).add(row.plex)

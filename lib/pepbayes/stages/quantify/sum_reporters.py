@@ -96,7 +96,9 @@ class _Plex:
         scans = Scans(
             np.array([numbers[row["peptide"]] for row in used]),
             np.array([row["intensities"] for row in used])[:, self._places],
-            *np.array([(row["floor"], row["purity"]) for row in used], dtype=float).T,
+            *np.array(
+                [(row["floor"], row["purity"], row["isolated"]) for row in used], dtype=float
+            ).T,
         )
         sums = sum_scans(scans)
         for row, weight in zip(used, sums.scan_weights.tolist(), strict=True):
@@ -156,11 +158,15 @@ def _file_warnings(file: str, scans: Sequence[Row], reading: FileReading, kit: K
 
     faults = {
         "has no identified spectrum, and so gives no amounts.": not scans,
-        "lacks most of the scans that were identified in it. Is it the same file?": most("not_found"),
+        "lacks most of the scans that were identified in it. Is it the same file?": most(
+            "not_found"
+        ),
         f"shows no reporters of {kit.name} in most of its identified MS{reading.ms_level} scans. "
         "Check 'reporters', and that the scans reach down to them.": most("no_reporters"),
-        "has no MS3 scan for most of its identified spectra. Check 'reporter_level'.": most("no_ms3"),
-        "has no survey scans that show its precursors, so impure scans count as much as pure ones.": (
+        "has no MS3 scan for most of its identified spectra. Check 'reporter_level'.": most(
+            "no_ms3"
+        ),
+        "has no survey scans of its precursors, so impure scans count as much as pure ones.": (
             most("ok") and all(scan["purity"] is None for scan in scans)
         ),
         f"also shows the channels {', '.join(reading.strays)}, which {kit.name} lacks. If another "
