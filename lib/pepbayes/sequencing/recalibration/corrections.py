@@ -1,5 +1,6 @@
 """What was learnt about a file, and how it changes each spectrum."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -16,6 +17,8 @@ from pepbayes.spectrum import Floats, Reading, Spectrum
 
 _WEAKER_SPECTRA = 1.5
 """The sample holds the strongest spectra, and the others' errors are larger by about this."""
+_WITHOUT_MS1 = 2.0
+"""And by this again where no MS1 scan vouches for them: the file may even pool instruments."""
 _LEAST_ERROR_PPM = 0.8
 
 
@@ -29,32 +32,42 @@ class Corrections:
     fragments: Mapping[Instrument, Drift] = field(default_factory=dict)
 
     def apply(
-        self, row: int, spectrum: Spectrum, instrument: Instrument, settings: SearchSettings
+        self,
+        row: int,
+        spectrum: Spectrum,
+        instrument: Instrument,
+        settings: SearchSettings,
+        error_ppm: float | None = None,
     ) -> Spectrum:
         """With corrected peaks and with readings. Its precursor and charges stay the file's."""
         mz = spectrum.mz
         if drift := self.fragments.get(instrument):
             mz = mz - drift.at(row, mz) * fragment_unit(instrument, mz)
-        return replace(spectrum, mz=mz, readings=self.readings(row, spectrum, settings))
+        return replace(spectrum, mz=mz, readings=self.readings(row, spectrum, settings, error_ppm))
 
     def readings(
-        self, row: int, spectrum: Spectrum, settings: SearchSettings, always: bool = False
+        self, row: int, spectrum: Spectrum, settings: SearchSettings, error_ppm: float | None = None
     ) -> tuple[Reading, ...]:
-        """None where nothing is known beyond what the file says, unless `always`."""
+        """None where nothing is known beyond the file's word, unless an error is dictated."""
         log_odds = self.envelopes.log_odds[row]
-        if is_coarse(settings) or not (always or self.precursors or log_odds.any()):
+        if is_coarse(settings) or not (error_ppm or self.precursors or log_odds.any()):
             return ()
-        mz = (spectrum.precursor_mz or 0.0) * (1 + 1e-6 * self.envelopes.offset_ppm[row])
-        if drift := self.precursors:
-            mz /= 1 + 1e-6 * drift.at(row, np.array(mz))
-            error_ppm = np.hypot(precursor_scale_ppm(drift), drift.spreads[row])
-        else:
-            mass = mz * min(spectrum.charges, default=2)
-            error_ppm = 1e6 * settings.precursor_tolerance.daltons(mass) / mass
-            error_ppm /= SCALES_IN_TOLERANCE
-        return read_precursor(
-            spectrum, float(mz), float(error_ppm), log_odds, self.isotope_shares, settings
+        mz = float((spectrum.precursor_mz or 0.0) * (1 + 1e-6 * self.envelopes.offset_ppm[row]))
+        if self.precursors:
+            mz /= 1 + 1e-6 * float(self.precursors.at(row, np.array(mz)))
+        error_ppm = error_ppm or self._error_ppm(
+            row, mz * min(spectrum.charges, default=2), settings
         )
+        return read_precursor(spectrum, mz, error_ppm, log_odds, self.isotope_shares, settings)
+
+    def _error_ppm(self, row: int, mass: float, settings: SearchSettings) -> float:
+        assumed = 1e6 * settings.precursor_tolerance.daltons(mass) / mass / SCALES_IN_TOLERANCE
+        if not self.precursors:
+            return assumed
+        scale = precursor_scale_ppm(self.precursors)
+        if not self.envelopes.log_odds[row].any():
+            scale = max(scale, min(_WITHOUT_MS1 * scale, assumed))
+        return math.hypot(scale, self.precursors.spreads[row])
 
 
 def precursor_scale_ppm(drift: Drift) -> float:

@@ -24,10 +24,14 @@ KNOTS_MZ = np.array([150.0, 300, 400, 550, 750, 1000, 1400])
 
 _LEVELS = np.linspace(-LARGEST_SHIFT, LARGEST_SHIFT, 241)
 _SCALES = 0.5 * 1.4 ** np.arange(11)
-_HABITS = np.array(list(product(_SCALES, (0.003, 0.05, 0.3), (0.001, 0.03)))).T[..., None]
-"""The scales of noise, and the chances of a step and of a jump, of which the likeliest is taken."""
+_HABITS = np.array(list(product(_SCALES, (0.003, 0.05, 0.3), (0.001, 0.03), (1.0, 0.65)))).T[
+    ..., None
+]
+"""The scale of the noise, the chances of a step and of a jump, and how far the sequencer's trust in
+its peptides is deserved. The likeliest set is taken."""
 _CURVE_STIFFNESS = 3.0
 """A bend of one scale between two knots takes the evidence of so many errors."""
+_NEVER_FAR = 15.0
 _T3_MEDIAN, _T3_FIVE_IN_SIX = 0.765, 1.82
 """Quantiles of the size of Student's t with 3 degrees of freedom."""
 
@@ -87,7 +91,7 @@ def _follow(errors: Floats, trust: Floats) -> tuple[Floats, Floats, float]:
     before = np.concatenate([belief for belief, _ in _filter(errors, trust, habit)])
     after = np.concatenate([belief for belief, _ in _filter(errors[::-1], trust[::-1], habit)])
     # Steps and jumps are as likely backwards, so the same filter brings the later errors in.
-    beliefs = before * after[::-1] * _odds(errors[:, None], trust[:, None], habit[0])
+    beliefs = before * after[::-1] * _odds(errors[:, None], trust[:, None] * habit[3], habit[0])
     beliefs /= beliefs.sum(axis=1, keepdims=True)
     means = beliefs @ _LEVELS
     return means, beliefs @ _LEVELS**2 - means**2, float(np.max(evidence))
@@ -95,10 +99,10 @@ def _follow(errors: Floats, trust: Floats) -> tuple[Floats, Floats, float]:
 
 def _filter(errors: Floats, trust: Floats, habits: Floats) -> Iterator[tuple[Floats, Floats]]:
     """For each error and habit: the level's distribution before it, and the error's log odds."""
-    scale, step, jump = habits
+    scale, step, jump, deserved = habits
     belief = np.full((len(scale), len(_LEVELS)), 1 / len(_LEVELS))
     for error, trusted in zip(errors, trust, strict=True):
-        joint = belief * _odds(error, trusted, scale)
+        joint = belief * _odds(error, trusted * deserved, scale)
         total = joint.sum(axis=1, keepdims=True)
         yield belief, np.log(total)
         flow = step * np.diff(joint)
@@ -116,10 +120,11 @@ def _odds(error: Floats, trust: Floats, scale: Floats) -> Floats:
 def _scale(residuals: Floats, trust: Floats) -> float:
     """From the tail as well as the middle, so that a sharp core does not hide a broad rest.
 
-    The tail is read short of the share that wrong peptides are expected to fill.
+    Errors far from the core are taken for those of wrong peptides.
     """
-    sure = trust >= np.median(trust)
-    middle, tail = np.quantile(np.abs(residuals[sure]), [0.5, 0.9 * trust[sure].mean()])
+    sizes = np.abs(residuals[trust >= np.median(trust)])
+    sizes = sizes[sizes <= max(_NEVER_FAR, 5 * np.median(sizes))]
+    middle, tail = np.quantile(sizes, [1 / 2, 5 / 6])
     return max(middle / _T3_MEDIAN, tail / _T3_FIVE_IN_SIX, 1e-3)
 
 

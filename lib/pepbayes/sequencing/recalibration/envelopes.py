@@ -22,17 +22,19 @@ from pepbayes.spectrum import Floats
 
 ISOTOPE_ERRORS = np.arange(-1, 5)
 
-_DALTONS_A_HEAVY_ATOM = 1800.0
-"""A peptide's heavy atoms are about Poisson, with a mean of its mass over this."""
+_ONE_HEAVIER, _TWO_HEAVIER = 5.4e-4, 4.4e-5
+"""In each Da of an average peptide: atoms such as 13C and 15N, and such as 18O and 34S."""
 _HEIGHT_ERROR = 0.25
 """Of a peak's log height."""
 _FOREIGN_PEAK = 0.15
 """The chance that another ion lies at any one place."""
-_LOG_HEIGHT_RANGE = 6.0
+_FOREIGN_LOG_HEIGHT = 1.5
+"""The mean of its log height, which is exponential: most peaks of a scan are weak."""
+_FAINT = 0.1
+"""Peaks below this share of the envelope count as noise: analysers misjudge their heights."""
 _BATCH = 1024
 _ISOTOPES = STEPS + ISOTOPE_ERRORS[:, None]
 """By isotope error and step: which of the peptide's peaks lies there."""
-_FACTORIALS = np.cumprod([1.0, *range(1, _ISOTOPES.max() + 1)])[np.maximum(_ISOTOPES, 0)]
 _FITTED_TO = np.searchsorted(STEPS, [-1, 0, 1, 2])
 
 
@@ -53,7 +55,8 @@ def weigh_envelopes(combs: Combs, mz: Floats) -> Envelopes:
     for start in range(0, len(seen), _BATCH):
         rows = seen[start : start + _BATCH]
         heights, shapes = combs.heights[rows], _shapes(mz[rows])
-        log_odds[rows] = _log_odds(heights[:, :, None], shapes)
+        tallest = heights[:, :, _FITTED_TO].max(axis=(1, 2), keepdims=True)
+        log_odds[rows] = _log_odds((heights / np.maximum(_FAINT * tallest, 1))[:, :, None], shapes)
         each, best = np.arange(len(rows)), log_odds[rows].reshape(len(rows), -1).argmax(axis=1)
         charge, error = np.unravel_index(best, log_odds.shape[1:])
         weights = shapes[each, charge, error] ** 2 * (heights[each, charge] > 0)
@@ -63,9 +66,15 @@ def weigh_envelopes(combs: Combs, mz: Floats) -> Envelopes:
 
 
 def _shapes(mz: Floats) -> NDArray[np.float32]:
-    """By precursor, charge, isotope error and step: the heights, of which the highest is 1."""
-    mean = np.maximum(np.outer(mz - PROTON, CHARGES), 1.0)[..., None, None] / _DALTONS_A_HEAVY_ATOM
-    shapes = np.where(_ISOTOPES >= 0, mean**_ISOTOPES / _FACTORIALS, 0.0)
+    """By precursor, charge, isotope error and step: the heights, of which the highest is 1.
+
+    Both kinds of heavy atom are Poisson, so each peak follows from the two before it.
+    """
+    mass = np.outer(mz - PROTON, CHARGES)
+    peaks = [np.zeros_like(mass), np.ones_like(mass)]
+    for isotope in range(1, _ISOTOPES.max() + 1):
+        peaks.append(mass * (_ONE_HEAVIER * peaks[-1] + 2 * _TWO_HEAVIER * peaks[-2]) / isotope)
+    shapes = np.stack(peaks, axis=-1)[..., np.maximum(_ISOTOPES + 1, 0)]
     return (shapes / shapes.max(axis=(2, 3), keepdims=True)).astype(np.float32)
 
 
@@ -84,5 +93,5 @@ def _log_density(seen: NDArray[np.float32], expected: NDArray[np.float32]) -> ND
     """Of log heights: Student's t with 3 degrees around the expected, or a foreign peak above."""
     error = (seen - expected) / _HEIGHT_ERROR
     own = 0.37 / _HEIGHT_ERROR / (1 + error * error / 3) ** 2
-    foreign = np.where(error >= 0, np.float32(_FOREIGN_PEAK / _LOG_HEIGHT_RANGE), np.float32(0))
-    return np.log((1 - _FOREIGN_PEAK) * own + foreign)
+    foreign = (error >= 0) * np.exp(-seen / _FOREIGN_LOG_HEIGHT) / _FOREIGN_LOG_HEIGHT
+    return np.log((1 - _FOREIGN_PEAK) * own + _FOREIGN_PEAK * foreign)

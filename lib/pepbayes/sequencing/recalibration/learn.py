@@ -4,7 +4,7 @@ The first round is spread evenly over the run. The later ones go where the error
 to both sides of a jump, which they narrow down, or everywhere if too few peptides were found.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple, get_args
@@ -13,7 +13,7 @@ import numpy as np
 
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.sequencing.recalibration.corrections import Corrections, is_coarse
-from pepbayes.sequencing.recalibration.drift import Drift, Errors, fit_drift
+from pepbayes.sequencing.recalibration.drift import LARGEST_SHIFT, Drift, Errors, fit_drift
 from pepbayes.sequencing.recalibration.sample import Anchor, choose, make_anchor
 from pepbayes.sequencing.results import Identification
 from pepbayes.sequencing.settings import Instrument, SearchSettings
@@ -27,11 +27,14 @@ _LATER_ROUNDS, _LATER_SHARE = 3, 0.3
 _ENOUGH_ANCHORS = 50
 _REPEATS = 3
 """A peptide counts at most so often: its repeats share their errors."""
-_SAMPLE_TOLERANCE = Tolerance(50, "ppm")
+_SAMPLE_TOLERANCE = Tolerance(LARGEST_SHIFT, "ppm")
+_SAMPLE_ERROR_PPM = 25.0
+"""So wide that neither the file's masses nor the fit so far draw the sample's peptides to them."""
+_FAR_OFF = 12.0
+"""Beyond such a shift the search missed ions, and the first round is done again."""
 _UNSURE_PPM = 1.5
 _LEAST_LOG_EVIDENCE = 12.0
 _WIDEST_PRECURSOR_SCALE_PPM = 8.0
-"""Wrong peptides, drawn to the measured mass by the search, scatter a little more than this."""
 
 
 class Source(NamedTuple):
@@ -59,20 +62,13 @@ def learn_drifts(
     waiting = order[np.isfinite(source.promises[order])]
     if len(waiting) < FEWEST_SPECTRA:
         return known, []
-    wide = replace(settings, precursor_tolerance=sample_tolerance(settings))
     count = int(np.clip(_SAMPLE_SHARE * len(waiting), *_SAMPLE_RANGE))
-    rows, learnt = choose(waiting, source.promises, count), known
-    anchors: list[Anchor] = []
-    repeats: Counter[str] = Counter()
-    for _ in range(1 + _LATER_ROUNDS):
-        for row, (spectrum, instrument) in zip(rows, source.fetch(rows), strict=True):
-            # Precursors stay uncorrected, lest the fit so far draw the search to itself.
-            shown = replace(learnt, precursors=None).apply(row, spectrum, instrument, wide)
-            raw = replace(spectrum, readings=known.readings(row, spectrum, wide, always=True))
-            if anchor := make_anchor(row, raw, source.sequence(shown), instrument, shown):
-                repeats[anchor.peptide] += 1
-                anchors += [anchor] * (repeats[anchor.peptide] <= _REPEATS)
+    rows = choose(waiting, source.promises, count)
+    anchors = _find_anchors(source, rows, known, settings)
+    if _is_far_off(learnt := _fit(known, anchors, source.times, settings)):
+        anchors = _find_anchors(source, rows, learnt, settings)
         learnt = _fit(known, anchors, source.times, settings)
+    for _ in range(_LATER_ROUNDS):
         waiting = unsure = waiting[~np.isin(waiting, rows)]
         if len(anchors) >= _ENOUGH_ANCHORS:
             drift = learnt.precursors
@@ -80,19 +76,46 @@ def learn_drifts(
             count = min(count, len(unsure))
         if not (rows := choose(unsure, source.promises, round(_LATER_SHARE * count))):
             break
+        anchors += _find_anchors(source, rows, learnt, settings)
+        learnt = _fit(known, anchors, source.times, settings)
+    if learnt.precursors and learnt.precursors.scale > _WIDEST_PRECURSOR_SCALE_PPM:
+        learnt = replace(learnt, precursors=None)
     return learnt, anchors
+
+
+def _find_anchors(
+    source: Source, rows: Sequence[int], learnt: Corrections, settings: SearchSettings
+) -> list[Anchor]:
+    """Sequence spectra as corrected so far, and measure their errors as they were."""
+    wide, anchors = replace(settings, precursor_tolerance=sample_tolerance(settings)), []
+    uncorrected = replace(learnt, precursors=None)
+    for row, (spectrum, instrument) in zip(rows, source.fetch(rows), strict=True):
+        shown = learnt.apply(row, spectrum, instrument, wide, _SAMPLE_ERROR_PPM)
+        measured = uncorrected.readings(row, spectrum, wide, _SAMPLE_ERROR_PPM)
+        found = source.sequence(shown)
+        anchors.append(
+            make_anchor(row, replace(spectrum, readings=measured), found, instrument, shown)
+        )
+    return list(filter(None, anchors))
+
+
+def _is_far_off(learnt: Corrections) -> bool:
+    drifts = filter(None, (learnt.precursors, *learnt.fragments.values()))
+    return any(np.median(np.abs(drift.levels)) > _FAR_OFF for drift in drifts)
 
 
 def _fit(
     known: Corrections, anchors: Sequence[Anchor], times: Floats, settings: SearchSettings
 ) -> Corrections:
-    precursors = None if is_coarse(settings) else _drift([a.precursor for a in anchors], times)
-    if precursors and precursors.scale > _WIDEST_PRECURSOR_SCALE_PPM:
-        precursors = None
+    repeats: dict[str, list[Anchor]] = defaultdict(list)
+    for anchor in anchors:
+        repeats[anchor.peptide].append(anchor)
+    kept = [anchor for same in repeats.values() for anchor in same[:: -(-len(same) // _REPEATS)]]
+    precursors = None if is_coarse(settings) else _drift([a.precursor for a in kept], times)
     fragments = {
         instrument: drift
         for instrument in get_args(Instrument)
-        if (drift := _drift([a.fragments for a in anchors if a.instrument == instrument], times))
+        if (drift := _drift([a.fragments for a in kept if a.instrument == instrument], times))
     }
     return replace(known, precursors=precursors, fragments=fragments)
 
