@@ -30,7 +30,7 @@ _FOREIGN_PEAK = 0.15
 """The chance that another ion lies at any one place."""
 _FOREIGN_LOG_HEIGHT = 1.5
 """The mean of its log height, which is exponential: most peaks of a scan are weak."""
-_FAINT = 0.1
+_FAINT = 0.05
 """Peaks below this share of the envelope count as noise: analysers misjudge their heights."""
 _BATCH = 1024
 _ISOTOPES = STEPS + ISOTOPE_ERRORS[:, None]
