@@ -57,6 +57,8 @@ class Spectrum:
     """The known peptide of a labelled spectrum, in ProForma."""
     readings: tuple[Reading, ...] = ()
     """What recalibration made of the precursor. A search takes these over what the file says."""
+    other_scans_before: int = 0
+    """Where `index` counts MS2 scans alone, how many scans it has passed over."""
     fault: str = ""
     """Why the spectrum could not be read, such as a NaN. It then has no points."""
     parent_id: str = ""

@@ -6,6 +6,7 @@ import pytest
 
 from pepbayes.errors import InputError
 from pepbayes.io import limits
+from pepbayes.io.cells import read_cells
 from pepbayes.io.matrix import read_matrix
 from pepbayes.io.sheets import read_sheet
 
@@ -23,6 +24,8 @@ SAVED_AS = {
     "comments": TSV + "# to do: more samples\n",
     "empty columns": TSV.replace("\n", "\t\t\n"),
     "Excel's Unicode text": TSV.replace("\n", "\r\n").encode("utf-16"),
+    "a title with a stray quote": '"Study 7\n' + TSV,
+    "a line break in the header": '"notes\n(free text)"\t' + TSV.replace("\n", '\n"a\nb"\t', 6),
     "gzip": gzip.compress(TSV.encode("cp1252")),
 }
 
@@ -69,7 +72,8 @@ def test_a_workbook_reads_as_it_shows(tmp_path):
         ("sample,file,Sample\na,b,c\n", "2 columns called 'sample'"),
         ("sample,file,dilution\na,b,1:10\n", "column 'dilution': '1:10' is not a number"),
         (b"\xd0\xcf\x11\xe0" + bytes(50), "old or encrypted Excel"),
-        (b"PK\x03\x04" + bytes(50), "not a readable xlsx"),
+        (b"PK\x03\x04" + bytes(50), "is a zip archive"),
+        (b"PK\x03\x04xl/workbook.xml" + bytes(50), "not a readable xlsx"),
     ],
 )
 def test_faults_are_named(save, content, message):
@@ -119,3 +123,21 @@ def test_text_that_looks_alike_is_one_name(save):
 def test_a_label_spelt_two_ways_draws_a_warning(save):
     sheet = read_sheet(save("sample,class\na,control\nb,Control\n"), ["sample", "class"])
     assert "has both 'control' and 'Control'" in sheet.warnings[0]
+
+
+def test_a_column_without_a_header_is_named(save):
+    sheet = read_sheet(save("sample,,file,\na,5,x,\n"), ["sample", "file"])
+    assert [each.rpartition(": ")[2] for each in sheet.warnings] == [
+        "column 2 has no header, so it is not read."
+    ]
+
+
+def test_a_line_break_in_a_wide_header_stays_in_its_cell(save):
+    names = [f"peak {at}" for at in range(2000)]
+    text = "\t".join(["sample", *names, '"a\nb"', "c\ns", *["1"] * 2002])
+    assert read_matrix(save(text), ["sample"]).names == (*names, "a\nb", "c")
+
+
+def test_r_writes_no_header_over_its_row_names(save):
+    table = read_cells(save('"a"\t"b"\n"P1"\t1\t2\n"P2"\t3\t4\n'), (), ["a"])
+    assert (table.header, next(table.rows)) == (["", "a", "b"], (2, ["P1", "1", "2"]))

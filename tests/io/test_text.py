@@ -1,3 +1,4 @@
+# ruff: noqa: RUF001
 import bz2
 import gzip
 
@@ -27,6 +28,31 @@ def lines_of(tmp_path, data):
 def test_encodings_and_line_ends(tmp_path, encoding, end):
     data = end.join(LINES).encode(encoding)
     assert lines_of(tmp_path, data) == lines_of(tmp_path, gzip.compress(data)) == LINES
+
+
+PAGES = {
+    "cp1252": ["café", "µg", "5 °C", "naïve", "Größe", "niño", "Probe ä", "±", "€5", "1\xa0234"],
+    "cp1251": ["Проба1", "Контроль", "кровь"],
+    "cp1253": ["Δείγμα"],
+    "cp932": ["サンプル1"],
+    "gbk": ["样品1", "对照组"],
+    "cp949": ["시료1"],
+    "utf-8": ["Łódź", "±", "Проба1"],
+}
+
+
+@pytest.mark.parametrize("encoding", PAGES)
+@pytest.mark.parametrize("around", ["sample,file\n{},a.mgf\n", "TITLE={}\n" + "100.5 10\n" * 300])
+def test_one_word_tells_its_code_page(tmp_path, encoding, around):
+    for word in PAGES[encoding]:
+        text = around.format(word)
+        assert lines_of(tmp_path, text.encode(encoding)) == text.splitlines()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+def test_the_first_accent_may_come_late(tmp_path, encoding):
+    text = "100.5 10\n" * 150_000 + "Müller"
+    assert lines_of(tmp_path, text.encode(encoding))[-1] == "Müller"
 
 
 @pytest.mark.parametrize("cut", ["\r\n", "µ\n"])

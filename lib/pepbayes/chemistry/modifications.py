@@ -14,6 +14,7 @@ from pepbayes.chemistry.residues import RESIDUE_MASSES
 from pepbayes.errors import ConfigError, suggest
 
 UNIMOD_TABLE = Path(__file__).with_name("unimod.tsv")
+PSI_MOD_TABLE = Path(__file__).with_name("psi_mod.tsv")
 
 _MASS = re.compile(r"[+-](?:\d{1,6}\.?\d*|\.\d+)")
 _SITE = re.compile(r"(?:(?:protein |peptide |any )?([nc])-?term(?:inus|inal)?\b)?([a-z, ]*)")
@@ -34,12 +35,14 @@ class Modification:
     @staticmethod
     @lru_cache(maxsize=4096)
     def parse(text: str) -> "Modification":
-        """Read `Oxidation`, `U:Oxidation`, `UNIMOD:35`, `Formula:O` or `+15.995`."""
+        """Read `Oxidation`, `U:Oxidation`, `UNIMOD:35`, `MOD:00719`, `Formula:O` or `+15.995`."""
         text = text.strip().replace("\N{MINUS SIGN}", "-")
         prefix, _, rest = text.partition(":")
         if prefix.lower() == "formula":
             formula = Formula.parse(rest)
             return Modification(f"Formula:{formula}", formula.mass, formula)
+        if prefix.lower() == "mod" and (mass := _psi_mod().get(rest.strip().zfill(5))) is not None:
+            return find_by_mass(mass, tolerance_da=1e-4) or Modification.from_mass(mass)
         name = rest.strip() if prefix.lower() in ("u", "unimod", "obs") else text
         if _MASS.fullmatch(name):
             return Modification(name, float(name))
@@ -138,6 +141,12 @@ def _unimod() -> dict[str, _Entry]:
 def unimod_sites() -> list[tuple[Modification, str]]:
     """Every entry, with the letters where it may sit: `n` and `c` are the termini."""
     return [(entry.modification(), entry.sites) for entry in dict.fromkeys(_unimod().values())]
+
+
+@cache
+def _psi_mod() -> dict[str, float]:
+    lines = PSI_MOD_TABLE.read_text(encoding="utf-8").splitlines()
+    return {line[:5]: float(line[6:]) for line in lines if not line.startswith("#")}
 
 
 def _remedy(name: str) -> str:

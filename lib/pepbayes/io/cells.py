@@ -1,15 +1,22 @@
-"""The header and rows of a table, whether it was saved as text or as a workbook."""
+"""The header and rows of a table, whether it was saved as text or as a workbook.
+
+The splitting is left to `csv` and openpyxl. `pandas.read_csv` must be told where the header is,
+gives no row its line for our errors, and is slow on a table as wide as a profile (see
+docs/benchmarks/readers.md).
+"""
 
 import csv
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
+from typing import NamedTuple
 
 from pepbayes.errors import InputError
 from pepbayes.io import limits
 from pepbayes.io.formulas import restore
-from pepbayes.io.text import AnyPath, as_typed, excerpt, read_head, read_lines
+from pepbayes.io.text import AnyPath, as_typed, excerpt, is_workbook, read_lines
 
 Rows = Iterator[tuple[int, list[str]]]
 """Each row's line number and cells."""
@@ -30,24 +37,42 @@ class Cells:
     """The decimal mark that goes with the way the table was saved."""
 
 
+class _Reading(NamedTuple):
+    """One way to read a file: as one of its worksheets, or by one separator."""
+
+    first_rows: list[tuple[int, list[str]]]
+    rows_from: Callable[[int], Rows]
+    """The rows from a line on."""
+    decimal: str | None
+    may_name_rows: bool
+
+
 def read_cells(path: AnyPath, required: Collection[str], optional: Collection[str] = ()) -> Cells:
     """Find the header that has the `required` columns, and stream the rows that hold anything."""
-    nearest: list[str] = []
     known = {*required, *optional}
-    found: list[tuple[int, Cells]] = []
-    for decimal, head, rows in _readings(path):
-        for line, cells in head:
-            _check_width(path, line, len(cells))
-            names = set(map(column_key, cells))
-            if names >= set(required) and names & known:
-                table = Cells(list(map(clean, cells)), line, rows, decimal)
-                found.append((len(names & known), table))
-            elif (len(names & known), len(names)) > _likeness(nearest, known):
-                nearest = cells
-    if not found:
-        raise _no_header(path, required or optional, nearest)
-    best = max(found, key=lambda scored: scored[0])[1]
-    return Cells(best.header, best.header_line, _body(path, best), best.decimal)
+
+    def fit(candidate: tuple[_Reading, int, list[str]]) -> tuple[bool, int, int]:
+        names = set(map(column_key, candidate[2]))
+        complete = names >= set(required) and bool(names & known)
+        return complete, len(names & known), 0 if complete else len(names)
+
+    candidates = ((each, *row) for each in _readings(path) for row in each.first_rows)
+    best = max(candidates, key=fit, default=None)
+    if best is None or not fit(best)[0]:
+        raise _no_header(path, required or optional, best[2] if best else [])
+    reading, line, cells = best
+    header = list(map(clean, cells))
+    rows: Rows = islice(reading.rows_from(line), 1, None)
+    if reading.may_name_rows and not required:
+        below = list(islice(rows, 5))
+        rows = chain(below, rows)
+        if (
+            below
+            and all(len(row) == len(header) + 1 for _, row in below)
+            and any(row[-1].strip() for _, row in below)
+        ):
+            header.insert(0, "")  # R writes no header over its row names
+    return Cells(header, line, _body(path, header, rows), reading.decimal)
 
 
 def column_key(name: str) -> str:
@@ -60,57 +85,58 @@ def clean(cell: str) -> str:
     return restore(as_typed(cell).strip().strip(_INVISIBLE))
 
 
-def _readings(path: AnyPath) -> Iterator[tuple[str | None, Iterable[tuple[int, list[str]]], Rows]]:
-    """Each way to read the file, as its decimal mark, its first rows and all its rows."""
-    head = read_head(path, 8)
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            "is an old or encrypted Excel workbook", file=path, remedy="Save it as xlsx or CSV"
-        )
-    if head.startswith(b"PK\x03\x04"):
+def _readings(path: AnyPath) -> Iterator[_Reading]:
+    if is_workbook(path):
         from pepbayes.io.xlsx import read_worksheets
 
         for rows in read_worksheets(path):
-            first = list(_head(rows))
-            yield ".", first, chain(first, rows)
+            first = list(islice(rows, _HEADER_WITHIN_LINES))
+            yield _Reading(first, partial(_from_line, chain(first, rows)), ".", False)
         return
     csv.field_size_limit(limits.MAX_LINE_BYTES)
-    lines = [cells[0] for _, cells in _head(enumerate(([line] for line in read_lines(path)), 1))]
+    lines = _first_lines(path)
     for delimiter in _DELIMITERS:
         if delimiter == "\t" or any(delimiter in line for line in lines):
+            _check_width(path, 1, lines[0].count(delimiter) if lines else 0)
+            # Each line starts a row afresh, since a title may leave a quotation mark open.
             first = [
-                (number, next(_split([line], delimiter), []))
-                for number, line in enumerate(lines, 1)
-                if line.count(delimiter) <= limits.MAX_COLUMNS or number == 1
+                (at + 1, next(_split(iter(lines[at:]), delimiter), [])) for at in range(len(lines))
             ]
-            yield {";": ","}.get(delimiter), first, _text_rows(path, delimiter)
+            rows_from = partial(_text_rows, path, delimiter)
+            yield _Reading(first, rows_from, {";": ","}.get(delimiter), delimiter in "\t ")
 
 
-def _head(rows: Rows) -> Rows:
-    """The rows in which a header may be: a wide table's ends the search."""
-    for line, cells in islice(rows, _HEADER_WITHIN_LINES):
-        yield line, cells
-        if sum(map(len, cells)) > 5_000:
-            return
+def _from_line(rows: Rows, first: int) -> Rows:
+    return (row for row in rows if row[0] >= first)
 
 
-def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+def _first_lines(path: AnyPath) -> list[str]:
+    """Those in which a header may be: a wide table's ends the search."""
+    lines, quotes, wide = [], 0, False
+    for line in islice(read_lines(path), _HEADER_WITHIN_LINES):
+        lines.append(line + "\n")
+        quotes, wide = quotes + line.count('"'), wide or len(line) > 5_000
+        if (wide and quotes % 2 == 0) or 2 * sum(map(len, lines)) > limits.MAX_LINE_BYTES:
+            break
+    return lines
+
+
+def _split(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _text_rows(path: AnyPath, delimiter: str) -> Rows:
+def _text_rows(path: AnyPath, delimiter: str, first: int) -> Rows:
     last, ended = 0, False
 
-    def lines() -> Iterator[str]:
+    def lines(start: int) -> Iterator[str]:
         nonlocal last, ended
-        for last, text in enumerate(read_lines(path), 1):
-            _check_width(path, last, text.count(delimiter))
+        for last, text in enumerate(islice(read_lines(path), start - 1, None), start):
+            _check_width(path, last, text.count(delimiter) + 1)
             yield text + "\n"
         ended = True
 
-    first = 1
     try:
-        for cells in _split(lines(), delimiter):
+        for cells in _split(lines(first), delimiter):
             if ended:
                 raise csv.Error
             yield first, cells
@@ -124,19 +150,19 @@ def _text_rows(path: AnyPath, delimiter: str) -> Rows:
         ) from error
 
 
-def _body(path: AnyPath, table: Cells) -> Rows:
-    width = len(table.header)
-    for line, cells in table.rows:
+def _body(path: AnyPath, header: list[str], rows: Rows) -> Rows:
+    width = len(header)
+    for line, cells in rows:
         if line > limits.MAX_ROWS:
             raise InputError(
                 f"has more than the limit of {limits.MAX_ROWS:,} rows", file=path, remedy="Split it"
             )
-        if line <= table.header_line or not any(map(clean, cells)):
+        if not any(map(clean, cells)):
             continue
         first = clean(cells[0])
         if first.startswith(("#", "```")) and width > 1 and not any(map(clean, cells[1:])):
             continue
-        if first == table.header[0] and list(map(clean, cells)) == table.header:
+        if first == header[0] and list(map(clean, cells)) == header:
             continue  # two files were joined
         if any(map(clean, cells[width:])):
             raise InputError(
@@ -156,11 +182,6 @@ def _check_width(path: AnyPath, line: int, columns: int) -> None:
             place=f"line {line}",
             remedy="Keep the peaks only, not every point of the profile",
         )
-
-
-def _likeness(cells: list[str], known: set[str]) -> tuple[int, int]:
-    names = set(map(column_key, cells))
-    return len(names & known), len(names)
 
 
 def _no_header(path: AnyPath, required: Collection[str], nearest: list[str]) -> InputError:

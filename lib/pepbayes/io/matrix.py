@@ -1,6 +1,5 @@
 """Wide tables of numbers, such as one row a sample and one column a peak."""
 
-from collections import deque
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from pepbayes.io import limits
 from pepbayes.io.cells import clean, read_cells
 from pepbayes.io.numbers import MISSING, Notation
 from pepbayes.io.sheets import NUMBER_REMEDY, Row, Sheet, check_size
-from pepbayes.io.text import AnyPath, read_utf8
+from pepbayes.io.text import AnyPath, ends_in_newline
 from pepbayes.spectrum import Floats
 
 _JOINER = "\0"  # no text file holds one
@@ -44,17 +43,13 @@ def read_matrix(path: AnyPath, required: Collection[str], optional: Collection[s
         cells += [""] * absent
         texts.append(_JOINER.join([cells[position] for position in positions]))
     sheet.check_not_empty()
-    if absent and table.decimal != "." and not _ends_in_newline(path):
+    if absent and table.decimal != "." and not ends_in_newline(path):
         raise sheet.rows[-1].error("the file is cut short", remedy="Copy or export it again")
     notation = _notation(texts, table.decimal)
     values = np.empty((len(texts), len(positions)))
     for numbers, row, text in zip(values, sheet, texts, strict=True):
         numbers[:] = _parse_row(row, text, notation)
     return Matrix(sheet, sheet.extra, values)
-
-
-def _ends_in_newline(path: AnyPath) -> bool:
-    return deque(read_utf8(path), maxlen=1)[0].endswith((b"\n", b"\r"))
 
 
 def _notation(texts: list[str], default: str | None) -> Notation:

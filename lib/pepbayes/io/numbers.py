@@ -12,6 +12,7 @@ MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nd", "n.d.", "-", "\u2013", "\u2014"]
 )
 
+_NOT_FINITE = re.compile(r"[+-]?(?:nan|inf(?:inity)?|1\.#\w+)")  # the last is Microsoft C's
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(
@@ -71,6 +72,12 @@ def parse_number(text: str) -> float:
     except ValueError:
         pass
     return Notation("," if "," in text else ".").parse(text)
+
+
+def is_missing(text: str) -> bool:
+    """Whether a program wrote this for want of a finite number."""
+    word = text.strip().lower()
+    return word in MISSING or bool(_NOT_FINITE.fullmatch(word))
 
 
 def is_number(text: str) -> bool:

@@ -75,6 +75,9 @@ class Sheet:
         self.extra = tuple(name for name in self.columns if name not in known)
         self._required, self._optional = required, optional
         self._decimal = table.decimal
+        self._blank_headers = [at for at, name in enumerate(names) if at and not name]
+        self.unnamed: set[int] = set()
+        """The columns, from 1, that hold something under no header. The first may: row names."""
         self._notations: dict[str, Notation] = {}
         for name, count in Counter(filter(None, names)).items():
             if count > 1:
@@ -93,9 +96,13 @@ class Sheet:
 
     @property
     def warnings(self) -> list[str]:
-        """For a column that looks like a misspelt optional one, and a label spelt two ways."""
+        """For a column that has no name or a misspelt one, and a label spelt two ways."""
         absent = [name for name in self._optional if name not in self.positions]
-        return list(self._near_twins()) + [
+        unnamed = [
+            f"{self.path}: column {at} has no header, so it is not read."
+            for at in sorted(self.unnamed)[:3]
+        ]
+        return [*self._near_twins(), *unnamed] + [
             f"{self.path}: column {excerpt(name)} is not known. Did you mean '{close[0]}'?"
             for name in self.extra[:100]
             if (close := get_close_matches(column_key(name), absent, n=1, cutoff=0.75))
@@ -125,6 +132,9 @@ class Sheet:
         for name in self._required:
             if not row[name]:
                 raise row.error("is empty", column=name, remedy="Fill it in, or remove the row")
+        self.unnamed.update(
+            at + 1 for at in self._blank_headers if "".join(cells[at : at + 1]).strip()
+        )
         self.rows.append(row)
         return row
 

@@ -2,10 +2,12 @@
 
 import codecs
 import gzip
+import io
 import os
 import unicodedata
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
 
 from pepbayes.errors import InputError
@@ -13,6 +15,8 @@ from pepbayes.io import limits
 
 AnyPath = str | os.PathLike[str]
 
+_WRONG_FILE = "Check that this is the right file"
+_UNICODE = ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _LOOKALIKES = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | dict.fromkeys(
     (0xA0, 0x202F, 0x3000), 0x20
 )
@@ -26,18 +30,12 @@ _ARCHIVES = {
 }
 
 
-def read_chunks(path: AnyPath, size: int = limits.MIB) -> Iterator[bytes]:
-    """The bytes of a file in pieces of `size`, unpacked if its content is gzip."""
+@contextmanager
+def open_bytes(path: AnyPath) -> Iterator[io.BufferedIOBase]:
+    """A file to read, unpacked if its content is gzip."""
     try:
         with open(path, "rb") as file:
-            packed = file.peek(2)[:2] == b"\x1f\x8b"
-            read = gzip.GzipFile(fileobj=file).read if packed else file.read
-            total = 0
-            while chunk := read(size):
-                total += len(chunk)
-                if packed and total > limits.GZIP_ALLOWANCE_BYTES:
-                    _check_ratio(path, total / file.tell())
-                yield chunk
+            yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(
             "the gzip data are cut short or corrupt", file=path, remedy="Copy the file again"
@@ -48,46 +46,51 @@ def read_chunks(path: AnyPath, size: int = limits.MIB) -> Iterator[bytes]:
         ) from error
 
 
+def read_chunks(path: AnyPath, size: int = limits.MIB) -> Iterator[bytes]:
+    """The unpacked bytes of a file in pieces of `size`."""
+    with open_bytes(path) as file:
+        while chunk := file.read(size):
+            if (
+                isinstance(file, gzip.GzipFile)
+                and file.tell() > limits.GZIP_ALLOWANCE_BYTES
+                and file.tell() > limits.MAX_GZIP_RATIO * os.lseek(file.fileno(), 0, os.SEEK_CUR)
+            ):
+                raise InputError(
+                    f"unpacks to more than the limit of {limits.MAX_GZIP_RATIO} times its size",
+                    file=path,
+                    remedy="If it is real data, unpack it first",
+                )
+            yield chunk
+
+
 def read_head(path: AnyPath, size: int = 1 << 16) -> bytes:
     """The first bytes of a file, unpacked, by which to tell its format."""
     return next(read_chunks(path, size), b"")
 
 
-def read_utf8(path: AnyPath) -> Iterator[bytes]:
-    """As `read_chunks`, without a byte order mark and with UTF-16 or UTF-32 turned to UTF-8."""
-    chunks = read_chunks(path)
-    first = next(chunks, b"")
-    if encoding := wide_encoding(first):
-        texts = codecs.iterdecode(chain([first], chunks), encoding, errors="replace")
-        chunks = (text.encode() for text in texts)
-        first = next(chunks, b"")
-    yield first.removeprefix(codecs.BOM_UTF8)
-    yield from chunks
+def is_workbook(path: AnyPath) -> bool:
+    """Whether the file is an Excel workbook, old or new, and no other zip archive."""
+    head = read_head(path)
+    parts = (b"[Content_Types]", b"xl/", b"docProps/", b"_rels/")
+    return head[:4] == b"\xd0\xcf\x11\xe0" or (head[:2] == b"PK" and any(p in head for p in parts))
 
 
 def read_blocks(path: AnyPath) -> Iterator[str]:
     """The text of a file in blocks of about a megabyte of whole lines, each ending in `\\n`."""
-    rest, line = b"", 1
-    for number, chunk in enumerate(read_utf8(path)):
-        if number == 0:
-            _refuse_archive(path, chunk)
-        data = rest + chunk
+    rest, line = "", 1
+    for piece in _decoded(path):
+        text = rest + piece.replace("\ufeff", "")  # joined files carry a mark in the middle
         # Carriage returns at the very end may be the first half of a line end.
-        end = max(data.rfind(b"\n"), data.rstrip(b"\r").rfind(b"\r")) + 1
-        rest = data[end:]
+        end = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1
+        block, rest = _checked(text[:end], path, line), text[end:]
+        line += block.count("\n")
         if len(rest) > limits.MAX_LINE_BYTES:
-            raise InputError(
-                f"a line is longer than the limit of {limits.MAX_LINE_BYTES // limits.MIB} MiB",
-                file=path,
-                place=f"line {line}",
-                remedy="Check that this is the right file",
-            )
-        if end:
-            block = _clean(data[:end], path, line)
-            line += block.count("\n")
+            cause = f"a line is longer than the limit of {limits.MAX_LINE_BYTES // limits.MIB} MiB"
+            raise InputError(cause, file=path, place=f"line {line}", remedy=_WRONG_FILE)
+        if block:
             yield block
-    if rest := rest.rstrip(b"\r\x1a"):  # DOS ends a file with control-Z
-        yield _clean(rest, path, line) + "\n"
+    if rest := rest.rstrip("\r\x1a"):  # DOS ends a file with control-Z
+        yield _checked(rest + "\n", path, line)
 
 
 def read_lines(path: AnyPath) -> Iterator[str]:
@@ -102,34 +105,14 @@ def read_text(path: AnyPath) -> str:
     for block in read_blocks(path):
         text += block
         if len(text) > limits.MAX_LINE_BYTES:
-            raise InputError(
-                f"is larger than the limit of {limits.MAX_LINE_BYTES // limits.MIB} MiB",
-                file=path,
-                remedy="Check that this is the right file",
-            )
+            cause = f"is larger than the limit of {limits.MAX_LINE_BYTES // limits.MIB} MiB"
+            raise InputError(cause, file=path, remedy=_WRONG_FILE)
     return text
 
 
-def decode(data: bytes) -> str:
-    """UTF-8, and Windows-1252 for the lines that are not."""
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        lines = data.splitlines(keepends=True)
-        return "".join(map(decode, lines)) if len(lines) > 1 else data.decode("cp1252", "replace")
-
-
-def wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, by the byte order mark or by the zero in every second byte."""
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    even, odd = head[0:200:2], head[1:200:2]
-    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
-            return encoding
-    return None
+def ends_in_newline(path: AnyPath) -> bool:
+    """A text file that does not may be cut short."""
+    return [piece[-1:] for piece in _decoded(path) if piece][-1:] in (["\n"], ["\r"])
 
 
 def as_typed(text: str) -> str:
@@ -143,30 +126,51 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def _clean(data: bytes, path: AnyPath, first_line: int) -> str:
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if (zero := data.find(0)) >= 0:
-        line = first_line + data.count(b"\n", 0, zero)
+def _decoded(path: AnyPath) -> Iterator[str]:
+    """The encoding is asked of the first chunk that is not plain ASCII, and holds from there."""
+    chunks = read_chunks(path)
+    for number, chunk in enumerate(chunks):
+        for magic, kind in _ARCHIVES.items() if number == 0 else ():
+            if chunk.startswith(magic):
+                raise InputError(f"is {kind}", file=path, remedy="Unpack it first")
+        if chunk.isascii() and 0 not in chunk:
+            yield chunk.decode()
+        else:
+            yield from codecs.iterdecode(chain([chunk], chunks), _encoding(chunk), "replace")
+
+
+def _encoding(chunk: bytes) -> str:
+    """Firefox's detector names the code page, and chardet the forms of Unicode that it lacks.
+
+    A sheet may hold a single accent among its numbers. From so little, chardet and
+    charset-normalizer take `café` for Cyrillic or Baltic; Firefox's, told to expect a Western
+    page, does not.
+    """
+    import chardet
+    from chardetng_py.detector import EncodingDetector
+
+    detector = EncodingDetector()
+    detector.feed(chunk, last=len(chunk) < limits.MIB)
+    page = detector.guess(tld=b"de", allow_utf8=True)
+    found = chardet.detect(
+        chunk,
+        max_bytes=4096,
+        include_encodings=(*_UNICODE, page),
+        no_match_encoding=page,
+        prefer_superset=True,
+    )
+    return found["encoding"] or page
+
+
+def _checked(text: str, path: AnyPath, first_line: int) -> str:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if (zero := text.find("\0")) >= 0:
+        line = first_line + text.count("\n", 0, zero)
         raise InputError(
             "holds binary data where text is expected",
             file=path,
             place=f"line {line}",
-            remedy="Check that this is the right file, and that it was copied whole",
+            remedy=f"{_WRONG_FILE}, and that it was copied whole",
         )
-    return decode(data).replace("\ufeff", "")  # joined files carry a mark in the middle
-
-
-def _refuse_archive(path: AnyPath, head: bytes) -> None:
-    for magic, kind in _ARCHIVES.items():
-        if head.startswith(magic):
-            raise InputError(f"is {kind}", file=path, remedy="Unpack it first")
-
-
-def _check_ratio(path: AnyPath, ratio: float) -> None:
-    if ratio > limits.MAX_GZIP_RATIO:
-        raise InputError(
-            f"unpacks to more than the limit of {limits.MAX_GZIP_RATIO} times its size",
-            file=path,
-            remedy="If it is real data, unpack it first",
-        )
+    return text

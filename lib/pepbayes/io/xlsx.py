@@ -1,4 +1,8 @@
-"""The cells of an xlsx workbook, as the text that a spreadsheet shows."""
+"""The cells of an xlsx workbook, as the text that a spreadsheet shows.
+
+This calls openpyxl, as `pandas.read_excel` does, since that would lose what users see: the zeros
+of a number formatted as `001`, and a formula such as `=1+1` that was never worked out.
+"""
 
 import io
 import re
@@ -14,7 +18,7 @@ import openpyxl
 
 from pepbayes.errors import InputError
 from pepbayes.io import limits
-from pepbayes.io.text import AnyPath, read_chunks
+from pepbayes.io.text import AnyPath, read_chunks, read_head
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _ROW = re.compile(rb"<(?:\w+:)?row[ >]")
@@ -23,6 +27,9 @@ _MAX_ROW_BYTES = 4 * limits.MIB  # Excel's 16,384 columns take a fifth of this
 
 def read_worksheets(path: AnyPath) -> Iterator[Iterator[tuple[int, list[str]]]]:
     """For each visible worksheet, the active one first, its numbered rows."""
+    if not read_head(path).startswith(b"PK"):
+        cause = "is an old or encrypted Excel workbook"
+        raise InputError(cause, file=path, remedy="Save it as xlsx or CSV")
     packed = io.BytesIO()
     for chunk in read_chunks(path):
         packed.write(chunk)

@@ -13,7 +13,7 @@ from pepbayes.io.fasta import read_fasta
 from pepbayes.io.spectra import read_spectra, vendor
 from pepbayes.io.spectra.formats import detect_format, nothing_usable
 from pepbayes.io.spectra.selection import Selection
-from pepbayes.io.text import read_utf8
+from pepbayes.io.text import read_chunks
 from pepbayes.io.user_files import UserFile
 from pepbayes.spectrum import Spectrum
 from pepbayes.stages.plan import Plan
@@ -91,6 +91,6 @@ def _other(file: UserFile, quick: bool) -> str:
     """Sheets were read when the run was planned. Of the rest, this finds a damaged copy."""
     if not quick and file.path.lower().removesuffix(".gz").endswith(_FASTA_NAMES):
         return f"FASTA, {sum(1 for _ in read_fasta(file.path)):,} proteins"
-    for _ in islice(read_utf8(file.path), 1 if quick else None):
+    for _ in islice(read_chunks(file.path), 1 if quick else None):
         pass
     return f"{file.size:,} bytes"

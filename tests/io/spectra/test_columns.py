@@ -74,3 +74,19 @@ def test_a_million_lines(read):
 def test_what_cannot_be_told_is_named(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_workbook_of_peak_lists_says_what_it_holds(tmp_path):
+    book = openpyxl.Workbook()
+    for spot in ("A1", "A2", "A3"):
+        sheet = book.create_sheet(f"0_{spot}")
+        for row in [
+            ["m/z", "time", "Intens.", "SN", "Res.", "Area"],
+            *([[900.5, 4, 7, 9, 8, 3]] * 2),
+        ]:
+            sheet.append(row)
+        book.save(tmp_path / f"{spot}.xlsx")
+    (alone,) = read_spectra(tmp_path / "A1.xlsx")
+    assert (alone.centroided, alone.intensity[0]) == (True, 7)
+    with pytest.raises(InputError, match="holds 3 peak lists"):
+        list(read_spectra(tmp_path / "A3.xlsx"))

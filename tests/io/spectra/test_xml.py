@@ -1,3 +1,4 @@
+# ruff: noqa: RUF001
 import base64
 import gzip
 import re
@@ -43,6 +44,19 @@ def test_however_it_was_saved(read, written, run, facts):
         re.sub(r"[\w+/]{76}", "\\g<0>\n  ", written),
     ):
         assert list(map(facts, read(content, "RUN.MZML.GZ"))) == list(map(facts, run))
+
+
+@pytest.mark.parametrize(("encoding", "word"), [("ISO-8859-2", "Łódź"), ("windows-1251", "Проба1")])
+def test_the_declared_encoding_holds(read, written, encoding, word):
+    text = written.replace("utf-8", encoding, 1).replace('"B7"', f'"{word}"')
+    assert read(text.encode(encoding))[0].spot == word
+    with pytest.raises(InputError, match="not in its encoding"):
+        read(text.replace(encoding, "us-ascii", 1).encode(encoding))
+
+
+def test_broken_xml_is_never_mended(read, written):
+    with pytest.raises(InputError, match="the XML is broken at line"):
+        read(written.replace("</scan>", "</scon>", 1))
 
 
 def test_a_level_filter_keeps_the_indices(read, written):

@@ -12,7 +12,6 @@ from pepbayes.io.answers.answer import (
     Candidate,
     optional_integer,
     optional_number,
-    reading_line,
 )
 from pepbayes.io.answers.notation import Notation
 from pepbayes.io.text import AnyPath, read_lines
@@ -34,10 +33,9 @@ def read_novor(path: AnyPath, notation: Notation) -> Iterator[Answer]:
             key, _, value = line[1:].partition("=")
             settings[key.strip()] = value.strip()
         elif any(cells):
-            with reading_line(path, number):
+            with notation.reading(path, f"line {number}"):
                 row = dict(zip(columns, cells, strict=False))
-                answer = _answer(row, settings.get("input file", ""), notation)
-            yield answer
+                yield _answer(row, settings.get("input file", ""), notation)
 
 
 def _answer(row: Mapping[str, str], run: str, notation: Notation) -> Answer:

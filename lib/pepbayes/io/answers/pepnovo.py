@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from pepbayes.chemistry.elements import PROTON, WATER, to_mz
 from pepbayes.chemistry.modifications import ModificationRule
-from pepbayes.io.answers.answer import Answer, Candidate, optional_integer, reading_line
+from pepbayes.io.answers.answer import Answer, Candidate, optional_integer
 from pepbayes.io.answers.notation import Notation
 from pepbayes.io.numbers import parse_number
 from pepbayes.io.text import AnyPath, read_lines
@@ -40,12 +40,12 @@ def read_pepnovo(path: AnyPath, notation: Notation) -> Iterator[Answer]:
         elif line.startswith(">>"):
             if heading:
                 yield _answer(heading, candidates, best)
-            with reading_line(path, number):
+            with notation.reading(path, f"line {number}"):
                 if not (heading := _SPECTRUM.fullmatch(line)):
                     raise ValueError("the line does not say which spectrum it is about")
             candidates, best = [], {}
         elif heading and line[:1].isdigit():
-            with reading_line(path, number):
+            with notation.reading(path, f"line {number}"):
                 cells = dict(zip(columns, line.split(), strict=False))
                 candidates.append(_candidate(cells, notation))
                 best = best or cells

@@ -7,7 +7,7 @@ from itertools import islice
 from pepbayes.errors import InputError
 from pepbayes.io.cells import Rows, clean
 from pepbayes.io.numbers import MISSING, Notation, is_number
-from pepbayes.io.text import AnyPath, read_head, read_lines
+from pepbayes.io.text import AnyPath, is_workbook, read_lines
 
 _OTHER_FORMATS = {
     ">": "FASTA",
@@ -21,7 +21,7 @@ _OTHER_FORMATS = {
 
 def first_line(path: AnyPath) -> str:
     """The first line that holds anything; empty for a workbook."""
-    if _is_workbook(path):
+    if is_workbook(path):
         return ""
     return next(filter(None, map(str.strip, read_lines(path))), "")
 
@@ -33,7 +33,7 @@ def read_export(path: AnyPath, expected: str) -> Rows:
         if start.startswith(mark):
             raise InputError(f"is {name}, not {expected}", file=path, remedy="Check the path")
     found = False
-    for line, cells in _workbook_rows(path) if _is_workbook(path) else _text_rows(path):
+    for line, cells in _workbook_rows(path) if is_workbook(path) else _text_rows(path):
         if len(cells) > 1 and cells[0] and any(cells[1:]):
             found = True
             yield line, cells
@@ -80,13 +80,6 @@ def read_levels(path: AnyPath) -> list[tuple[list[str], float]]:
             raise InputError(str(error), file=path, place=f"line {line}", remedy=remedy) from None
         levels.append((cells[:column][::-1] or cells[1:], level))
     return levels
-
-
-def _is_workbook(path: AnyPath) -> bool:
-    head = read_head(path, 4096)
-    return head.startswith(b"PK\x03\x04") and any(
-        part in head for part in (b"[Content_Types]", b"xl/", b"docProps/", b"_rels/")
-    )
 
 
 def _workbook_rows(path: AnyPath) -> Rows:

@@ -13,13 +13,14 @@ import numpy as np
 from pepbayes.errors import InputError
 from pepbayes.io.numbers import MISSING, Notation, is_number
 from pepbayes.io.spectra.points import SpectrumFault, check_size, clean_points
-from pepbayes.io.text import AnyPath, excerpt, read_blocks, read_head
+from pepbayes.io.text import AnyPath, excerpt, is_workbook, read_blocks
 from pepbayes.spectrum import Floats, Spectrum
 
 _HEAD_LINES = 300
 _MAX_COLUMNS = 30
 _MZ = re.compile(r"m\s*[/_.]?\s*z|mass|\bda\b|^x$", re.IGNORECASE)
 _INTENSITY = re.compile(r"^int|intens|abund|count|height|signal|^[iy]$", re.IGNORECASE)
+_OF_A_PEAK = re.compile(r"s/?n|res\.?|resolution|area|fwhm|quality fac\.", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)|//|[%!]|```")  # but not a spreadsheet's #DIV/0!
 
 
@@ -40,7 +41,7 @@ class _Layout:
 def read_columns(path: AnyPath) -> Iterator[Spectrum]:
     """The file's one spectrum."""
     try:
-        layout, table = (_workbook if read_head(path, 2) == b"PK" else _text)(path)
+        layout, table = (_workbook if is_workbook(path) else _text)(path)
         mz, intensity = _by_name(layout) or _by_shape(table, layout.width)
         points = clean_points(table[:, mz], table[:, intensity], drop_zeros=False, one_curve=True)
     except SpectrumFault as fault:
@@ -48,17 +49,29 @@ def read_columns(path: AnyPath) -> Iterator[Spectrum]:
         raise InputError(str(fault), file=path, remedy=remedy) from None
     except csv.Error:
         raise _not_a_spectrum(path) from None
-    yield Spectrum(*points, native_id="index=0")
+    picked = sum(bool(_OF_A_PEAK.fullmatch(name)) for name in layout.header) >= 2
+    yield Spectrum(*points, native_id="index=0", centroided=True if picked else None)
 
 
 def _workbook(path: AnyPath) -> tuple[_Layout, Floats]:
     from pepbayes.io.xlsx import read_worksheets
 
+    found = []
     for rows in read_worksheets(path):
         head = list(islice(rows, _HEAD_LINES))
         if layout := _layout([_trim(cells) for _, cells in head], "."):
-            return layout, _parse(path, chain(head[layout.first :], rows), layout)
-    raise _not_a_spectrum(path)
+            found.append((layout, chain(head[layout.first :], rows)))
+    if not found:
+        raise _not_a_spectrum(path)
+    if (count := sum(_by_name(layout) is not None for layout, _ in found)) > 1:
+        raise InputError(
+            f"holds {count:,} peak lists or spectra, one a worksheet, as flexAnalysis exports them",
+            file=path,
+            remedy="Give the spectra themselves (the folder with the fid files, or mzML), or save "
+            "each worksheet as a file",
+        )
+    layout, body = found[0]
+    return layout, _parse(path, body, layout)
 
 
 def _text(path: AnyPath) -> tuple[_Layout, Floats]:

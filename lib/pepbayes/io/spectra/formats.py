@@ -10,14 +10,19 @@ from typing import Literal
 
 from pepbayes.errors import InputError
 from pepbayes.io.spectra import bruker, vendor
-from pepbayes.io.text import AnyPath, read_utf8
+from pepbayes.io.text import AnyPath, is_workbook, read_blocks, read_head
 from pepbayes.spectrum import Spectrum
 
 Format = Literal["mzML", "mzXML", "MGF", "MSn", "columns", "bruker", "vendor", "stored"]
 
-_ROOT = re.compile(rb"<(?:\w+:)?(indexedmzML|mzML|mzXML|msRun|mzData)\b")
-_SCAN_LINE = re.compile(rb"^S[ \t]+\d+[ \t]+\d+\s", re.MULTILINE)
-_BEGIN_IONS = re.compile(rb"begin\W{1,9}ions", re.IGNORECASE)
+_BY_ROOT: dict[str, Format] = {
+    "indexedmzML": "mzML",
+    "mzML": "mzML",
+    "mzXML": "mzXML",
+    "msRun": "mzXML",
+}
+_SCAN_LINE = re.compile(r"^S[ \t]+\d+[ \t]+\d+\s", re.MULTILINE)
+_BEGIN_IONS = re.compile(r"begin\W{1,9}ions", re.IGNORECASE)
 
 
 def detect_format(path: AnyPath) -> Format:
@@ -33,21 +38,29 @@ def detect_format(path: AnyPath) -> Format:
             file=path,
             remedy="Name the files themselves, or give a pattern such as folder/*.mzML",
         )
-    head = next(read_utf8(path)).lstrip()
+    start = read_head(path, 4)
     if name in ("fid", "acqu", "acqus"):
         return "bruker"
-    if not head:
-        raise InputError("is empty", file=path, remedy="Copy or export the file again")
-    if head.startswith(b"PAR1"):
+    if start == b"PAR1":
         return "stored"
-    if head.startswith(b"<"):
-        if not (root := _ROOT.search(head)) or root[1] == b"mzData":
-            remedy = "Check that this is the right file, or convert it to mzML"
-            raise InputError("is XML, but neither mzML nor mzXML", file=path, remedy=remedy)
-        return "mzML" if root[1].endswith(b"mzML") else "mzXML"
+    return "columns" if is_workbook(path) else _text_format(path, name)
+
+
+def _text_format(path: AnyPath, name: str) -> Format:
+    from pepbayes.io.xml import root_tag
+
+    if (root := root_tag(path)) in _BY_ROOT:
+        return _BY_ROOT[root]
+    if root:
+        remedy = "Check that this is the right file, or convert it to mzML"
+        raise InputError("is XML, but neither mzML nor mzXML", file=path, remedy=remedy)
+    if not (head := next(read_blocks(path), "").lstrip()):
+        raise InputError("is empty", file=path, remedy="Copy or export the file again")
+    if head.startswith("<?xml"):
+        return "mzML"  # whose reader says what is broken before the first element
     if name.endswith(".mgf") or _BEGIN_IONS.search(head):
         return "MGF"
-    return "MSn" if head[:1] in b"HS" and _SCAN_LINE.search(head) else "columns"
+    return "MSn" if head[:1] in "HS" and _SCAN_LINE.search(head) else "columns"
 
 
 def read_spectra(path: AnyPath, ms_levels: Collection[int] | None = None) -> Iterator[Spectrum]:

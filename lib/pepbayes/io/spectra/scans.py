@@ -1,16 +1,13 @@
 """What the two XML readers share: numbers in attributes, and errors that name the scan."""
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from pepbayes.errors import InputError
-from pepbayes.io.numbers import MISSING, parse_number
+from pepbayes.io.numbers import is_missing, parse_number
 from pepbayes.io.spectra.points import SpectrumFault
 from pepbayes.io.text import AnyPath, excerpt
-
-_NOT_FINITE = re.compile(r"\s*[+-]?(?:nan|inf|1\.#)", re.IGNORECASE)  # the last is Microsoft C's
 
 
 @dataclass(slots=True)
@@ -43,7 +40,7 @@ def naming_the_scan(path: AnyPath) -> Iterator[Position]:
 
 def number(text: str | None) -> float | None:
     """An attribute's number, if it has one."""
-    if text is None or text.strip().lower() in MISSING or _NOT_FINITE.match(text):
+    if text is None or is_missing(text):
         return None
     try:
         return parse_number(text)

@@ -34,6 +34,7 @@ SPECTRA = TableSchema(
         Column("spot", "string", "Position on a MALDI plate."),
         Column("label", "string", "The known peptide."),
         Column("readings", "floats", "The fields of each `Reading`, end to end."),
+        Column("other_scans_before", "int", "How many scans `index` has passed over."),
         Column("fault", "string", "Why the spectrum could not be read."),
         Column("parent_id", "string", "The `native_id` of the scan that the precursor is from."),
         Column("selected_mz", "floats", "Every precursor's m/z, if there are several."),
