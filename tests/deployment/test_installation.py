@@ -44,3 +44,23 @@ def test_the_last_commit_installs_from_a_git_url(call, tmp_path, assert_same_as_
     pepbayes = install(call, f"git+{CHECKOUT.as_uri()}", tmp_path / "venv")
     call(pepbayes, "demo", "demo", cwd=tmp_path)
     assert_same_as_local(tmp_path / "demo")
+
+
+def test_the_oldest_libraries_allowed_run_the_demo(call, tmp_path):
+    """Other versions may round differently, so the demo is held to its truth, not to our tables."""
+    uv = (sys.executable, "-m", "uv")
+    call(*uv, "venv", "--python", sys.executable, venv := tmp_path / "venv")
+    call(
+        *uv,
+        "pip",
+        "install",
+        "--python",
+        venv,
+        "--resolution",
+        "lowest-direct",
+        "--editable",
+        CHECKOUT,
+    )
+    printed = call(venv / "bin/pepbayes", "demo", "demo", cwd=tmp_path)
+    assert " yes" in printed
+    assert " NO" not in printed

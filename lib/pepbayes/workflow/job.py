@@ -4,6 +4,7 @@ import errno
 import gc
 import logging
 import os
+import resource
 import sys
 import threading
 import time
@@ -103,6 +104,9 @@ def reporting(snakemake: Any) -> Iterator[None]:
                 bug = f"a bug in {snakemake.rule} ({type(error).__name__}: {error})"
                 logger.error(f"{bug}. Please report it with the log.", exc_info=error)
         raise SystemExit(1) from None
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    peak_mb = used.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
+    logger.info(f"took {used.ru_utime + used.ru_stime:.1f} CPU s, and at most {peak_mb:.0f} MB")
     gc.freeze()  # or the exit spends as long on collecting as a short job on its work
 
 
