@@ -1,17 +1,18 @@
-"""The report of a million spectra: its size, the cost of writing it, and how soon it opens.
+"""The report of a large run: its size, the cost of writing it, and how soon it is usable.
 
-python benchmarks/report_size.py RUN [SPECTRA]
+python benchmarks/report_size.py RUN [--spectra 100000] [--proteins 0]
 
-RUN is the directory of a finished run of `sequence`, whose rows are repeated as further files.
-Chromium must be on the PATH.
+RUN is the directory of a finished run. Its spectra are repeated as further files, and its massome
+is filled up with random proteins. Chromium must be on the PATH.
 """
 
-import json
+import argparse
 import resource
 import shutil
-import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -19,15 +20,20 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from playwright.sync_api import sync_playwright
 
-from pepbayes.config.report import ReportOptions
+from pepbayes.chemistry.protein import Protein
+from pepbayes.config.report import ReportOptions, ReportSettings
+from pepbayes.io.massome.store import read_index, write_index
+from pepbayes.io.provenance import PROVENANCE
 from pepbayes.io.schemas.sequence import SCORE_TRACES_FILE
-from pepbayes.io.user_files import safe_id
+from pepbayes.io.stores import STORES_FILE, read_stores, write_stores
+from pepbayes.stages.massome.plan import INDEX
 from pepbayes.stages.report.write_report import write_report
 
+NUMBERS = ("probability", "q_value", "precursor_mz", "retention_time", "mass_error_ppm")
 
-def enlarge(run, folder, spectra):
-    """Random probabilities make every copy's rows differ, and spread the best over all files."""
-    shutil.copytree(run / "results", folder / "results")
+
+def repeat_spectra(run, folder, spectra):
+    """Noise makes every copy's numbers differ, so that they compress no better than real ones."""
     (folder / SCORE_TRACES_FILE).parent.mkdir(parents=True)
     copies = -(-spectra // pq.read_metadata(run / "results/peptides.parquet").num_rows)
     rng = np.random.default_rng(0)
@@ -38,24 +44,47 @@ def enlarge(run, folder, spectra):
             for copy in range(copies):
                 renamed = pa.array([f"{copy}/{file}" for file in files.dictionary.to_pylist()])
                 rows = table.set_column(0, "file", renamed.take(files.indices))
-                if "q_value" in table.column_names:
-                    known = np.isfinite(table["probability"].to_numpy())
-                    chances = pa.array(rng.random(len(table)), mask=~known)
-                    rows = rows.set_column(
-                        table.column_names.index("probability"), "probability", chances
-                    )
+                for column in NUMBERS if "q_value" in table.column_names else ():
+                    values = table[column].to_numpy() * rng.uniform(0.9, 1, len(table))
+                    noisy = pa.array(values, from_pandas=True)
+                    rows = rows.set_column(table.column_names.index(column), column, noisy)
                 writer.write_table(rows)
-    inputs = json.loads((run / "results/provenance.json").read_text())["inputs"]
-    return {
-        f"{copy}/{each['file']}": str(
-            run / f"work/sequence/{safe_id(each['path'])}/spectra.parquet"
-        )
-        for copy in range(copies)
-        for each in inputs
-    }
+    stores = read_stores(run).items()
+    copied = {f"{copy}/{file}": rows for copy in range(copies) for file, rows in stores}
+    write_stores(folder / STORES_FILE, copied)
+
+
+def fill_massome(folder, count):
+    """With proteins of 550 residues, each with ten partners."""
+    stored, rng = read_index(folder / INDEX), np.random.default_rng(0)
+    letters = np.frombuffer(b"ACDEFGHIKLMNPQRSTVWY", np.uint8)
+    proteins = stored.proteins + [
+        Protein(f"X{k}", rng.choice(letters, 550).tobytes().decode(), f"Protein {k}", f"G{k}")
+        for k in range(len(stored.proteins), count)
+    ]
+    pairs = np.unique(np.sort(rng.integers(count, size=(5 * count, 2))), axis=0)
+    pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+    network = {"pairs": pairs, "pair_sources": np.ones(len(pairs), np.int64)}
+    write_index(
+        folder / INDEX, stored._replace(proteins=proteins, levels=np.zeros(count), **network)
+    )
+
+
+def time_writing(folder):
+    began, page = time.process_time(), folder / "report.html"
+    write_report(folder / PROVENANCE, page, ReportOptions().select(ReportSettings))
+    seconds, megabytes = time.process_time() - began, resource.getrusage(0).ru_maxrss / 1024
+    print(f"{page.stat().st_size / 1e6:.1f} MB, in {seconds:.0f} CPU s and {megabytes:.0f} MB")
 
 
 def time_opening(page_file):
+    steps = {
+        "summary": "the summary",
+        "sequencing": "the sequencing tab, with all its figures",
+        "sequencing?spectra.find=scan+2500": "a search by scan",
+        "sequencing?spectra.find=LVNEL": "a search for a peptide",
+        "sequencing?spectra.sort=scan": "sorting by scan",
+    }
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_context(offline=True).new_page()
@@ -63,26 +92,30 @@ def time_opening(page_file):
         session = page.context.new_cdp_session(page)
         session.send("Performance.enable", {"timeDomain": "threadTicks"})
         page.goto(page_file.as_uri())
-        for tab, ready in (("summary", ""), ("sequencing", "[data-state=ready]")):
-            page.evaluate("(tab) => { location.hash = tab }", tab)
-            page.wait_for_selector(f"#{tab}{ready}")
-            metrics = {
-                m["name"]: m["value"] for m in session.send("Performance.getMetrics")["metrics"]
-            }
-            print(
-                f"the {tab} is shown after {metrics['TaskDuration']:.2f} CPU s of the page's thread"
-            )
-        print(page.inner_text("#sequencing .caption"))
+        spent = 0.0
+        for view, words in steps.items():
+            page.evaluate("(view) => { location.hash = view }", view)
+            page.wait_for_function("() => shown.hash === location.hash && !isDrawing", polling=500)
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            [total] = (each["value"] for each in metrics if each["name"] == "TaskDuration")
+            print(f"{total - spent:.2f} CPU s of the page's thread for {words}")
+            spent = total
+        print(page.inner_text("#sequencing .pager [role=status]"))
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("run", type=Path)
+    parser.add_argument("--spectra", type=int, default=100_000)
+    parser.add_argument("--proteins", type=int, default=0)
+    given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        directory, size = Path(scratch), int(sys.argv[2]) if len(sys.argv) > 2 else 1_000_000
-        enlarge(Path(sys.argv[1]).resolve(), directory, size)
-        began, output = time.process_time(), directory / "report.html"
-        write_report(directory, ReportOptions().model_dump(), str(output))
-        seconds, megabytes = time.process_time() - began, resource.getrusage(0).ru_maxrss / 1024
-        print(
-            f"{output.stat().st_size / 1e6:.1f} MB, in {seconds:.0f} CPU s and {megabytes:.0f} MB"
-        )
-        time_opening(output)
+        directory = Path(scratch)
+        shutil.copytree(given.run / "results", directory / "results")
+        # Each step has a process of its own, so that the peak of memory is the report's.
+        with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+            pool.submit(repeat_spectra, given.run.resolve(), directory, given.spectra).result()
+            if given.proteins:
+                pool.submit(fill_massome, directory, given.proteins).result()
+            pool.submit(time_writing, directory).result()
+        time_opening(directory / "report.html")

@@ -7,15 +7,14 @@ rule write_report:
     """Write the report"""
     input:
         study.tables,
-        PROVENANCE,
         plans["report"].intermediates,
+        provenance=PROVENANCE,
     output:
-        REPORT,
+        page=REPORT,
     log:
         "logs/write_report.log",
     params:
-        code=code("write_report", "report/assets/*", "report/templates/*"),
-        options=study.config.report.model_dump(mode="json"),
+        **job("write_report", settings=plans["report"].settings),
     threads: 1
     resources:
         **needs(memory_mb=1200, minutes=10, minutes_per_input_mb=0.002),

@@ -1,7 +1,4 @@
-from pathlib import Path
-
 from pepbayes.stages.report.write_report import write_report
-from pepbayes.workflow.job import reporting
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    write_report(Path(), snakemake.params.options, snakemake.output[0])
+run(snakemake, write_report)

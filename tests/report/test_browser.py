@@ -1,129 +1,293 @@
+import csv
+import io
+from xml.etree import ElementTree
+
+import numpy as np
 import pytest
 
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
+from pepbayes.io.formulas import protect
 from pepbayes.io.spectra.store import load_spectra
 from pepbayes.report.annotation import match_fragments
+from pepbayes.report.massome import write_search_page
 from pepbayes.stages.massome.plan import INDEX
-from pepbayes.stages.massome.write_massome_page import write_search_page
 
-FIGURES = {"sequencing": 5, "quantification": 5, "cohort": 6, "naming": 0, "methods": 0}
+FIGURES = {
+    "sequencing": 5,
+    "proteins": 0,
+    "quantification": 5,
+    "cohort": 10,
+    "naming": 0,
+    "methods": 0,
+}
+MODIFIED = "SLHTLFGDELC[Carbamidomethyl]K"
 
 
 @pytest.fixture(scope="module")
-def page(run, open_page):
-    page = open_page(run / "results/report.html")
-    yield page
-    assert page.faults == []
+def reader(run, open_page):
+    return open_page(run / "results/report.html")
 
 
-def open_tab(page, name):
-    page.evaluate("(name) => { location.hash = name }", name)
-    page.wait_for_selector(f"#{name}:is([data-state=ready], [data-state=failed])")
-    assert page.faults == []
-    return page.locator(f"#{name}")
+def heading(reader, panel):
+    return reader.page.inner_text(f"#{panel} h2")
 
 
-def traces(page, selector):
-    return page.eval_on_selector(f"{selector} .figure", "(plot) => plot.data")
-
-
-def test_the_page_starts_with_words_and_no_chart_library(page, hostile):
-    summary = page.inner_text("#summary")
-    assert summary.startswith("What was found")
-    assert "75% of the spectra have a confident peptide" in summary
-    for problem in (
-        "1 spectrum not sequenced",
-        "“empty”, of __proto__",
-        f"{hostile} is confounded",
-    ):
+def test_the_page_starts_with_words_and_no_chart_library(run, open_page, hostile):
+    page = open_page(run / "results/report.html").page
+    assert page.inner_text("#summary").startswith("What was found")
+    assert "75% of the spectra have a confident peptide" in page.inner_text("#summary")
+    for problem in ("1 spectrum not sequenced", "“empty”, of __proto__", f"{hostile} is confound"):
         assert problem in page.inner_text("#problems")
     assert page.title() == hostile
     assert page.evaluate("typeof Plotly") == "undefined"
 
 
 @pytest.mark.parametrize("name", FIGURES)
-def test_every_tab_draws_its_figures_and_keeps_names_as_text(page, hostile, name):
-    tab = open_tab(page, name)
+def test_every_tab_draws_its_figures_and_keeps_names_as_text(reader, hostile, name):
+    tab = reader.open(name)
     assert tab.locator(".figure .plot-container").count() == FIGURES[name]
     assert hostile in tab.text_content()
     assert tab.locator("img, script, td b, h2 b, p b").count() == 0
     if name in ("quantification", "cohort"):
-        assert any(
-            "</script><b>$x$" in text for text in tab.locator(".legendtext").all_text_contents()
-        )
+        legends = tab.locator(".legendtext").all_text_contents()
+        assert any("</script><b>$x$" in text for text in legends)
 
 
-def test_a_found_spectrum_is_annotated_as_in_python(page, run):
-    tab = open_tab(page, "sequencing")
-    tab.locator("input[type=search]").first.fill("slhtl")
-    rows = tab.locator(".card").first.locator("tbody tr")
-    assert rows.count() == 1
-    rows.first.click()
-    page.wait_for_selector("#spectrum h2:has-text('SLHTL')")
-    assert page.locator(".residue b").all_inner_texts()[-2:] == ["C+57", "K"]
+def test_a_found_spectrum_is_annotated_as_in_python(reader, run):
+    tab = reader.open("sequencing")
+    reader.do(tab.locator("input[type=search]").first.fill, "slhtl")
+    assert heading(reader, "spectrum") == f"{MODIFIED}, 2+"
+    assert tab.locator(".residue b").all_inner_texts()[-2:] == ["C+57", "K"]
 
     spectrum = list(load_spectra(next(run.glob("work/sequence/*/spectra.parquet"))))[1]
-    peptide = Peptide.parse("SLHTLFGDELC[Carbamidomethyl]K")
-    matches = match_fragments(peptide, 2, spectrum, Tolerance(0.02, "Da"))
+    matches = match_fragments(Peptide.parse(MODIFIED), 2, spectrum, Tolerance(0.02, "Da"))
     expected = sorted(spectrum.mz[peak] for _, peak in matches if peak is not None)
-    drawn = [each for each in traces(page, "#spectrum") if each.get("line", {}).get("width") == 2]
+    drawn = [each for each in reader.traces("#spectrum") if each.get("line", {}).get("width") == 2]
     assert len(expected) > 10
-    assert sorted(x for each in drawn for x in each["x"][::3]) == pytest.approx(expected, abs=1e-4)
-
-    page.locator("#spectrum tbody tr").nth(1).click()
-    assert page.locator(".residue b").all_inner_texts()[:3] == ["G", "A", "S"]
+    assert sorted(x for each in drawn for x in each["x"][::3]) == pytest.approx(expected, abs=1e-5)
 
 
-def test_a_row_shows_its_own_fit_and_residuals(page):
-    tab = open_tab(page, "quantification")
-    tab.locator("tbody tr", has_text="001").first.click()
-    page.wait_for_selector("#fit h2:has-text('in 001')")
-    assert traces(page, "#fit")[-1]["y"] == pytest.approx([2] * 80, abs=0.1)
-    tab.locator("tbody tr", has_text="__proto__").first.click()
-    assert page.inner_text("#fit .note") == "There is no fit to draw."
+def test_a_heading_follows_its_picture(reader, hostile):
+    tab = reader.open("sequencing")
+    reader.do(tab.locator("#spectrum tbody tr").nth(1).click)
+    assert tab.locator(".residue b").all_inner_texts()[:3] == ["G", "A", "L"]
+    assert heading(reader, "spectrum") == "GALVNELTEFAK, 2+"
+
+    tab = reader.open("quantification")
+    reader.do(tab.locator("tbody tr", has_text="001").first.click)
+    assert heading(reader, "fit") == f"{hostile} in 001"
+    assert reader.traces("#fit")[-1]["y"] == pytest.approx([2] * 80, abs=0.1)
+    reader.do(tab.locator("#fit select").select_option, index=1)
+    assert heading(reader, "fit") == "LEAK/2 in 001"
+    assert reader.traces("#fit")[-1]["y"] == pytest.approx([22] * 80, abs=0.1)
+    reader.do(tab.locator("tbody tr", has_text="__proto__").first.click)
+    assert "There is no fit to draw." in tab.locator("#fit").inner_text()
 
 
-def test_the_network_is_filtered_by_support_and_leads_to_peaks(page):
-    open_tab(page, "cohort")
-    assert len(traces(page, "#network")[-1]["x"]) == 3
-    assert "class" in page.locator("#network .textpoint").all_text_contents()
-    page.eval_on_selector(
-        "#network .figure", "(p) => p.emit('plotly_click', {points: [{customdata: '7766.4'}]})"
+@pytest.mark.parametrize(
+    ("query", "scans"),
+    [
+        ("scan 25", ["25"]),
+        ("Scan=250", ["250"]),
+        ("scan >= 125", ["125", "250"]),
+        ("index:2", ["3"]),
+        ("yiyeiar", ["250"]),
+        ("DEICK", ["125"]),
+        ("582.32 scan 3", ["3"]),
+        ("582.4", []),
+        ("probability>0.9949", ["25"]),
+        ("(", ["25", "125", "250", "3"]),
+    ],
+)
+def test_a_search_finds_what_it_says(reader, query, scans):
+    reader.open("sequencing", spectra__find=query)
+    assert reader.column(reader.card("Spectra"), "Scan") == scans
+
+
+def test_scans_sort_as_numbers_and_rows_filter_by_confidence_and_status(reader):
+    reader.open("sequencing")
+    card = reader.card("Spectra")
+    reader.do(card.get_by_role("button", name="Scan").click)
+    assert reader.column(card, "Scan") == ["3", "25", "125", "250"]
+    reader.do(card.get_by_label("Status").select_option, "ok")
+    assert reader.column(card, "Scan") == ["25", "125", "250"]
+    # The last q-value is 0.01000008, which any rounding to the nearest would let pass.
+    reader.do(card.get_by_label("q ≤").fill, "0,01")
+    assert reader.column(card, "Scan") == ["25", "125"]
+    # 0.99496 and 582.318949 would be 1.00 and 582.3190 if they were rounded twice.
+    assert reader.column(card, "Probability")[0] == "0.99"
+    assert reader.column(card, "m/z")[0] == "582.3189"
+
+
+def test_the_address_restores_a_view_and_back_undoes_it(reader, run, open_page):
+    def view(each):
+        card = each.card("Spectra")
+        zoom = each.page.eval_on_selector("#spectrum .figure", "(plot) => plot.layout.xaxis.range")
+        facts = card.locator("input").first.input_value(), each.column(card, "Scan")
+        return *facts, heading(each, "spectrum"), np.round(zoom).tolist()
+
+    tab = reader.open("sequencing")
+    card, views = reader.card("Spectra"), [view(reader)]
+    for step in (
+        lambda: card.locator("input").first.press_sequentially("scan>3"),
+        card.locator("tbody tr").nth(1).click,
+        tab.locator("#spectrum tbody tr").nth(1).click,
+        lambda: tab.locator("#spectrum .figure").first.press("+"),
+    ):
+        reader.do(step)
+        views.append(view(reader))
+    assert len(set(map(str, views))) == len(views)
+    assert (
+        view(open_page(run / "results/report.html", "#" + reader.page.url.split("#")[1]))
+        == views.pop()
     )
-    page.wait_for_selector("#peak h2:has-text('7766.4')")
-    page.select_option("#network select", label="around the class")
-    page.fill("#network input[type=range]", "0.5")
-    assert len(traces(page, "#network")[-1]["x"]) == 2
+    while views:
+        reader.do(reader.page.go_back)
+        assert view(reader) == views.pop()
 
 
-def test_the_methods_give_this_runs_settings_and_papers(page):
-    text = open_tab(page, "methods").inner_text()
-    assert "enzyme: Lys-C" in text
-    assert "Spainhour, J. C. G. (2014)" in text
-    assert "Offei" not in text
+def test_an_address_that_means_nothing_shows_nothing_false(reader):
+    junk = {"spectra__page": "-3", "spectra__sort": "constructor", "yield__zoom": "a_b"}
+    tab = reader.open("sequencing", spectrum="gone:1", **junk)
+    assert not tab.locator("#spectrum").is_visible()
+    assert "“gone:1” is not in this page" in tab.inner_text()
+
+
+def test_the_keyboard_chooses_rows_and_leaves_every_table(reader):
+    tab = reader.open("sequencing")
+    tab.locator("tbody tr").first.focus()
+    for key in ("ArrowDown", "Enter", "ArrowDown", " "):
+        reader.do(reader.page.keyboard.press, key)
+    assert heading(reader, "spectrum") == "YLYELAR, 2+"
+
+    last = tab.locator("button:visible").last
+    for _ in range(120):
+        reader.page.keyboard.press("Tab")
+        if last.evaluate("(button) => button === document.activeElement"):
+            return
+    pytest.fail("Tab never reached the end of the page")
+
+
+def test_the_rows_shown_are_copied_and_saved_as_harmless_text(reader, hostile):
+    reader.open("quantification", quantities__status="ok", quantities__sort="-amount")
+    card = reader.card("Quantities")
+    text = reader.saved(card.get_by_role("button", name="Save TSV"))
+    rows = list(csv.DictReader(io.StringIO(text), delimiter="\t"))
+    assert [row["sample"] for row in rows] == ["a b/c", "NA", "001", protect("=1+1"), hostile]
+    assert [row["amount"] for row in rows] == ["5", "4", "3", "2", "1"]
+    reader.page.bring_to_front()
+    card.get_by_role("button", name="Copy").click()
+    assert reader.page.evaluate("navigator.clipboard.readText()") == text
+
+
+@pytest.mark.parametrize(
+    ("tab", "panel", "words"),
+    [
+        ("sequencing", "spectrum", ["LVNELTEFAK, 2+", "scan 25", "m/z", "Intensity (%)"]),
+        ("quantification", "fit", ["</script><b>$x$", "m/z", "Intensity", "Residual"]),
+        ("cohort", "classifiers", ["ROC curves", "SVM, AUC 0.89", "False positive rate"]),
+    ],
+)
+def test_a_saved_figure_says_what_it_shows(reader, tab, panel, words):
+    save = reader.open(tab).locator(f"#{panel}").get_by_role("button", name="Save SVG").first
+    text = " ".join(ElementTree.fromstring(reader.saved(save)).itertext())
+    assert [word for word in words if word not in text] == []
+
+
+def test_every_figure_has_a_title_and_names_its_axes(reader):
+    facts = """(plots) => plots.filter((plot) => plot.layout).map(({ariaLabel, layout}) =>
+        [ariaLabel, ...[layout.xaxis, layout.yaxis].map((a) => a.visible === false || a.title.text)]
+    )"""
+    for name in ("sequencing", "quantification", "cohort"):
+        found = reader.open(name).locator(".figure").evaluate_all(facts)
+        assert len(found) == FIGURES[name]
+        assert [each for each in found if not all(each)] == []
+
+
+def test_a_protein_marks_its_changes_and_leads_to_its_spectra(reader, hostile):
+    tab = reader.open("proteins", protein="P8")
+    assert heading(reader, "protein") == f"{hostile} ALB"
+    assert "".join(tab.locator(".block > span").all_inner_texts()) == "MK"
+    assert tab.locator(".block .modified").get_attribute("title") == "C23 +57 Da"
+    assert tab.locator(".block .variant").get_attribute("title") == "V29 seen as L"
+    assert [trace["y"] for trace in reader.traces("#amounts")] == [[2, 4, 6], [1, 3, 5]]
+    reader.do(tab.locator(".block a[title^=YLYELAR]").first.click)
+    assert heading(reader, "spectrum") == "YLYELAR, 2+"
+
+
+def test_a_group_has_one_colour_everywhere(reader, hostile):
+    colours = """(plots) => plots.flatMap((plot) => plot.data ?? [])
+        .filter((trace) => trace.name === "control").map((t) => t.marker?.color ?? t.line.color)"""
+    found = []
+    for name in ("proteins", "quantification", "cohort"):
+        found += reader.open(name, protein=hostile).locator(".figure").evaluate_all(colours)
+    assert len(found) == 8
+    assert len(set(found)) == 1
+
+
+def test_a_fold_change_stands_beside_its_own_contrasts_test(reader):
+    tab = reader.open("cohort", contrast="third - control")
+    assert "0.250 times as high in third as in control (q = 0.500)" in tab.inner_text()
+    assert [trace["x"] for trace in reader.traces("#volcano")] == [[-2, -2, -2]]
+
+
+def test_the_network_is_filtered_by_support_and_leads_to_peaks(reader):
+    tab = reader.open("cohort")
+    assert len(reader.traces("#network")[-1]["x"]) == 3
+    assert "class" in tab.locator("#network .textpoint").all_text_contents()
+    assert reader.column(tab.locator("#network"), "In the massome") == ["", "known partners"]
+    click = "(plot) => plot.emit('plotly_click', {points: [{customdata: '7766.4'}]})"
+    reader.do(tab.locator("#network .figure").evaluate, click)
+    assert heading(reader, "peak").startswith("7766.4")
+    reader.do(tab.locator("#network select").select_option, label="around the class")
+    reader.do(tab.locator("#network input[type=range]").fill, "0.5")
+    assert len(reader.traces("#network")[-1]["x"]) == 2
+
+
+def test_a_named_peak_is_found_by_its_mass_and_brings_its_own_partners(reader):
+    tab = reader.open("naming")
+    search, partners = tab.locator("#search"), tab.locator("#partners")
+    for mass, form, others in (
+        ("1050", "peak 7766.4, 2+", ["P0", "P2"]),
+        ("2197.99", "peak constructor, 2+", ["P1"]),
+    ):
+        reader.do(search.get_by_label("Find").fill, mass)
+        assert reader.column(search, "Form") == [form]
+        assert reader.column(partners, "Accession") == others
+    monoisotopic = reader.column(partners, "Mass (Da)")
+    reader.do(search.get_by_label("masses").select_option, "average")
+    assert (monoisotopic, reader.column(partners, "Mass (Da)")) == (["1794.9436"], ["1795.95"])
+
+
+def test_nothing_is_wider_than_a_phone(reader, hostile):
+    reader.page.set_viewport_size({"width": 400, "height": 800})
+    fits = """() => document.documentElement.scrollWidth <= 400 &&
+        [...document.querySelectorAll("section:not([hidden]) .figure > .plot-container svg")]
+        .every((svg) => svg.getBoundingClientRect().right <= 400)"""
+    for name in ("summary", *FIGURES):
+        reader.open(name, protein=hostile)
+        reader.page.wait_for_function(fits, timeout=30_000)
+    reader.page.set_viewport_size({"width": 1280, "height": 900})
 
 
 def test_a_run_that_found_nothing_still_draws(make_run, open_page):
     empty = ("distinct_peptides", "ions_detected", "quantities", "calibration", "cohort/edges")
-    empty += ("cohort/mean_spectra", "cohort/classifiers", "cohort/predictions")
-    page = open_page(make_run(empty=empty, max_spectra=0) / "results/report.html")
-    for name in ("sequencing", "quantification", "cohort"):
-        assert open_tab(page, name).get_attribute("data-state") == "ready"
-    assert "pepbayes plot" in page.text_content("#spectrum .note")
+    empty += ("cohort/mean_spectra", "cohort/classifiers", "cohort/predictions", "proteins")
+    reader = open_page(make_run(empty=empty, max_spectra=0) / "results/report.html")
+    for name in ("sequencing", "proteins", "quantification", "cohort"):
+        assert reader.open(name).get_attribute("data-state") == "ready"
+    assert "pepbayes plot DIR --file='</script>" in reader.page.text_content("#spectrum code")
 
 
 def test_the_massome_is_searched_from_its_own_page(run, open_page, tmp_path):
-    write_search_page(str(run / INDEX), str(tmp_path / "massome.html"))
-    page = open_page(tmp_path / "massome.html")
-    page.fill("#massome-query", "1796,9")  # (GASTK)4, protonated, with a decimal comma
-    found = page.locator(".card").first.locator("tbody tr")
-    assert found.locator("td:nth-child(3)").all_inner_texts() == ["P1"]
-    found.click()
-    assert page.locator(".card").nth(1).locator("td:nth-child(3)").all_inner_texts() == ["P0", "P2"]
-    for box, name in zip(
-        page.locator(".card").last.locator("input").all(), ("g0", "P2"), strict=True
-    ):
-        box.fill(name)
+    write_search_page(run / INDEX, tmp_path / "massome.html")
+    reader = open_page(tmp_path / "massome.html")
+    page = reader.page
+    reader.do(page.fill, "#massome-query", "1796,9")  # (GASTK)4, protonated, with a decimal comma
+    assert reader.column(page.locator("#search"), "Accession") == ["P1"]
+    assert reader.column(page.locator("#partners"), "Accession") == ["P0", "P2"]
+    boxes = page.locator(".card").last.locator("input").all()
+    for box, name in zip(boxes, ("g0", "P2"), strict=True):
+        reader.do(box.fill, name)
     assert page.inner_text(".path") == "G0 — G1 — G2"
-    assert page.faults == []

@@ -1,159 +1,140 @@
-"""The cohort tab: spectra, samples, differences, classifiers and the network."""
+"""The cohort tab: differences, samples, the network and the classifiers."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
 from pepbayes.io.schemas import cohort as schemas
-from pepbayes.io.tables import read_arrays
-from pepbayes.report.cohort_figures import arrange, mean_spectra, principal_components, roc_curves
+from pepbayes.report.cohort_figures import mean_spectra, principal_components
+from pepbayes.report.cohort_results import SIGNIFICANT, CohortResults
+from pepbayes.report.contents import Contents, for_page
+from pepbayes.report.layout import arrange
 from pepbayes.report.page import rounded
-from pepbayes.report.part import Part, Row, Source, columns_of, counted, left_out, listed
+from pepbayes.report.results import Row, as_columns
+from pepbayes.report.words import Summary, counted, left_out, listed, method_name
 
-SIGNIFICANT = 0.05
-_MAX_ARCS = 3000
-_SAMPLE_COLUMNS = ("sample", "class", "subject", "batch")
+_FEATURE = "peak mz gene protein probability detected_fraction alias_of charge blanket"
+_CONTRAST = (
+    "peak contrast log2_fold_change log2_fold_change_low log2_fold_change_high p_value q_value "
+    "class reference absent_from status"
+)
+_EDGE = "parent child log_bayes_factor support directed kind correlation distance path genes"
+_RUN = (
+    "sample run spot class batch status peaks missing log2_shift log2_quantiles shift_ppm "
+    "correlation"
+)
+_CANDIDATE = "name accession gene probability evidence"
 
 
-def cohort_part(source: Source, candidates: Mapping[str, list[Row]], room: int) -> Part:
-    """`candidates` are each peak's rows of identifications, if the peaks were named."""
-    part = Part("cohort", "Cohort", room)
-    matrix = read_arrays(source.path(schemas.MATRIX), schemas.MATRIX)
-    samples = {name: matrix.pop(name).tolist() for name in _SAMPLE_COLUMNS}
-    edges, classifiers = source.rows(schemas.EDGES), source.rows(schemas.CLASSIFIERS)
-    blanket = [row["member"] for row in source.rows(schemas.BLANKETS) if row["node"] == "class"]
-    peaks = _peaks(source, candidates, blanket)
-    _describe(part, source, samples["class"], peaks, edges, classifiers)
-
-    part.add_first(
-        "peaks", lambda n: _peak_columns(peaks[:n]), min(len(peaks), source.max_rows), 0.3
-    )
-    edges = sorted(
-        edges,
-        key=lambda row: ("class" not in (row["parent"], row["child"]), -(row["support"] or 0)),
-    )
-    edges = edges[:_MAX_ARCS]
+def add_cohort(cohort: CohortResults, contents: Contents, genes: Mapping[str, str]) -> Summary:
+    """`genes` name the accessions along paths in the massome."""
+    results = cohort.results
+    count = contents.add_rows("features", as_columns(cohort.features, _FEATURE), 0.2)
+    contents.add_rows("contrasts", as_columns(cohort.contrasts, _CONTRAST), 0.3)
+    edges = as_columns(cohort.edges, _EDGE)
+    edges["path"] = [path and [genes.get(each, each) for each in path] for path in edges["path"]]
+    arcs = contents.add_rows("edges", edges, 0.2, len(results[schemas.EDGES]))
+    contents.add_rows("runs", as_columns(cohort.runs, _RUN), 0.1)
+    places = arrange([(row["parent"], row["child"]) for row in cohort.edges[:arcs]])
     data = {
-        "peaks": len(peaks),
+        "noun": cohort.noun,
+        "measure": cohort.measure,
+        "isLog2": cohort.is_log2,
         "significant": SIGNIFICANT,
-        "samples": samples,
-        "components": principal_components(list(matrix.values())),
-        "meanSpectra": mean_spectra(
-            read_arrays(source.path(schemas.MEAN_SPECTRA), schemas.MEAN_SPECTRA)
-        ),
-        "classifiers": columns_of(classifiers, schemas.CLASSIFIERS),
-        "roc": roc_curves(
-            source.rows(schemas.PREDICTIONS), peaks[0]["reference"] if peaks else None
-        ),
-        "rules": columns_of(source.rows(schemas.TREE_RULES), schemas.TREE_RULES),
-        "edges": columns_of(edges, schemas.EDGES),
-        "nodes": arrange([(row["parent"], row["child"]) for row in edges]),
+        "contrasts": cohort.contrast_names,
+        "samples": cohort.samples,
+        "covariates": cohort.covariates,
+        "components": principal_components(cohort.matrix, cohort.is_log2),
+        "heatMaps": cohort.heat_maps(),
+        "meanSpectra": mean_spectra(results[schemas.MEAN_SPECTRA].arrays()),
+        "classifiers": for_page(results[schemas.CLASSIFIERS].columns()),
+        "roc": cohort.roc(),
+        "rules": for_page(results[schemas.TREE_RULES].columns()),
+        "nodes": [[name, *place] for name, place in places.items()],
     }
-    data["drawn"] = part.add_pages(
-        "heights", _details(peaks[: source.max_rows], matrix, candidates), 0.7
-    )
-    part.add("cohort", data)
-    return part
+    contents.add("cohort", data)
+    contents.offer("heights", _details(cohort, cohort.features[:count]))
+    return _describe(cohort)
 
 
-def _peaks(source: Source, candidates: Mapping[str, list[Row]], blanket: list[str]) -> list[Row]:
-    """Each peak with its difference and its name; the most telling first."""
-    differences = {row["peak"]: row for row in source.rows(schemas.DIFFERENCES)}
-    peaks = []
-    for row in source.rows(schemas.PEAKS):
-        best = candidates.get(row["peak"], [{}])[0]
-        name = {
-            "protein": best.get("name") if best.get("accession") else None,
-            "gene": best.get("gene") or best.get("accession"),
-            "probability": best.get("probability") if best.get("accession") else None,
+def _details(cohort: CohortResults, features: list[Row]) -> Iterator[tuple[str, Row]]:
+    for name in (row["peak"] for row in features):
+        first = cohort.candidates.get(name, [])[:5]
+        likely = [row for k, row in enumerate(first) if k < 2 or (row["probability"] or 1) >= 0.005]
+        details = {
+            "heights": rounded(cohort.matrix[:, cohort.column_of[name]], 4),
+            "candidates": for_page(as_columns(likely, _CANDIDATE)),
         }
-        peaks.append({**row, **differences[row["peak"]], **name, "blanket": row["peak"] in blanket})
-    return sorted(peaks, key=lambda row: 2 if row["p_value"] is None else row["p_value"])
+        yield name, details
 
 
-def _peak_columns(peaks: list[Row]) -> Row:
-    return {
-        **columns_of(peaks, schemas.PEAKS, "peak mz detected_fraction alias_of charge"),
-        **columns_of(
-            peaks, schemas.DIFFERENCES, "log2_fold_change p_value q_value class reference"
-        ),
-        **{name: [row[name] for row in peaks] for name in ("protein", "gene", "blanket")},
-        "probability": rounded([row["probability"] for row in peaks], 3),
-    }
-
-
-def _details(
-    peaks: list[Row], matrix: Mapping[str, np.ndarray], candidates: Mapping[str, list[Row]]
-) -> Iterator[Row]:
-    names = ("name", "accession", "gene", "probability", "evidence")
-    for peak in peaks:
-        rows = [{name: row[name] for name in names} for row in candidates.get(peak["peak"], ())[:5]]
-        for row in rows:
-            [row["probability"]] = rounded([row["probability"]], 3)
-        yield {"heights": rounded(matrix[peak["peak"]], 3), "candidates": rows}
-
-
-def _describe(
-    part: Part,
-    source: Source,
-    classes: list[str],
-    peaks: list[Row],
-    edges: list[Row],
-    classifiers: list[Row],
-) -> None:
+def _describe(cohort: CohortResults) -> Summary:
+    summary, classes, noun = Summary("cohort", "Cohort"), cohort.samples["class"], cohort.noun
     sizes = listed(f"{count:,} {name}" for name, count in Counter(classes).most_common())
-    differing = [
-        row for row in peaks if row["q_value"] is not None and row["q_value"] <= SIGNIFICANT
-    ]
-    part.figures += [
+    differing = sum(map(_differs, cohort.features))
+    summary.figures += [
         (f"{len(classes):,}", f"samples: {sizes}"),
-        (f"{len(differing):,}", f"of {len(peaks):,} peaks differ at q ≤ {SIGNIFICANT}"),
+        (f"{differing:,}", f"of {len(cohort.features):,} {noun}s differ at q ≤ {SIGNIFICANT}"),
     ]
-    _describe_classifiers(part, classifiers, max(Counter(classes).values()) / len(classes))
-    if differing:
-        clearest = (f"{_label(row)}, {_change(row)}" for row in differing if not row["alias_of"])
-        part.findings.append(f"The clearest differences: {'; '.join(list(clearest)[:3])}.")
-    aliases = sum(row["kind"] == "alias" for row in edges)
-    blanket = [_label(row) for row in peaks if row["blanket"]]
+    classifiers = list(cohort.results[schemas.CLASSIFIERS].rows())
+    _describe_classifiers(summary, classifiers, max(Counter(classes).values()) / len(classes))
+    repeated = {row["peak"] for row in cohort.features if row["alias_of"]}
+    clearest = [row for row in cohort.contrasts if _differs(row) and row["peak"] not in repeated]
+    if clearest:
+        changes = (f"{cohort.labels[row['peak']]}, {_change(row)}" for row in clearest[:3])
+        summary.findings.append(f"The clearest differences: {'; '.join(changes)}.")
+    kinds = Counter(cohort.results[schemas.EDGES].columns("kind")["kind"])
+    aliases = kinds.pop("alias", 0)
+    blanket = [cohort.labels[row["peak"]] for row in cohort.features if row["blanket"]]
     ties = (
         f"The class's Markov blanket holds {listed(blanket, 3)}."
         if blanket
-        else "No peak is tied to the class."
+        else f"No {noun} is tied to the class."
     )
     repeats = f" Charge aliases account for {counted(aliases, 'peak')}." * bool(aliases)
-    part.findings.append(f"The network has {counted(len(edges) - aliases, 'arc')}. {ties}{repeats}")
-    warnings = source.rows(schemas.WARNINGS)
-    part.problems += [row["message"] for row in warnings]
-    part.problems += left_out(source.rows(schemas.SPECTRUM_QC, ["sample", "status"]), {})
+    summary.findings.append(f"The network has {counted(kinds.total(), 'arc')}. {ties}{repeats}")
+    summary.problems += cohort.results[schemas.WARNINGS].columns("message")["message"]
+    unit = ("run", "runs") if noun == "protein" else ("spectrum", "spectra")
+    summary.problems += left_out(cohort.runs, {}, unit)
+    return summary
 
 
-def _label(peak: Row) -> str:
-    sure = peak["protein"] and (peak["probability"] or 0) >= 0.5
-    return f"{peak['peak']} ({peak['protein']})" if sure else str(peak["peak"])
+def _differs(row: Row) -> bool:
+    return row["q_value"] is not None and row["q_value"] <= SIGNIFICANT
 
 
-def _change(peak: Row) -> str:
-    change = peak["log2_fold_change"] or 0
-    way = "higher" if change > 0 else "lower"
-    return f"{2 ** min(abs(change), 60):.1f}-fold {way} in {peak['class']}"
+def _change(row: Row) -> str:
+    change = row["log2_fold_change"] or 0
+    higher, lower = (row["class"], row["reference"])[:: 1 if change > 0 else -1]
+    if row["absent_from"]:
+        return f"seen in {higher} and never in {lower}"
+    size = f"{2 ** abs(change):,.1f}" if abs(change) < 20 else "over a million"
+    return f"{size}-fold higher in {higher} than in {lower}"
 
 
-def _describe_classifiers(part: Part, rows: list[Row], chance: float) -> None:
-    rows = [row for row in rows if row["accuracy"] is not None and row["method"] != "batch_only"]
-    if not rows:
+def headline(rows: list[Row]) -> Row | None:
+    """The classifier to quote. The best of several would flatter, so it is fixed beforehand."""
+    rows = [row for row in rows if not row["method"].endswith("_only")]
+    preferred = (row for row in rows if row["method"] == "bayesian_network")
+    return next(preferred, rows[0] if rows else None)
+
+
+def _describe_classifiers(summary: Summary, rows: list[Row], chance: float) -> None:
+    rows = [row for row in rows if row["accuracy"] is not None]
+    if not (row := headline(rows)):
         return
-    # The best of several methods would flatter, so the one to quote is fixed beforehand.
-    row = next((row for row in rows if row["method"] == "bayesian_network"), rows[0])
-    name = row["method"].replace("_", " ").replace("bayes", "Bayes").replace("svm", "SVM")
-    part.figures.append((f"{row['accuracy']:.0%}", "classified right, out of fold"))
+    summary.figures.append((f"{row['accuracy']:.0%}", "classified right, out of fold"))
     sentence = (
-        f"The {name} classifier gives {row['accuracy']:.0%} of held-out samples their class (95% "
-        f"interval {row['accuracy_low']:.0%} to {row['accuracy_high']:.0%}). Always guessing the "
-        f"largest class gives {chance:.0%}"
+        f"The {method_name(row['method'])} classifier gives {row['accuracy']:.0%} of held-out "
+        f"samples their class (95% interval {row['accuracy_low']:.0%} to "
+        f"{row['accuracy_high']:.0%}). Always guessing the largest class gives {chance:.0%}"
     )
     sentence += ", so this may be chance." if row["accuracy_low"] <= chance else "."
-    if len(rows) > 1:
-        worst, *_, best = sorted(row["accuracy"] for row in rows)
-        sentence += f" The {len(rows)} methods range from {worst:.0%} to {best:.0%}."
-    part.findings.append(sentence)
+    accuracies = {each["method"]: each["accuracy"] for each in rows}
+    sighted = [share for method, share in accuracies.items() if not method.endswith("_only")]
+    if len(sighted) > 1:
+        sentence += (
+            f" The {len(sighted)} methods range from {min(sighted):.0%} to {max(sighted):.0%}."
+        )
+    if "covariates_only" in accuracies:
+        sentence += f" The covariates alone give {accuracies['covariates_only']:.0%}."
+    summary.findings.append(sentence)

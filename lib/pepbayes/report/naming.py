@@ -1,18 +1,19 @@
 """The massome tab: what the peaks were named, and the search by mass."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping
-from itertools import islice
+from collections import Counter
 
-from pepbayes.io.schemas.massome import IDENTIFICATIONS, PAIRS, SOURCES
-from pepbayes.io.tables import read_metadata, read_rows
-from pepbayes.massome.index import Index
-from pepbayes.report.massome import massome_data
+from pepbayes.io.massome.store import Stored
+from pepbayes.io.schemas.massome import ENRICHMENT, IDENTIFICATIONS, PAIRS, SOURCES
+from pepbayes.report.cohort_results import CohortResults
+from pepbayes.report.contents import Contents, for_page
+from pepbayes.report.massome import massome_data, neighbourhood
 from pepbayes.report.page import pack
-from pepbayes.report.part import Part, Row, Source, columns_of, counted, listed
+from pepbayes.report.results import Row, as_columns
+from pepbayes.report.words import Summary, counted, listed
 
-_TABLE = "peak mz accession name gene start end charge probability form_probability evidence"
-_MAX_PAIRS = 2000
+_TABLE = "peak mz accession name gene start end mass charge probability form_probability evidence"
+_MAX_PAIRS = 5000
+_MAX_PROTEINS = 40_000  # more would take a browser seconds to search
 _NOT_SOUGHT = {
     "no_mz": "no m/z, and no sequence that is in the proteins",
     "out_of_range": "an m/z outside the range in which names are sought",
@@ -20,74 +21,89 @@ _NOT_SOUGHT = {
 }
 
 
-def read_candidates(source: Source) -> dict[str, list[Row]]:
-    """Each peak's rows of identifications, the best first."""
-    found = defaultdict(list)
-    for row in read_rows(source.path(IDENTIFICATIONS), IDENTIFICATIONS):
-        found[row["peak"]].append(row)
-    return dict(found)
-
-
-def naming_part(
-    source: Source, candidates: Mapping[str, list[Row]], index: Index, room: int
-) -> Part:
-    part, sources = Part("naming", "Massome", room), source.rows(SOURCES)
-    named = [rows[0] for rows in candidates.values() if rows[0]["accession"]]
+def add_naming(cohort: CohortResults, contents: Contents, index: Stored) -> Summary:
+    results = cohort.results
+    named = [rows[0] for rows in cohort.candidates.values() if rows[0]["accession"]]
     named.sort(key=lambda row: -(row["probability"] or 0))
-    _describe(part, source, candidates, named, sources)
-    searchable = len(block := pack(massome_data(index))) < 0.7 * room
-    if searchable:
-        part.add("massome", block)
-    pairs = list(islice(read_rows(source.path(PAIRS), PAIRS), _MAX_PAIRS))
-    genes = {accession: index.label(number) for number, accession in enumerate(index.accessions)}
-    for row in pairs:
-        row["path"] = [genes[accession] for accession in row["path"] or ()]
-    part.add_first(
-        "names", lambda n: columns_of(named[:n], IDENTIFICATIONS, _TABLE), len(named), 0.6
-    )
-    part.add_first("pairs", lambda n: columns_of(pairs[:n], PAIRS), len(pairs), 0.6)
-    part.add("naming", {"searchable": searchable, "sources": columns_of(sources, SOURCES)})
-    return part
+    contents.add_rows("names", as_columns(named, _TABLE), 0.15)
+    pairs = results[PAIRS].columns("", range(min(len(results[PAIRS]), _MAX_PAIRS)))
+    genes = gene_names(index)
+    pairs["path"] = [[genes[accession] for accession in path or ()] for path in pairs["path"]]
+    contents.add_rows("pairs", pairs, 0.1, len(results[PAIRS]))
+
+    is_whole = len(index.proteins) <= _MAX_PROTEINS and _add_search(contents, index)
+    if not is_whole:
+        _add_search(contents, neighbourhood(index, {row["accession"] for row in named}))
+    facts = results[IDENTIFICATIONS].metadata
+    data = {
+        "isPartial": not is_whole,
+        # Peaks that were named by their sequence are monoisotopic.
+        "massType": facts.get("mass_type", "monoisotopic" if facts["by_sequence"] else "average"),
+        "enrichment": for_page(results[ENRICHMENT].columns()),
+        "sources": for_page(results[SOURCES].columns()),
+    }
+    contents.add("naming", data)
+    summary = Summary("naming", "Massome")
+    _describe(summary, facts, cohort, named, list(results[SOURCES].rows()))
+    for row in results[ENRICHMENT].rows():
+        if row["max_distance"] == 1 and row["status"] == "ok":
+            summary.findings.append(
+                f"{row['observed']:,} of {counted(row['arcs'], 'arc')} join known partners, where "
+                f"{row['expected']:.1f} would by chance (p = {row['p_value']:.2g})."
+            )
+    return summary
+
+
+def gene_names(index: Stored) -> dict[str, str]:
+    return {each.accession: each.gene or each.accession for each in index.proteins}
+
+
+def _add_search(contents: Contents, index: Stored) -> bool:
+    fits = len(block := pack(massome_data(index))) < 0.5 * contents.room
+    if fits:
+        contents.add("massome", block)
+    return fits
 
 
 def _describe(
-    part: Part,
-    source: Source,
-    candidates: Mapping[str, list[Row]],
+    summary: Summary,
+    facts: Row,
+    cohort: CohortResults,
     named: list[Row],
     sources: list[Row],
 ) -> None:
-    summary = read_metadata(source.path(IDENTIFICATIONS), IDENTIFICATIONS)
+    candidates, noun = cohort.candidates, cohort.noun
     sure = [row for row in named if row["probability"] is None or row["probability"] >= 0.5]
     proteins = Counter(row["name"] for row in sure)
-    what = "named with probability ≥ 0.5" if summary["method"] == "joint" else "have a candidate"
-    part.figures += [
-        (f"{len(sure):,}", f"of {len(candidates):,} peaks {what}"),
+    what = "named with probability ≥ 0.5" if facts["method"] == "joint" else "have a candidate"
+    what = "found in the massome" if noun == "protein" else what
+    summary.figures += [
+        (f"{len(sure):,}", f"of {len(candidates):,} {noun}s {what}"),
         (f"{len(proteins):,}", "proteins"),
     ]
-    if proteins:
+    if proteins and noun == "peak":
         most = listed((f"{name} ({counted(n, 'peak')})" for name, n in proteins.most_common()), 5)
-        part.findings.append(f"They are of {most}.")
-    if summary["by_sequence"]:
-        part.findings.append(
-            f"{counted(summary['by_sequence'], 'peak')} named by their own sequence."
+        summary.findings.append(f"They are of {most}.")
+    if facts["by_sequence"]:
+        summary.findings.append(
+            f"{counted(facts['by_sequence'], 'peak')} named by their own sequence."
         )
-    if "drift_ppm" in summary:
-        low, high = summary["drift_ppm"]
-        part.findings.append(
-            f"Matched by {summary['mass_type']} mass, the peaks drift from {low:+.0f} ppm at the "
+    if "drift_ppm" in facts:
+        low, high = facts["drift_ppm"]
+        summary.findings.append(
+            f"Matched by {facts['mass_type']} mass, the peaks drift from {low:+.0f} ppm at the "
             f"lowest m/z to {high:+.0f} ppm at the highest, and scatter by "
-            f"{summary['scatter_ppm']:.0f} ppm. A name from masses is a hypothesis, to be "
+            f"{facts['scatter_ppm']:.0f} ppm. A name from masses is a hypothesis, to be "
             "confirmed by MS/MS or an antibody."
         )
-    part.problems += summary.get("warnings", [])
+    summary.problems += facts.get("warnings", [])
     for status, count in Counter(rows[0]["status"] for rows in candidates.values()).items():
         if status != "ok":
-            part.problems.append(
-                f"{counted(count, 'peak')} not named, having {_NOT_SOUGHT[status]}."
+            summary.problems.append(
+                f"{counted(count, noun)} not named, having {_NOT_SOUGHT.get(status, status)}."
             )
     for row in sources:
         if row["unmapped"] > 0.2 * row["rows"] and row["role"] == "interactions":
-            part.problems.append(
+            summary.problems.append(
                 f"{row['unmapped'] / row['rows']:.0%} of the rows of {row['file']} are unmapped."
             )

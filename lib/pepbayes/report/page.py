@@ -6,30 +6,37 @@ shown, and no text of the user's is ever parsed as markup.
 
 import base64
 import gzip
-import json
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
+from pydantic_core import to_json
 
 from pepbayes import __version__
 from pepbayes.io.atomic import write_text
 
 _HERE = Path(__file__).parent
+_TABLES = ("core", "address", "controls", "search", "table")
+_FIGURES = ("plots", "figure")
+_SCRIPTS = {
+    "sequencing": (*_FIGURES, "spectrum", "sequencing"),
+    "proteins": (*_FIGURES, "proteins"),
+    "quantification": (*_FIGURES, "fit", "elution", "calibration", "plate", "quantification"),
+    "cohort": (*_FIGURES, "network", "classifiers", "samples", "cohort"),
+    "naming": ("massome", "naming"),
+    "massome": ("massome",),
+    "methods": ("methods",),
+    "validation": (*_FIGURES, "classifiers", "validation"),
+}
 
 
 def write_page(
-    path: str,
-    template: str,
-    scripts: Sequence[str],
-    blocks: Mapping[str, Any],
-    **context: Any,
+    path: Path, template: str, tabs: Iterable[str], blocks: Mapping[str, bytes], **context: Any
 ) -> None:
-    """A block is any JSON with arrays in it, or bytes that `pack` has made."""
+    """The `blocks` are what `pack` makes."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE / "templates"),
         autoescape=True,
@@ -37,14 +44,11 @@ def write_page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    packed = {
-        name: (block if isinstance(block, bytes) else pack(block)).decode()
-        for name, block in blocks.items()
-    }
+    scripts = dict.fromkeys([*_TABLES, *(name for tab in tabs for name in _SCRIPTS[tab])])
     page = environment.get_template(template).render(
         style=_asset("style.css"),
-        scripts=map(_asset, scripts),
-        blocks=packed,
+        scripts=(_asset(f"{name}.js") for name in scripts),
+        blocks={name: block.decode() for name, block in blocks.items()},
         version=__version__,
         **context,
     )
@@ -52,8 +56,8 @@ def write_page(
 
 
 def pack(data: Any) -> bytes:
-    text = json.dumps(_plain(data), separators=(",", ":"), allow_nan=False)
-    return _compress(text.encode())
+    """JSON with lists for arrays, and null for NaN and infinity."""
+    return _compress(to_json(data, inf_nan_mode="null", fallback=lambda array: array.tolist()))
 
 
 def packed_plotly() -> bytes:
@@ -64,12 +68,30 @@ def packed_plotly() -> bytes:
     return _compress((Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes())
 
 
-def rounded(values: Any, digits: int = 4) -> list[float | None]:
-    """To so many significant digits; None for a missing value."""
-    return [
-        float(f"{value:.{digits}g}") if math.isfinite(value) else None
-        for value in np.asarray(values, np.float64).tolist()
-    ]
+def rounded(values: Any, digits: int = 5) -> np.ndarray:
+    """To so many significant digits, in a way that may be rounded again.
+
+    Rounding to the nearest would turn 0.99496 into 0.995, which a page then shows as 1.00. Here an
+    inexact value never ends in 0 or 5 (`decimal.ROUND_05UP`), so with fewer digits it rounds, and
+    compares with a limit, just as the value itself does.
+    """
+    exact = np.asarray(values, np.float64)
+    size = np.abs(exact)
+    with np.errstate(all="ignore"):
+        power = digits - 1 - np.floor(np.log10(size))
+        up, down = 10 ** np.maximum(power, 0), 10 ** np.maximum(-power, 0)
+        units = size * up / down
+        cut = np.floor(units)
+        result = np.sign(exact) * (cut + (cut % 5 == 0)) * down / up
+        is_short = np.rint(units) * down / up == size
+    return np.where(is_short | ~np.isfinite(result), exact, result)
+
+
+def as_steps(values: Any, unit: float) -> np.ndarray:
+    """Whole units, each as its difference from the last, which compresses well."""
+    with np.errstate(all="ignore"):
+        units = np.clip(np.nan_to_num(np.asarray(values, np.float64) / unit), -1e15, 1e15)
+    return np.diff(np.rint(units).astype(np.int64), prepend=0)
 
 
 def _compress(data: bytes) -> bytes:
@@ -78,15 +100,3 @@ def _compress(data: bytes) -> bytes:
 
 def _asset(name: str) -> str:
     return (_HERE / "assets" / name).read_text(encoding="utf-8")
-
-
-def _plain(data: Any) -> Any:
-    """Lists for arrays, and null for what JSON cannot hold."""
-    if isinstance(data, np.ndarray | np.generic):
-        whole = data.dtype.kind in "iub" or (data.dtype.kind == "f" and np.isfinite(data).all())
-        return data.tolist() if whole else _plain(data.tolist())
-    if isinstance(data, Mapping):
-        return {key: _plain(value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return [_plain(value) for value in data]
-    return None if isinstance(data, float) and not math.isfinite(data) else data

@@ -11,12 +11,12 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.errors import PepbayesError
 from pepbayes.io.atomic import atomic_path
 from pepbayes.report.annotation import Match, modification_labels
-from pepbayes.report.part import Row
+from pepbayes.report.colours import BLUE, GREY, INK, RED
+from pepbayes.report.results import Row
 from pepbayes.spectrum import Spectrum
 
 _FORMATS = {"svg": {"Date": None}, "png": {}, "pdf": {"CreationDate": None}}
-_COLOURS = {"N": "#1f6fb2", "C": "#c8412f"}
-_GREY, _INK = "#a7b1bb", "#1c2733"
+_COLOURS = {"N": BLUE, "C": RED}
 _DEPTHS = {"b": -22, "y": -42}
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a dollar sign in a sample's name is a dollar sign
@@ -45,18 +45,18 @@ def draw_spectrum(
 ) -> None:
     """With a peptide, a mirror plot: the peaks point up, and its b and y ions down."""
     heights = 100 * spectrum.intensity / (spectrum.intensity.max(initial=0) or 1)
-    with _figure(path, title) as figure:
+    with picture(path, title) as figure:
         if peptide:
             strip, axes = figure.subplots(2, height_ratios=(1, 6))
             _draw_residues(strip, peptide, matches, probabilities)
         else:
             axes = figure.subplots()
         if peptide or spectrum.centroided or len(heights) < 2000:
-            axes.vlines(spectrum.mz, 0, heights, _GREY if peptide else _INK, linewidth=0.7)
+            axes.vlines(spectrum.mz, 0, heights, GREY if peptide else INK, linewidth=0.7)
         else:
-            axes.plot(spectrum.mz, heights, color=_INK, linewidth=0.5)
+            axes.plot(spectrum.mz, heights, color=INK, linewidth=0.5)
         _draw_matches(axes, spectrum.mz, heights, matches)
-        axes.axhline(0, color=_INK, linewidth=0.6)
+        axes.axhline(0, color=INK, linewidth=0.6)
         axes.set(xlabel="m/z", ylabel="Intensity (%)", yticks=[0, 50, 100])
         axes.set_ylim(-54 if peptide else min(0, heights.min(initial=0)), 112)
 
@@ -66,30 +66,31 @@ def draw_fit(path: Path, title: str, curve: Row) -> None:
     mz, observed, baseline = (curve[name] for name in ("mz", "observed", "baseline"))
     components = np.reshape(curve["components"], (-1, len(mz)))
     fitted = baseline + components.sum(axis=0)
-    with _figure(path, title) as figure:
+    with picture(path, title) as figure:
         axes, below = figure.subplots(2, sharex=True, height_ratios=(4, 1))
         drawn = [
             axes.fill_between(mz, baseline, baseline + each, alpha=0.45) for each in components
         ]
-        drawn += axes.plot(mz, fitted, color=_INK, linewidth=0.8)
-        drawn += axes.plot(mz, observed, ".", color=_INK, markersize=2.5, alpha=0.5)
+        drawn += axes.plot(mz, fitted, color=INK, linewidth=0.8)
+        drawn += axes.plot(mz, observed, ".", color=INK, markersize=2.5, alpha=0.5)
         names = [f"{ion} ({s})" for ion, s in zip(curve["ions"], curve["statuses"], strict=True)]
         axes.legend(drawn, [*names, "fit", "measured"], frameon=False)
         axes.set(ylabel="Intensity")
-        below.axhline(0, color=_GREY, linewidth=0.6)
-        below.plot(mz, observed - fitted, color=_INK, linewidth=0.6)
+        below.axhline(0, color=GREY, linewidth=0.6)
+        below.plot(mz, observed - fitted, color=INK, linewidth=0.6)
         below.set(xlabel="m/z", ylabel="Residual")
         below.ticklabel_format(axis="x", useOffset=False)
 
 
 @contextmanager
-def _figure(path: Path, title: str) -> Iterator[Any]:
+def picture(path: Path, title: str, size: tuple[float, float] = (10, 5)) -> Iterator[Any]:
+    """A matplotlib figure of so many inches, which is saved when the block ends."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     name = picture_format(path)
     with rc_context(_STYLE):
-        figure = Figure(figsize=(10, 5), layout="constrained")
+        figure = Figure(figsize=size, layout="constrained")
         figure.suptitle(title[:140], fontsize=10)
         yield figure
         with atomic_path(path) as temporary:
@@ -124,7 +125,7 @@ def _draw_residues(
     axes.axis("off")
     letters = zip(peptide.sequence, modification_labels(peptide), strict=True)
     for k, (letter, gain) in enumerate(letters):
-        axes.text(k, 0, letter, ha="center", va="center", fontsize=15, weight="bold", color=_INK)
+        axes.text(k, 0, letter, ha="center", va="center", fontsize=15, weight="bold", color=INK)
         axes.text(k, 0.9, gain, ha="center", fontsize=7)
     for k, probability in enumerate(probabilities):
         axes.text(k, -1.4, f"{probability:.2f}", ha="center", fontsize=7, color="#5c6b7a")

@@ -2,72 +2,64 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pepbayes.io.schemas import quantify as schemas
 from pepbayes.io.spectra.selection import spot_names
-from pepbayes.io.tables import count_rows, pick_rows, read_metadata, read_rows
-from pepbayes.report.page import rounded
-from pepbayes.report.part import Part, Row, Source, columns_of, counted, left_out, listed
+from pepbayes.report.contents import Contents
+from pepbayes.report.page import as_steps, rounded
+from pepbayes.report.results import Results, Row, Table, as_columns, in_batches
+from pepbayes.report.words import Summary, counted, left_out, listed
 
 _TABLE = (
-    "sample target status area ratio ratio_low ratio_high amount amount_low amount_high unit "
-    "r_squared replicates cv group role"
+    "sample target status area normalised_area ratio ratio_low ratio_high amount amount_low "
+    "amount_high unit retention_time evidence q_value r_squared replicates cv group role"
+)
+_LINE = (
+    "target response slope intercept weighting lod loq unit lowest highest calibrators "
+    "calibrators_accepted r_squared"
 )
 _SUSPECT = ("interference", "poor_fit")
 _HARMLESS = ("ok", "absent", "below_loq", "excluded")
 _LEVELS = 2000  # of a fit's tallest point: finer than a screen shows
+_BATCH_FITS = 2000
 
 
-def quantification_part(source: Source, room: int) -> Part:
-    part = Part("quantification", "Quantification", room)
-    spectra, calibration = source.rows(schemas.SPECTRUM_QC), source.rows(schemas.CALIBRATION)
-    _describe(part, source, spectra, calibration)
+def add_quantification(results: Results, contents: Contents) -> Summary:
+    spectra = results[schemas.SPECTRUM_QC].columns()
+    calibration = list(results[schemas.CALIBRATION].rows())
+    lines = [row for row in calibration if row["source"] == "calibrators"]
+    contents.add_table("quantities", results[schemas.QUANTITIES], _TABLE, 0.35)
+    contents.add_rows("spots", spectra | {"$well": list(map(_well, spectra["spot"]))}, 0.15)
+    contents.add_rows("lines", as_columns(lines, _LINE), 0.1)
+    contents.add_table("calibrators", results[schemas.CALIBRATION_POINTS], "", 0.15)
 
-    rows = list(
-        islice(read_rows(source.path(schemas.QUANTITIES), schemas.QUANTITIES), source.max_rows)
-    )
-    part.add_first(
-        "quantities", lambda n: columns_of(rows[:n], schemas.QUANTITIES, _TABLE), len(rows), 0.3
-    )
-    part.add_first("spots", lambda n: _spots(spectra[:n]), min(len(spectra), source.max_rows), 0.2)
-    points = source.rows(schemas.CALIBRATION_POINTS)
-    part.add_first(
-        "calibrators",
-        lambda n: columns_of(points[:n], schemas.CALIBRATION_POINTS),
-        len(points),
-        0.2,
-    )
-
-    path = source.directory / schemas.CURVES_FILE
-    listing = list(read_rows(path, schemas.CURVES, ["spectrum", "targets", "statuses"]))
-    chosen = _worth_drawing(listing, source.max_spectra)
-    drawn = chosen[: part.add_pages("fits", _fits(source, chosen), 0.9)]
-    data = {
-        "quantities": count_rows(source.path(schemas.QUANTITIES), schemas.QUANTITIES),
-        "fits": len(listing),
-        "drawn": [
-            [listing[k]["spectrum"], list(dict.fromkeys(listing[k]["targets"]))] for k in drawn
-        ],
-        "calibration": columns_of(
-            [row for row in calibration if row["source"] == "calibrators"], schemas.CALIBRATION
-        ),
-        "statuses": schemas.STATUSES,
+    curves = results[schemas.CURVES]
+    listing = curves.columns("spectrum targets statuses")
+    chosen = _worth_drawing(listing["statuses"], contents.max_spectra)
+    windows = {
+        "fit": chosen,
+        "spectrum": [listing["spectrum"][k] for k in chosen],
+        "targets": [list(dict.fromkeys(listing["targets"][k])) for k in chosen],
     }
-    part.add("quantification", data)
-    return part
+    count = contents.add_rows("windows", windows, 0.1)
+    contents.offer("fits", _fits(curves, chosen[:count]))
+    contents.add("quantification", {"fits": len(curves), "statuses": schemas.STATUSES})
+    summary = Summary("quantification", "Quantification")
+    _describe(summary, results, list(results[schemas.SPECTRUM_QC].rows()), calibration)
+    return summary
 
 
-def _describe(part: Part, source: Source, spectra: list[Row], calibration: list[Row]) -> None:
-    path, statuses = source.path(schemas.QUANTITIES), Counter[str]()
+def _describe(
+    summary: Summary, results: Results, spectra: list[Row], calibration: list[Row]
+) -> None:
+    quantities, statuses = results[schemas.QUANTITIES], Counter[str]()
     targets: dict[str, Counter[str]] = {status: Counter() for status in schemas.STATUSES}
     checks: dict[str, list[Row]] = {"calibrator": [], "qc": [], "blank": []}
     cvs = []
-    names = ["sample", "target", "status", "cv", "role", "accepted"]
-    for row in read_rows(path, schemas.QUANTITIES, names):
+    for row in quantities.rows("sample target status cv role accepted"):
         statuses[row["status"]] += 1
         targets[row["status"]][row["target"]] += 1
         if row["accepted"] is not None and row["role"] in checks:
@@ -75,7 +67,7 @@ def _describe(part: Part, source: Source, spectra: list[Row], calibration: list[
         if row["cv"] is not None and row["status"] == "ok":
             cvs.append(row["cv"])
     samples, total = len({row["sample"] for row in spectra}), statuses.total()
-    part.figures += [
+    summary.figures += [
         (f"{samples:,}", f"samples in {counted(len(spectra), 'spectrum', 'spectra')}"),
         (f"{len(calibration):,}", "targets"),
         (f"{statuses['ok']:,}", f"of {total:,} values are ok"),
@@ -96,16 +88,16 @@ def _describe(part: Part, source: Source, spectra: list[Row], calibration: list[
     if checks["qc"]:
         passed = sum(row["accepted"] for row in checks["qc"])
         sentences.append(f"{passed:,} of {counted(len(checks['qc']), 'QC value')} pass.")
-    part.findings.append(" ".join(sentences))
+    summary.findings.append(" ".join(sentences))
 
-    part.problems += read_metadata(path, schemas.QUANTITIES).get("warnings", [])
-    part.problems += left_out(spectra, schemas.STATUSES)
+    summary.problems += quantities.metadata.get("warnings", [])
+    summary.problems += left_out(spectra, schemas.STATUSES, ("spectrum", "spectra"))
     unused = {row["status"] for row in spectra}
     for status, count in statuses.most_common():
         if status not in (*_HARMLESS, *unused):
             whose = listed((name for name, _ in targets[status].most_common()), 3)
             meaning = schemas.STATUSES[status]
-            part.problems.append(f"{counted(count, 'value')} “{status}”, of {whose}. {meaning}")
+            summary.problems.append(f"{counted(count, 'value')} “{status}”, of {whose}. {meaning}")
     faults = (
         ("calibrator value", "out of tolerance"),
         ("QC value", "out of tolerance"),
@@ -113,11 +105,7 @@ def _describe(part: Part, source: Source, spectra: list[Row], calibration: list[
     )
     for rows, (noun, fault) in zip(checks.values(), faults, strict=True):
         if failed := [f"{row['target']} in {row['sample']}" for row in rows if not row["accepted"]]:
-            part.problems.append(f"{counted(len(failed), noun)} {fault}: {listed(failed, 3)}.")
-
-
-def _spots(spectra: list[Row]) -> Row:
-    return columns_of(spectra, schemas.SPECTRUM_QC) | {"well": [_well(r["spot"]) for r in spectra]}
+            summary.problems.append(f"{counted(len(failed), noun)} {fault}: {listed(failed, 3)}.")
 
 
 def _well(spot: str | None) -> list[int] | None:
@@ -133,30 +121,24 @@ def _well(spot: str | None) -> list[int] | None:
     return [row, int(match[2]) - 1]
 
 
-def _worth_drawing(listing: list[Row], limit: int) -> list[int]:
+def _worth_drawing(statuses: list[list[str]], limit: int) -> list[int]:
     """Suspect fits first, though not more than half of all; then the others in order."""
-    suspect = [k for k, row in enumerate(listing) if set(row["statuses"]) & set(_SUSPECT)]
-    return list(dict.fromkeys([*suspect[: limit // 2], *range(len(listing))]))[:limit]
+    suspect = [k for k, own in enumerate(statuses) if set(own) & set(_SUSPECT)]
+    return list(dict.fromkeys([*suspect[: limit // 2], *range(len(statuses))]))[:limit]
 
 
-def _fits(source: Source, chosen: list[int]) -> Iterator[Row]:
+def _fits(curves: Table, chosen: Sequence[int]) -> Iterator[tuple[int, Row]]:
     """Heights are whole steps of `unit`, and every curve is given as its differences."""
-    path, arrays = (
-        source.directory / schemas.CURVES_FILE,
-        ("mz", "observed", "baseline", "components"),
-    )
-    fits = {}
-    for number, row in zip(
-        sorted(chosen), pick_rows(path, schemas.CURVES, sorted(chosen), arrays), strict=True
-    ):
-        unit = float(np.abs(row["observed"]).max(initial=0)) / _LEVELS or 1.0
-        curves = np.concatenate([row[name] for name in arrays[1:]]).reshape(-1, len(row["mz"]))
-        levels = np.clip(np.rint(np.nan_to_num(curves / unit)), -1e9, 1e9).astype(np.int32)
-        fits[number] = {
-            **{name: row[name] for name in ("ions", "statuses", "r_squared")},
-            "areas": rounded(row["areas"]),
-            "unit": unit,
-            "mzSteps": np.diff(np.rint(row["mz"] * 1e4).astype(np.int64), prepend=0),
-            "curveSteps": np.diff(levels, prepend=0),
-        }
-    return (fits[number] for number in chosen)
+    for some in in_batches(chosen, _BATCH_FITS):
+        for number, row in zip(some, curves.picked(some), strict=True):
+            unit = float(np.abs(row["observed"]).max(initial=0)) / _LEVELS or 1.0
+            heights = np.concatenate([row["observed"], row["baseline"], row["components"]])
+            details = {
+                **{name: row[name] for name in ("ions", "statuses")},
+                "r_squared": rounded(row["r_squared"], 7),
+                "areas": rounded(row["areas"], 7),
+                "unit": unit,
+                "mzSteps": as_steps(row["mz"], 1e-5),
+                "curveSteps": as_steps(heights.reshape(-1, len(row["mz"])), unit),
+            }
+            yield number, details

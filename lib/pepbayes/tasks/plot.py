@@ -1,4 +1,4 @@
-"""Find the spectrum or the fit that `pepbayes plot` is asked for, and draw it."""
+"""Find the spectrum, the fit or the figure that `pepbayes plot` is asked for, and draw it."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -114,6 +114,26 @@ def plot_fit(
     )
     quality = "" if row["r_squared"] is None else f", R² {row['r_squared']:.4f}"
     draw_fit(output, f"{row['sample']}{quality}", row)
+
+
+def plot_cohort(
+    directory: Path, figure: str, contrast: str | None, feature: str | None, output: Path
+) -> None:
+    """By default of the first contrast, and of the feature that differs most clearly."""
+    from pepbayes.report import cohort_pictures
+    from pepbayes.report.cohort_results import CohortResults
+    from pepbayes.report.results import Results
+
+    draw = cohort_pictures.FIGURES[_one_of(figure, list(cohort_pictures.FIGURES), "figure")]
+    if not is_run(directory) or "cohort" not in (results := Results(directory)).config:
+        remedy = "Give the directory of a finished run with that section"
+        raise PepbayesError("has no results of 'cohort'", file=directory, remedy=remedy)
+    cohort = CohortResults(results)
+    contrast = _one_of(contrast or cohort.contrast_names[0], cohort.contrast_names, "contrast")
+    peaks = {row["gene"]: row["peak"] for row in reversed(cohort.features) if row["gene"]}
+    peaks |= {row["peak"]: row["peak"] for row in cohort.features}
+    name = _one_of(feature or cohort.features[0]["peak"], list(peaks), cohort.noun)
+    draw(cohort_pictures.Request(cohort, contrast, peaks[name], output))
 
 
 def _draw(

@@ -1,229 +1,208 @@
-// The cohort tab.
+// The cohort tab. A feature is a peak or a protein.
 "use strict";
 
 sections.cohort = async (section) => {
-  const [data, columns] = await Promise.all([load("cohort"), load("peaks"), loadPlotly()]);
-  const [peaks, samples] = [toRows(columns), toRows(data.samples)];
-  peaks.forEach((peak, place) => (peak.place = place));
-  samples.forEach((sample, place) => (sample.place = place));
-  const reference = peaks.find((peak) => peak.reference)?.reference;
-  const classes = [...new Set(data.samples.class)].sort(
-    (a, b) => (b === reference) - (a === reference) || a.localeCompare(b),
-  );
-  const reveal = (peak) => {
-    list.select(peak);
-    if (peak)
-      document.getElementById("peak").scrollIntoView({ behavior: "smooth", block: "nearest" });
-  };
-
-  drawMeanSpectra(section, data.meanSpectra, classes, peaks, reveal);
-  const markInNetwork = networkViewer(
-    section,
-    data,
-    new Map(peaks.map((peak) => [peak.peak, peak])),
-    reveal,
-  );
-  const showPeak = peakViewer(section, data, samples, classes);
+  const [data, features, tests, edges] = await Promise.all([
+    load("cohort"),
+    ...["features", "contrasts", "edges"].map(loadRows),
+    loadPalette(),
+  ]);
+  const samples = toRows(data.samples);
+  const byContrast = groupBy(tests, (row) => row.contrast);
+  const contrast = choice("contrast", "Contrast", data.contrasts);
+  // Every fold change on the tab stands beside the q-value of its own pair of classes.
+  const peaks = derived(() => {
+    const own = new Map((byContrast.get(contrast.get()) ?? []).map((row) => [row.peak, row]));
+    const rows = features.map((feature) => ({ ...own.get(feature.peak), ...feature }));
+    return rows.sort((a, b) => (a.p_value ?? 2) - (b.p_value ?? 2));
+  });
+  const Noun = data.noun[0].toUpperCase() + data.noun.slice(1);
+  const inBlanket = (name, peak) =>
+    peak.blanket
+      ? el("strong", { title: "In the class's Markov blanket" }, tail(name))
+      : tail(name);
+  const caption = `${partly(features, `${data.noun}s`, "cohort/contrasts.tsv")}The clearest differences come first; those in bold are in the class's Markov blanket.`;
   const list = table(
-    card(
-      section,
-      "wide",
-      "Peaks",
-      `${partly(peaks.length, data.peaks, "peaks", "cohort/differences.tsv")}The clearest differences come first; bold peaks are in the class's Markov blanket.`,
-    ),
+    card(section, "wide", `${Noun}s`, caption),
+    "peaks",
     [
-      [
-        "peak",
-        "Peak",
-        (name, peak) =>
-          peak.blanket ? el("strong", { title: "In the class's Markov blanket" }, name) : name,
-      ],
-      ["protein", "Protein"],
+      ["peak", Noun, inBlanket, "nowrap"],
       ["gene", "Gene"],
+      ["protein", "Name", null, "words"],
       ["probability", "Probability", meter],
-      ["log2_fold_change", "log2 fold change", fixed(2)],
+      ["log2_fold_change", "log2 fold change", withInterval("log2_fold_change", fixed(2))],
       ["class", "in"],
       ["q_value", "q-value", short],
+      ["absent_from", "Absent from"],
       ["detected_fraction", "Detected", percent],
       ["alias_of", "Alias of", (name, peak) => `${name} at ${peak.charge}+`],
+      ["status", "Status", flagged()],
     ],
     {
       rows: peaks,
+      controls: [contrast],
       pageSize: 8,
-      search: "Search peaks and proteins",
-      onSelect: (peak) => (markInNetwork(peak), showPeak(peak)),
+      search: `Search ${data.noun}s and genes`,
+      select: "peak",
+      id: (peak) => peak.peak,
     },
   );
-  drawVolcano(section, peaks, data.significant, reveal);
-  drawComponents(section, data.components, samples, classes);
+  const reveal = (peak) => list.choose({ peak }, { at: "peak" });
+  peakViewer(section, data, samples, list.chosen);
+  drawVolcano(section, data, peaks, contrast.get, reveal);
+  drawComponents(section, data, samples);
+  drawMeanSpectra(section, data.meanSpectra, features, reveal);
+  networkViewer(section, data, edges, peaks, list.chosen, reveal);
   drawClassifiers(section, data);
-  await list.select(peaks[0]);
+  drawHeatMap(section, data, samples, reveal);
+  const runs = await loadRows("runs");
+  drawMissing(section, data.noun, runs);
+  drawNormalisation(section, runs);
+  listRuns(section, runs);
 };
 
-function drawMeanSpectra(section, spectra, classes, peaks, select) {
-  if (!spectra.length) return;
-  const panel = card(
-    section,
-    "wide",
-    "Mean spectra",
-    "After processing. Marks below are the peaks, dark if named. Drag to zoom; click a mark to see its peak.",
-  );
-  const traces = spectra.map((each) => {
-    const color = colour(classes.indexOf(each.class));
-    return curve(each.mz, each.intensity, color, {
-      name: clipped(each.class),
-      line: { color, width: 1 },
-      opacity: 0.85,
-    });
-  });
-  const marker = {
-    symbol: "triangle-up",
-    color: peaks.map((peak) => (peak.protein ? INK : GREY)),
-    line: { width: 0 },
-  };
-  const marks = dots(
-    peaks.map((peak) => peak.mz),
-    peaks.map(() => 0),
-    marker,
-    {
-      yaxis: "y2",
-      showlegend: false,
-      customdata: peaks.map((peak) => peak.place),
-      hovertext: peaks.map(peakTip),
-    },
-  );
-  figure(panel, 320, (place) => select(peaks[place])).draw([...traces, marks], {
-    xaxis: axis("m/z", { anchor: "y2", showgrid: false, tickformat: "~f" }),
-    yaxis: axis("Intensity", { domain: [0.06, 1], rangemode: "nonnegative" }),
-    yaxis2: { domain: [0, 0.05], visible: false, fixedrange: true },
-  });
+/** The colour of the class in which a feature is higher; null unless it differs. */
+function differenceColour(peak, significant) {
+  if (!(peak.q_value != null && peak.q_value <= significant)) return null;
+  return groupColour(peak.log2_fold_change > 0 ? peak.class : peak.reference);
 }
 
-function peakViewer(section, data, samples, classes) {
-  const panel = card(section, "wide", "Peak", " ");
+function peakTip(peak) {
+  const chance = peak.probability == null ? "" : ` (${peak.probability.toFixed(2)})`;
+  const isTested = peak.q_value != null && peak.log2_fold_change != null;
+  return tip(
+    peak.peak.slice(0, 60),
+    peak.gene,
+    peak.protein && peak.protein.slice(0, 60) + chance,
+    isTested && `log2 fold change ${peak.log2_fold_change.toFixed(2)}, q ${short(peak.q_value)}`,
+  );
+}
+
+function peakViewer(section, data, samples, chosen) {
+  const panel = card(section, "wide", "Peak", "", "peak");
   const [left, right] = [el("div"), el("div")];
   const body = el("div.split.reversed", left, right);
-  panel.id = "peak";
   panel.append(body);
-  const plot = figure(left, 280);
-  const name = (text, row) =>
-    el("span", text, row.accession ? el("span.step", ` ${row.accession}`) : null);
-  const candidates = table(right, [
+  const details = fetched(() => chosen() && loadDetails("heights", chosen().peak));
+  const plot = figure(left, "peak.heights", 280);
+  const name = (text, row) => el("span", text, row.accession && aside(row.accession));
+  const columns = [
     ["name", "May be", name],
     ["probability", "Probability", meter],
     ["evidence", "Evidence", null, "words"],
-  ]);
-  const byClass = groupBy(samples, (sample) => sample.class);
+  ];
+  table(right, "peak.candidates", columns, { rows: () => toRows(details()?.candidates ?? {}) });
 
-  return async (peak) => {
-    panel.querySelector("h2").textContent =
-      `Peak ${peak.peak}${peak.protein ? `: ${peak.protein}` : ""}`;
-    body.hidden = peak.place >= data.drawn;
+  watch(async () => {
+    const peak = chosen();
+    [panel.hidden, body.hidden] = [!peak, !details()];
+    if (!peak) return;
+    const title = [peak.peak, peak.protein ?? peak.gene].filter(Boolean).join(": ");
     const change =
-      peak.q_value == null || peak.log2_fold_change == null
-        ? ""
-        : `${short(2 ** peak.log2_fold_change)} times as high in ${peak.class} as in ${peak.reference} (q = ${short(peak.q_value)}). `;
-    panel.querySelector(".caption").textContent =
-      change + (body.hidden ? "Its heights did not fit in the page: see cohort/matrix.tsv." : "");
-    if (body.hidden) return;
-    const detail = await loadItem("heights", peak.place);
-    right.hidden = !detail.candidates.length;
-    body.className = right.hidden ? "" : "split reversed";
-    candidates.setRows(
-      detail.candidates.filter((row, k) => k < 2 || (row.probability ?? 1) >= 0.005),
+      peak.q_value != null &&
+      peak.log2_fold_change != null &&
+      `${short(2 ** peak.log2_fold_change)} times as high in ${peak.class} as in ${peak.reference} (q = ${short(peak.q_value)}).`;
+    panel.say(
+      title,
+      change,
+      peak.absent_from &&
+        `It was never detected in ${peak.absent_from}, so this rests on the detection limit.`,
+      !details() && "Its values did not fit in the page: see cohort/matrix.tsv.",
     );
-    const traces = classes.flatMap((each, k) => {
-      const own = byClass.get(each);
-      const y = own.map((sample) => detail.heights[sample.place]);
+    if (!details()) return;
+    right.hidden = !details().candidates.name.length;
+    body.className = right.hidden ? "" : "split reversed";
+    const classes = inGroups(samples, (sample) => sample.class);
+    const values = classes.map(([, own]) => own.map((sample) => details().heights[sample.$place]));
+    const traces = classes.flatMap(([each, own], k) => {
+      const [y, color] = [values[k], groupColour(each)];
+      const box = { type: "box", x0: k, y, width: 0.55, boxpoints: false, hoverinfo: "skip" };
+      const hovertext = own.map((sample) => tip(sample.sample));
       return [
-        {
-          type: "box",
-          x0: k,
-          y,
-          width: 0.55,
-          boxpoints: false,
-          line: { color: colour(k), width: 1 },
-          fillcolor: `${colour(k)}18`,
-          hoverinfo: "skip",
-        },
+        { ...box, line: { color, width: 1 }, fillcolor: `${color}18` },
         dots(
           own.map((_, i) => k + 0.4 * jitter(i)),
           y,
-          { color: colour(k), size: own.length > 80 ? 4 : 6 },
-          { hovertext: own.map((sample) => tip(sample.sample)) },
+          { color, size: own.length > 80 ? 4 : 6 },
+          { hovertext },
         ),
       ];
     });
-    plot.draw(traces, {
-      showlegend: false,
-      margin: { l: 10, r: 14, t: 8, b: 10 },
-      xaxis: nameAxis(classes),
-      yaxis: axis("Height"),
+    const names = classes.map(([each, own], k) => {
+      const seen = values[k].filter((value) => value != null).length;
+      return seen < own.length ? `${each} (${seen}/${own.length})` : each;
     });
-    Plotly.Plots.resize(plot);
-  };
-}
-
-function drawVolcano(section, peaks, significant, select) {
-  const tested = peaks.filter((peak) => peak.p_value != null && peak.log2_fold_change != null);
-  if (!tested.length) return;
-  const others = [...new Set(tested.map((peak) => peak.class))];
-  const against = `${others.length === 1 ? others[0] : "the most different class"} over ${tested[0].reference}`;
-  const panel = card(
-    section,
-    "half",
-    "Differences",
-    `Coloured peaks differ at q ≤ ${significant}. Click one to see it.`,
-  );
-  const color = tested.map((peak) =>
-    peak.q_value > significant ? GREY : peak.log2_fold_change > 0 ? RED : BLUE,
-  );
-  const trace = dots(
-    tested.map((peak) => peak.log2_fold_change),
-    tested.map((peak) => -Math.log10(Math.max(peak.p_value, 1e-300))),
-    { color, size: tested.length > 1000 ? 4 : 7, line: { width: 0 } },
-    {
-      customdata: tested.map((peak) => peak.place),
-      hovertext: tested.map(peakTip),
-    },
-  );
-  figure(panel, 370, (place) => select(peaks[place])).draw([trace], {
-    xaxis: axis(`log2 fold change, ${against}`),
-    yaxis: axis("−log10 p", { rangemode: "tozero" }),
-    shapes: [guide("x", 0)],
+    await plot.draw([title, change], traces, {
+      showlegend: false,
+      xaxis: nameAxis("Class", names),
+      yaxis: axis(data.measure),
+    });
   });
 }
 
-function drawComponents(section, components, samples, classes) {
-  if (!components) return;
-  const panel = card(
-    section,
-    "half",
-    "Principal components",
-    "Of the square roots of the heights. Samples should not gather by batch.",
-  );
-  const hasBatches = new Set(samples.map((sample) => sample.batch)).size > 1;
-  if (hasBatches)
-    panel.append(el("div.controls", field("Colour by", choice(["class", "batch"], draw))));
-  const plot = figure(panel, hasBatches ? 330 : 370);
-
-  function draw(key) {
-    const groups = groupBy(samples, (sample) => sample[key] ?? "none");
-    const traces = (key === "class" ? classes : [...groups.keys()]).map((name, k) => {
-      const own = groups.get(name);
-      const [x, y] = components.scores.map((scores) => own.map((sample) => scores[sample.place]));
-      const hovertext = own.map((sample) => tip(sample.sample, sample.class, sample.batch));
-      return dots(
-        x,
-        y,
-        { color: colour(k), symbol: symbol(k), size: samples.length > 300 ? 5 : 8 },
-        { name: clipped(name), hovertext },
-      );
-    });
-    const [xaxis, yaxis] = components.shares.map((share, k) =>
-      axis(`Component ${k + 1} (${percent(share)})`),
+function drawVolcano(section, data, peaks, contrast, reveal) {
+  const caption = `Those that differ at q ≤ ${data.significant} have the colour of the class in which they are higher. Click one to see it.`;
+  const panel = card(section, "half", "Differences", caption, "volcano");
+  const plot = figure(panel, "contrast.volcano", 370, reveal);
+  watch(async () => {
+    const tested = peaks().filter((peak) => peak.p_value != null && peak.log2_fold_change != null);
+    panel.hidden = !tested.length;
+    if (panel.hidden) return;
+    const higher = (peak) => (peak.log2_fold_change > 0 ? peak.class : peak.reference);
+    const kind = (peak) => (differenceColour(peak, data.significant) ? higher(peak) : null);
+    const traces = inGroups(tested, kind).map(([name, own]) =>
+      dots(
+        pluck(own, "log2_fold_change"),
+        own.map((peak) => -Math.log10(Math.max(peak.p_value, 1e-300))),
+        { color: groupColour(name), size: tested.length > 1000 ? 4 : 7, line: { width: 0 } },
+        {
+          name: name === null ? "no difference shown" : `higher in ${clipped(name)}`,
+          customdata: pluck(own, "peak"),
+          hovertext: own.map(peakTip),
+        },
+      ),
     );
-    plot.draw(traces, { xaxis, yaxis, showlegend: traces.length <= 12 });
-  }
-  draw("class");
+    await plot.draw(`Differences: ${contrast()}`, traces, {
+      xaxis: axis(`log2 fold change, ${contrast()}`),
+      yaxis: axis("−log10 p", { rangemode: "tozero" }),
+      shapes: [guide("x", 0)],
+    });
+  });
+}
+
+function drawMeanSpectra(section, spectra, peaks, reveal) {
+  if (!spectra.length) return;
+  const caption =
+    "After processing. Marks below are the peaks, dark if named. Drag to zoom; click a mark to see its peak.";
+  const plot = figure(card(section, "wide", "Mean spectra", caption), "means", 320, reveal);
+  const traces = spectra.map((each) => {
+    const line = { color: groupColour(each.class), width: 1 };
+    return curve(each.mz, each.intensity, line.color, {
+      name: clipped(each.class),
+      line,
+      opacity: 0.85,
+    });
+  });
+  const marks = dots(
+    pluck(peaks, "mz"),
+    peaks.map(() => 0),
+    {
+      symbol: "triangle-up",
+      color: peaks.map((peak) => (peak.protein ? INK : GREY)),
+      line: { width: 0 },
+    },
+    {
+      yaxis: "y2",
+      showlegend: false,
+      customdata: pluck(peaks, "peak"),
+      hovertext: peaks.map(peakTip),
+    },
+  );
+  watch(() =>
+    plot.draw("Mean spectra", [...traces, marks], {
+      xaxis: axis("m/z", { anchor: "y2", showgrid: false, tickformat: "~f" }),
+      yaxis: axis("Intensity", { domain: [0.06, 1], rangemode: "tozero" }),
+      yaxis2: { domain: [0, 0.05], visible: false, fixedrange: true },
+    }),
+  );
 }

@@ -1,119 +1,80 @@
 // One fit of isotope envelopes, with its components and residuals.
 "use strict";
 
-function fitViewer(section, data, spots) {
-  const panel = card(section, "wide", "Fit", " ");
-  const [controls, missing] = [el("div.controls"), el("p.note")];
-  panel.id = "fit";
-  panel.append(controls, missing);
-  const plot = figure(panel, 400);
+async function fitViewer(section, data, spots, chosen) {
+  const panel = card(section, "wide", "Fit", "", "fit");
   const spotOf = new Map(spots.map((spot) => [spot.spectrum, spot]));
-  const fits = data.drawn.map(([spectrum, targets], place) => ({
-    spot: spotOf.get(spectrum),
-    targets,
-    place,
-  }));
-  const bySample = groupBy(
-    fits.filter((fit) => fit.spot),
-    (fit) => fit.spot.sample,
-  );
+  const held = (await loadRows("windows")).filter((fit) => spotOf.has(fit.spectrum));
+  const bySample = groupBy(held, (fit) => spotOf.get(fit.spectrum).sample);
+  const holds = (fit) => fit.targets.includes(chosen().target);
+  // A standard is usually in its native's window; the other windows of the sample follow.
+  const fits = derived(() => {
+    const own = bySample.get(chosen()?.sample) ?? [];
+    return own.some(holds) ? own.toSorted((a, b) => holds(b) - holds(a)) : [];
+  });
+  const place = ({ spectrum }) => spotOf.get(spectrum).spot || baseName(spotOf.get(spectrum).file);
+  const name = (fit) => [fit.fit, `${place(fit)}: ${fit.targets.join(", ")}`];
+  const inSpot = (fit) => holds(fit) && String(fit.spectrum) === recall("quantity.spectrum");
+  const windows = choice("quantity.fit", "Spectrum and window", () => fits().map(name), {
+    fallback: () => String(fits().find(inSpot)?.fit),
+  });
+  panel.append(el("div.controls", windows));
+  const plot = figure(panel, "quantity.fit.view", 400);
 
-  async function draw({ place }) {
-    const fit = await loadItem("fits", place);
-    const mz = fromSteps(fit.mzSteps, 1e-4);
-    const [observed, baseline, ...components] = fit.curveSteps.map((steps) =>
-      fromSteps(steps, fit.unit),
-    );
-    const fitted = baseline.map((base, i) => components.reduce((sum, each) => sum + each[i], base));
-    const envelopes = components.flatMap((each, k) => {
-      const name = `${clipped(fit.ions[k], 60)}: ${fit.areas[k] == null ? "" : short(fit.areas[k])}${fit.statuses[k] === "ok" ? "" : ` (${fit.statuses[k]})`}`;
-      const fill = {
-        name,
-        fill: "tonexty",
-        fillcolor: `${colour(k)}55`,
-        line: { color: colour(k), width: 2 },
-        hoverinfo: "skip",
-      };
-      const floor = curve(mz, baseline, GREY, {
-        line: { width: 0 },
-        showlegend: false,
-        hoverinfo: "skip",
-      });
-      return [
-        floor,
-        curve(
-          mz,
-          each.map((height, i) => height + baseline[i]),
-          colour(k),
-          fill,
-        ),
-      ];
+  watch(async () => {
+    const [row, window] = [chosen(), fits().find((fit) => String(fit.fit) === windows.get())];
+    const fit = window && (await loadDetails("fits", window.fit));
+    [panel.hidden, plot.hidden] = [!row, !fit];
+    if (!row) return;
+    const isOwn = !window || holds(window);
+    const title = `${isOwn ? row.target : window.targets.join(", ")} in ${row.sample}`;
+    const meaning = isOwn && data.statuses[row.status];
+    if (!fit) {
+      const isLeftOut = window || (held.length < data.fits && row.r_squared != null);
+      if (!isLeftOut) return panel.say(title, meaning, "There is no fit to draw.");
+      const command = plotCommand({ sample: row.sample, target: row.target });
+      return panel.say(title, meaning, "Its fit did not fit in the page. To draw it:", command);
+    }
+    const quality = `${place(window)}${fit.r_squared == null ? "" : `, R² ${fit.r_squared.toFixed(4)}`}.`;
+    panel.say(title, meaning, quality, "The legend gives each envelope's area.");
+    await plot.draw([title, quality], fitTraces(fit), {
+      xaxis: axis("m/z", { anchor: "y2", showgrid: false, hoverformat: ".4f" }),
+      yaxis: axis("Intensity", { domain: [0.27, 1], rangemode: "tozero" }),
+      yaxis2: axis("Residual", {
+        domain: [0, 0.21],
+        zeroline: true,
+        zerolinecolor: GREY,
+        nticks: 4,
+        fixedrange: true,
+      }),
     });
-    const residuals = observed.map((height, i) => height - fitted[i]);
-    plot.draw(
-      [
-        ...envelopes,
-        curve(mz, baseline, GREY, {
-          name: "baseline",
-          line: { color: GREY, width: 1.5, dash: "dot" },
-        }),
-        curve(mz, fitted, INK, { name: "fit", line: { color: INK, width: 0.6 } }),
-        dots(
-          mz,
-          observed,
-          { color: INK, size: mz.length > 100 ? 3.5 : 5, opacity: 0.55 },
-          { name: "measured", hoverinfo: "x+y" },
-        ),
-        curve(mz, residuals, GREY, {
-          yaxis: "y2",
-          showlegend: false,
-          line: { color: "#5c6b7a", width: 1 },
-        }),
-      ],
-      {
-        xaxis: axis("m/z", { anchor: "y2", showgrid: false, hoverformat: ".4f" }),
-        yaxis: axis("Intensity", { domain: [0.27, 1] }),
-        yaxis2: axis("Residual", {
-          domain: [0, 0.21],
-          zeroline: true,
-          zerolinecolor: GREY,
-          nticks: 4,
-        }),
-      },
-    );
-    panel
-      .querySelector(".caption")
-      .append(
-        fit.r_squared == null
-          ? ""
-          : ` R² ${fit.r_squared.toFixed(4)}; the legend gives each envelope's area.`,
-      );
-  }
+  });
+}
 
-  return async (row, spectrum) => {
-    // A standard is usually in its native's window; the other windows of the sample follow.
-    const own = (bySample.get(row.sample) ?? []).toSorted(
-      (a, b) => b.targets.includes(row.target) - a.targets.includes(row.target),
-    );
-    const wanted = own.filter((fit) => fit.targets.includes(row.target));
-    const caption = () => (panel.querySelector(".caption").textContent = data.statuses[row.status]);
-    panel.querySelector("h2").textContent = `${row.target} in ${row.sample}`;
-    caption();
-    [plot.hidden, missing.hidden] = [!wanted.length, wanted.length > 0];
-    missing.textContent =
-      data.drawn.length < data.fits && row.r_squared != null
-        ? `The page holds ${whole(data.drawn.length)} of ${whole(data.fits)} fits. To draw this one: pepbayes plot DIR --sample SAMPLE --target TARGET -o fit.svg`
-        : "There is no fit to draw.";
-    const name = ({ spot, targets }) => `${spot.spot || spot.file}: ${targets.join(", ")}`;
-    const windows = choice(
-      own.map((fit) => [fit, name(fit)]),
-      (fit) => (caption(), draw(fit)),
-    );
-    controls.replaceChildren(
-      ...(wanted.length && own.length > 1 ? [field("Spectrum and window", windows)] : []),
-    );
-    if (!wanted.length) return;
-    windows.choose(wanted.find((fit) => fit.spot.spectrum === spectrum) ?? wanted[0]);
-    await draw(windows.chosen());
-  };
+function fitTraces(fit) {
+  const mz = fromSteps(fit.mzSteps, 1e-5);
+  const [observed, baseline, ...components] = fit.curveSteps.map((steps) =>
+    fromSteps(steps, fit.unit),
+  );
+  const fitted = baseline.map((base, i) => components.reduce((sum, each) => sum + each[i], base));
+  const envelopes = components.map((heights, k) => {
+    const [area, status] = [fit.areas[k], fit.statuses[k]];
+    const name = `${clipped(fit.ions[k], innerWidth < 600 ? 24 : 60)}: ${area == null ? "" : short(area)}${status === "ok" ? "" : ` (${status})`}`;
+    const outline = [...heights.map((height, i) => height + baseline[i]), ...baseline.toReversed()];
+    const style = { name, fill: "toself", fillcolor: `${colour(k)}55`, hoverinfo: "skip" };
+    return curve([...mz, ...mz.toReversed()], outline, colour(k), style);
+  });
+  const points = { color: INK, size: mz.length > 100 ? 3.5 : 5, opacity: 0.55 };
+  const residuals = observed.map((height, i) => height - fitted[i]);
+  return [
+    ...envelopes,
+    curve(mz, baseline, GREY, { name: "baseline", line: { color: GREY, width: 1.5, dash: "dot" } }),
+    curve(mz, fitted, INK, { name: "fit", line: { color: INK, width: 0.6 } }),
+    dots(mz, observed, points, { name: "measured", hoverinfo: "x+y" }),
+    curve(mz, residuals, GREY, {
+      yaxis: "y2",
+      showlegend: false,
+      line: { color: "#5c6b7a", width: 1 },
+    }),
+  ];
 }

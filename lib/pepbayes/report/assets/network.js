@@ -34,203 +34,202 @@ function rings(centre, edges) {
   return places;
 }
 
-/** Adds the panel, and gives the function that tells it which peak is chosen. */
-function networkViewer(section, data, peaks, select) {
-  const edges = toRows(data.edges);
-  const panel = card(
-    section,
-    "wide",
+function networkViewer(section, data, edges, peaks, chosen, reveal) {
+  const panel = card(section, "wide", "Network", "The data support no arc.", "network");
+  if (!edges.length) return;
+  panel.say(
     "Network",
-    edges.length
-      ? "Peaks whose heights depend on one another. A thick line has more bootstrap support, an arrow a direction that the data fix, and a dotted line joins charges of one protein. Drag to zoom; click a peak to see it."
-      : "The data support no arc.",
+    partly(edges, "arcs", "cohort/edges.tsv"),
+    `A line joins ${data.noun}s that depend on one another: thick with more bootstrap support, with an arrow if the data fix its direction.`,
+    edges.some((edge) => edge.kind === "alias") && "A dotted line joins charges of one protein.",
+    edges.some((edge) => edge.distance === 1) && "A green line joins known partners.",
+    `A ${data.noun} that differs at q ≤ ${data.significant} has the colour of the class in which it is higher. Click one to see it.`,
   );
-  panel.id = "network";
-  if (!edges.length) return () => {};
-  const everything = new Map(Object.entries(data.nodes));
-  const view = choice(
-    [
-      ["all", "the whole network"],
-      ["class", "around the class"],
-      ["peak", "around the chosen peak"],
-    ],
-    draw,
+  const everything = new Map(data.nodes.map(([name, ...place]) => [name, place]));
+  const views = [
+    ["all", "the whole network"],
+    ["class", "around the class"],
+    ["peak", `around the chosen ${data.noun}`],
+  ];
+  const isCrowded = everything.size > 120 && everything.has("class");
+  const view = choice("network", "Show", views, { fallback: () => (isCrowded ? "class" : "all") });
+  // The slider shares its key with the filter of the table of arcs.
+  const slider = { type: "range", min: 0, max: 1, step: 0.05, fallback: "0" };
+  const support = entry("arcs.support", "Least support", slider);
+  const least = el("span");
+  panel.append(el("div.controls", view, support, least));
+  const byName = derived(() => new Map(peaks().map((peak) => [peak.peak, peak])));
+  const plot = figure(
+    panel,
+    "network",
+    everything.size > 12 ? 560 : 340,
+    (name) => byName().has(name) && reveal(name),
   );
-  const support = el("input", {
-    type: "range",
-    min: 0,
-    max: 1,
-    step: 0.05,
-    value: 0,
-    oninput: draw,
-  });
-  const [least, key] = [el("span"), el("span.caption")];
-  if (everything.size > 120 && everything.has("class")) view.choose("class");
-  panel.append(
-    el("div.controls", field("Show", view), field("Least support", [support, least]), key),
-  );
-  const plot = figure(panel, everything.size > 12 ? 560 : 340, (name) => select(peaks.get(name)));
-  let chosen;
+  listArcs(panel, edges, byName);
 
-  function draw() {
-    least.textContent = Number(support.value).toFixed(2);
-    let shown = edges.filter((edge) => (edge.support ?? 1) >= Number(support.value));
-    const places =
-      view.chosen() === "all"
-        ? everything
-        : rings(view.chosen() === "class" ? "class" : chosen.peak, shown);
-    shown = shown.filter((edge) => places.has(edge.parent) && places.has(edge.child));
-    const styles = groupBy(shown, (edge) =>
-      edge.kind === "alias" ? 0 : 1 + Math.floor(2.99 * (edge.support ?? 0.5)),
-    );
-    const along = (edge, side, share) =>
-      (1 - share) * places.get(edge.parent)[side] + share * places.get(edge.child)[side];
-    const lines = [...styles].map(([style, some]) => ({
-      ...Object.fromEntries(
-        ["x", "y"].map((name, side) => [
-          name,
-          some.flatMap((edge) => [along(edge, side, 0), along(edge, side, 1), null]),
-        ]),
-      ),
-      mode: "lines",
-      hoverinfo: "skip",
-      line: {
-        color: style > 1 ? "#aeb8c3" : "#bfc7d0",
-        width: [1.5, 0.7, 1.4, 2.4][style],
-        dash: style ? "solid" : "dot",
-      },
-    }));
-    // Two points an arc: the second is an arrowhead that points away from the first.
-    const heads = dots(
-      ...[0, 1].map((side) =>
-        shown.flatMap((edge) => [along(edge, side, 0.4), along(edge, side, 0.6)]),
-      ),
-      {
-        symbol: "arrow",
-        angleref: "previous",
-        color: "#6d7b89",
-        opacity: 1,
-        size: shown.flatMap((edge) => [
-          0,
-          edge.directed && edge.kind !== "alias" ? (places.size > 150 ? 6 : 11) : 0,
-        ]),
-      },
-      { hovertext: shown.flatMap((edge) => Array(2).fill(edgeTip(edge))) },
-    );
+  watch(() => {
+    least.textContent = (support.number() ?? 0).toFixed(2);
+    const strong = edges.filter((edge) => (edge.support ?? 1) >= support.number());
+    const centre = view.get() === "peak" ? (chosen()?.peak ?? "class") : "class";
+    const places = view.get() === "all" ? everything : rings(centre, strong);
+    const arcs = strong.filter((edge) => places.has(edge.parent) && places.has(edge.child));
     const ranges = [0, 1].map((side) =>
       padded(
         [...places.values()].map((place) => place[side]),
         0.07,
       ),
     );
-    const nodes = { ...nodeTrace(places), text: labelsOf(places, ranges) };
+    const nodes = nodeTrace(places, byName(), chosen(), data.significant);
+    const sizes = [plot.clientWidth, everything.size > 12 ? 560 : 340];
+    const scales = (plot.zoom() ?? ranges).map(([low, high], side) => sizes[side] / (high - low));
+    nodes.text = nodeLabels(places, byName(), chosen(), scales);
     const [xaxis, yaxis] = ranges.map((range) => ({ visible: false, range }));
-    const margin = { l: 10, r: 10, t: 10, b: 10 };
-    plot.draw([...lines, heads, nodes], { showlegend: false, margin, xaxis, yaxis });
-    plot.removeAllListeners("plotly_relayout");
-    plot.on("plotly_relayout", () => {
-      const zoomed = [plot.layout.xaxis.range, plot.layout.yaxis.range];
-      Plotly.restyle(plot, { text: [labelsOf(places, zoomed)] }, plot.data.length - 1);
+    const title = view.get() === "all" ? "The network" : `The network around ${centre}`;
+    return plot.draw(title, [...arcTraces(arcs, places), nodes], {
+      showlegend: false,
+      xaxis,
+      yaxis,
     });
-  }
+  });
+}
 
-  /** The nodes with room at this zoom get labels: the class, the chosen peak, named ones first. */
-  function labelsOf(places, ranges) {
-    const sizes = [plot.clientWidth, plot.clientHeight];
-    const scales = ranges.map(([low, high], side) => sizes[side] / (high - low));
-    const gene = (peak) => (peak?.gene && (peak.probability ?? 1) >= 0.5 ? peak.gene : null);
-    const rank = (name, peak = peaks.get(name)) =>
-      !peak ? 0 : peak === chosen ? 1 : gene(peak) ? 2 : 3;
-    const [taken, labels] = [[], new Map()];
-    for (const name of [...places.keys()].sort((a, b) => rank(a) - rank(b))) {
-      const named = gene(peaks.get(name));
-      const brief = name.replace(/^(\d{4,}\.\d)\d+$/, (mz) => Number(mz).toFixed(1));
-      const lines = [named, (!named || brief.length <= 9) && brief]
-        .filter(Boolean)
-        .map((text) => text.slice(0, 18));
-      const [x, y] = places.get(name).map((value, side) => value * scales[side]);
-      const box = {
-        x,
-        y,
-        width: 7.5 * Math.max(...lines.map((text) => text.length)),
-        height: 15 * lines.length,
-      };
-      const overlaps = (other) =>
-        Math.abs(other.x - x) < (other.width + box.width) / 2 &&
-        Math.abs(other.y - y) < Math.max(other.height, box.height);
-      if (taken.some(overlaps)) continue;
-      taken.push(box);
-      labels.set(
-        name,
-        lines
-          .map((text, k) => (k === 0 && rank(name) < 3 ? `<b>${plain(text)}</b>` : plain(text)))
-          .join("<br>"),
+function arcTraces(arcs, places) {
+  const along = (edge, side, share) =>
+    (1 - share) * places.get(edge.parent)[side] + share * places.get(edge.child)[side];
+  const style = (edge) => ({
+    color: edge.distance === 1 ? "#1b8a6b" : "#b4bec8",
+    width: edge.kind === "alias" ? 1.5 : [0.7, 1.4, 2.4][Math.floor(2.99 * (edge.support ?? 0.5))],
+    dash: edge.kind === "alias" ? "dot" : "solid",
+  });
+  const lines = [...groupBy(arcs, (edge) => Object.values(style(edge)).join()).values()].map(
+    (some) => {
+      const [x, y] = [0, 1].map((side) =>
+        some.flatMap((edge) => [along(edge, side, 0), along(edge, side, 1), null]),
       );
-    }
-    return [...places.keys()].map((name) => labels.get(name) ?? "");
-  }
+      return curve(x, y, null, { line: style(some[0]), hoverinfo: "skip" });
+    },
+  );
+  // Two points an arc: the second is an arrowhead that points away from the first.
+  const head = (edge) =>
+    edge.directed && edge.kind !== "alias" ? (places.size > 150 ? 6 : 11) : 0;
+  const heads = dots(
+    ...[0, 1].map((side) =>
+      arcs.flatMap((edge) => [along(edge, side, 0.4), along(edge, side, 0.6)]),
+    ),
+    {
+      symbol: "arrow",
+      angleref: "previous",
+      color: "#6d7b89",
+      opacity: 1,
+      size: arcs.flatMap((edge) => [0, head(edge)]),
+    },
+    { hovertext: arcs.flatMap((edge) => Array(2).fill(edgeTip(edge))) },
+  );
+  return [...lines, heads];
+}
 
-  function nodeTrace(places) {
-    const names = [...places.keys()];
-    const few = names.length <= 80;
-    const fill = (peak) =>
-      !peak
+/** Features are circles; the class and the covariates are squares. */
+function nodeTrace(places, peaks, chosen, significant) {
+  const names = [...places.keys()];
+  const fill = (name) =>
+    peaks.has(name)
+      ? (differenceColour(peaks.get(name), significant) ?? "#dfe5eb")
+      : name === "class"
         ? INK
-        : !(peak.q_value != null && peak.q_value <= data.significant)
-          ? "#dfe5eb"
-          : peak.log2_fold_change > 0
-            ? RED
-            : BLUE;
-    const ring = (name) => peaks.get(name) === chosen;
-    key.textContent = `Red is higher than in ${chosen.reference ?? "the reference"} and blue lower, at q ≤ ${data.significant}.`;
-    return dots(
-      ...[0, 1].map((side) => names.map((name) => places.get(name)[side])),
-      {
-        opacity: 1,
-        color: names.map((name) => fill(peaks.get(name))),
-        size: names.map((name) => (peaks.has(name) ? (few ? 15 : 9) : 22)),
-        symbol: names.map((name) => (peaks.has(name) ? "circle" : "square")),
-        line: {
-          color: names.map((name) => (ring(name) ? "#e07b1a" : "#5c6b7a")),
-          width: names.map((name) => (ring(name) ? 3.5 : 1)),
-        },
+        : GREY;
+  const isChosen = (name) => name === chosen?.peak;
+  return dots(
+    ...[0, 1].map((side) => names.map((name) => places.get(name)[side])),
+    {
+      opacity: 1,
+      color: names.map(fill),
+      size: names.map((name) =>
+        peaks.has(name) ? (names.length <= 80 && innerWidth > 600 ? 15 : 9) : 20,
+      ),
+      symbol: names.map((name) => (peaks.has(name) ? "circle" : "square")),
+      line: {
+        color: names.map((name) => (isChosen(name) ? INK : "#5c6b7a")),
+        width: names.map((name) => (isChosen(name) ? 3.5 : 1)),
       },
-      {
-        mode: "markers+text",
-        textposition: "bottom center",
-        textfont: { size: 11 },
-        customdata: names,
-        hovertext: names.map((name) => (peaks.has(name) ? peakTip(peaks.get(name)) : plain(name))),
-      },
+    },
+    {
+      mode: "markers+text",
+      textposition: "bottom center",
+      textfont: { size: 11 },
+      customdata: names,
+      hovertext: names.map((name) => (peaks.has(name) ? peakTip(peaks.get(name)) : plain(name))),
+    },
+  );
+}
+
+const sureGene = (peak) => ((peak?.probability ?? 1) >= 0.5 ? peak?.gene : null);
+
+/** The nodes with room at these pixels a unit get labels: the class, the chosen and the named first. */
+function nodeLabels(places, peaks, chosen, scales) {
+  const rank = (name, peak = peaks.get(name)) =>
+    !peak ? 0 : peak === chosen ? 1 : sureGene(peak) ? 2 : 3;
+  const [taken, labels] = [[], new Map()];
+  for (const name of [...places.keys()].sort((a, b) => rank(a) - rank(b))) {
+    const gene = sureGene(peaks.get(name));
+    const isMz = /^[\d.]{1,10}$/.test(name);
+    const lines = [gene, (!gene || isMz) && name].filter(Boolean).map((text) => text.slice(0, 18));
+    const [x, y] = places.get(name).map((value, side) => value * scales[side]);
+    const box = { x, y, width: 7.5 * largest(pluck(lines, "length")), height: 15 * lines.length };
+    const overlaps = (other) =>
+      Math.abs(other.x - x) < (other.width + box.width) / 2 &&
+      Math.abs(other.y - y) < Math.max(other.height, box.height);
+    if (taken.some(overlaps)) continue;
+    taken.push(box);
+    const styled = lines.map((text, k) =>
+      k === 0 && rank(name) < 3 ? `<b>${plain(text)}</b>` : plain(text),
     );
+    labels.set(name, styled.join("<br>"));
   }
-  return (peak) => ((chosen = peak), draw());
+  return [...places.keys()].map((name) => labels.get(name) ?? "");
 }
 
 function padded(values, share) {
-  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const [low, high] = [smallest(values), largest(values)];
   return [low - share * (high - low || 1), high + share * (high - low || 1)];
 }
 
 function edgeTip(edge) {
-  const facts = [
-    ["support", "support"],
-    ["log_bayes_factor", "log Bayes factor"],
-    ["correlation", "correlation"],
-  ];
-  const known = facts
-    .filter(([key]) => edge[key] != null)
-    .map(([key, name]) => `${name} ${short(edge[key])}`);
-  return tip(`${edge.parent} ${edge.directed ? "→" : "—"} ${edge.child}`, ...known);
+  const known = ["support", "log_bayes_factor", "correlation"]
+    .filter((key) => edge[key] != null)
+    .map((key) => `${spaced(key).replace("bayes", "Bayes")} ${short(edge[key])}`);
+  return tip(
+    `${edge.parent} ${edge.directed ? "→" : "—"} ${edge.child}`,
+    ...known,
+    edge.path?.join(" — "),
+  );
 }
 
-function peakTip(peak) {
-  const name =
-    peak.protein &&
-    `${peak.protein}${peak.probability == null ? "" : ` (${peak.probability.toFixed(2)})`}`;
-  const change =
-    peak.q_value != null &&
-    peak.log2_fold_change != null &&
-    `log2 fold change ${short(peak.log2_fold_change)}, q ${short(peak.q_value)}`;
-  return tip(peak.peak, name, change);
+/** The arcs as a table, which is also the keyboard's way through the network. */
+function listArcs(panel, edges, byName) {
+  const node = (name) => {
+    const peak = byName().get(name);
+    if (!peak) return name;
+    return el(
+      "span",
+      link("cohort", { peak: name, at: "peak" }, tail(name)),
+      sureGene(peak) && aside(sureGene(peak)),
+    );
+  };
+  const known = (path, edge) =>
+    edge.distance === 1 ? el("strong", "known partners") : path.join(" — ");
+  const columns = [
+    ["parent", "From", node],
+    ["child", "To", node],
+    ["support", "Support", meter],
+    ["log_bayes_factor", "log Bayes factor", short],
+    ["correlation", "Correlation", fixed(2)],
+    ["kind", "Kind"],
+    ["path", "In the massome", known, "words"],
+  ];
+  table(panel, "arcs", columns, {
+    rows: edges,
+    pageSize: 5,
+    search: "Search arcs",
+    searchAlso: ["genes"],
+  });
 }

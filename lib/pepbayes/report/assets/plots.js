@@ -1,22 +1,23 @@
-// Figures, in one style. Plotly reads tags in any text, so users' text must pass through `plain`.
+// The parts of figures, in one style. Plotly reads tags in any text, so users' text must pass
+// through `plain`.
 "use strict";
 
 const [BLUE, RED, GREY, INK, GRID] = ["#1f6fb2", "#c8412f", "#a7b1bb", "#1c2733", "#edf0f3"];
-const PALETTE = [
-  BLUE,
-  "#e07b1a",
-  "#1b9a77",
-  "#b0509e",
-  "#7a62c9",
-  "#55aee0",
-  "#8c6d31",
-  RED,
-  "#7f9a1e",
-  "#5c6b7a",
-];
 const SYMBOLS = ["circle", "diamond", "square", "triangle-up"];
-const colour = (k) => PALETTE[k % PALETTE.length];
-const symbol = (k) => SYMBOLS[Math.floor(k / PALETTE.length) % SYMBOLS.length];
+
+/** The page's colours, and its groups in the order in which they take them. */
+const palette = { colours: [], groups: [] };
+const loadPalette = async () => Object.assign(palette, await load("page"));
+const colour = (k) => palette.colours[k % palette.colours.length];
+const symbol = (k) => SYMBOLS[Math.floor(k / palette.colours.length) % SYMBOLS.length];
+/** A group, class or role has one colour in every figure of every tab. */
+const groupColour = (name) => colour(palette.groups.indexOf(name)) ?? GREY;
+
+/** The [name, rows] of each group, in the page's order. */
+function inGroups(rows, key) {
+  const place = ([name]) => palette.groups.indexOf(name);
+  return [...groupBy(rows, key)].sort((a, b) => place(a) - place(b));
+}
 
 const plain = (text) =>
   String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -25,54 +26,12 @@ const clipped = (text, length = 28) =>
 /** The lines of a tooltip. */
 const tip = (...lines) => lines.filter(Boolean).map(plain).join("<br>");
 
-let plotlyReady;
-function loadPlotly() {
-  plotlyReady ??= unpack("plotly").then((code) =>
-    document.head.append(el("script", { textContent: code })),
-  );
-  return plotlyReady;
-}
-
-/** A place for a figure; its `draw(traces, layout)` may be called again and again. */
-function figure(parent, height = 300, onClick) {
-  const element = el("div.figure", { style: { height: `${height}px` } });
-  parent.append(element);
-  element.draw = (traces, layout = {}) => {
-    const first = !element.data;
-    const full = {
-      height,
-      margin: { l: 10, r: 14, t: 30, b: 10 },
-      font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
-      hovermode: "closest",
-      hoverlabel: { bgcolor: "#fff", bordercolor: GREY, font: { color: INK } },
-      modebar: {
-        orientation: "v",
-        bgcolor: "rgba(255,255,255,0.8)",
-        color: GREY,
-        activecolor: BLUE,
-      },
-      ...layout,
-    };
-    const buttons = [["toImage", "pan2d", "zoom2d", "resetScale2d"]];
-    const options = {
-      responsive: true,
-      displaylogo: false,
-      modeBarButtons: buttons,
-      toImageButtonOptions: { format: "svg" },
-    };
-    Plotly.react(element, traces, full, options);
-    if (first && onClick)
-      element.on(
-        "plotly_click",
-        ({ points }) => points[0].customdata != null && onClick(points[0].customdata),
-      );
-  };
-  return element;
-}
-
 function axis(title, more = {}) {
-  const lines = {
+  return {
+    title: { text: plain(title), standoff: 8 },
+    automargin: true,
+    exponentformat: "SI",
+    minexponent: 4,
     gridcolor: GRID,
     linecolor: GREY,
     showline: true,
@@ -80,62 +39,84 @@ function axis(title, more = {}) {
     ticks: "outside",
     tickcolor: GREY,
     ticklen: 4,
-  };
-  return {
-    title: { text: plain(title), standoff: 8 },
-    automargin: true,
-    exponentformat: "SI",
-    minexponent: 4,
-    ...lines,
     ...more,
   };
 }
 
-/** An axis of names at 0, 1, 2..., so that "001" is never read as a number. */
-function nameAxis(names, more = {}) {
-  const ticks = { tickvals: names.map((_, k) => k), ticktext: names.map((name) => clipped(name)) };
-  return axis("", { ...ticks, range: [-0.6, names.length - 0.4], showgrid: false, ...more });
+/** An axis of names at 0, 1, 2..., so that "001" is never read as a number. Too many go unnamed. */
+function nameAxis(title, names, more = {}, most = innerWidth < 600 ? 20 : 64) {
+  const some = names.length <= most ? names : [];
+  const ticks = { tickvals: some.map((_, k) => k), ticktext: some.map((name) => clipped(name)) };
+  return axis(title, { ...ticks, range: [-0.6, names.length - 0.4], showgrid: false, ...more });
 }
 
-const curve = (x, y, color, more = {}) => ({
-  x,
-  y,
-  mode: "lines",
-  line: { color, width: 1.6 },
-  hoverinfo: "x+y",
-  ...more,
-});
-const dots = (x, y, marker, more = {}) => ({
-  x,
-  y,
-  mode: "markers",
-  hoverinfo: "text",
-  marker: { size: 7, opacity: 0.85, ...marker },
-  ...more,
-});
+function curve(x, y, color, more = {}) {
+  return { x, y, mode: "lines", line: { color, width: 1.6 }, hoverinfo: "x+y", ...more };
+}
+
+function dots(x, y, marker, more = {}) {
+  const style = { size: 7, opacity: 0.85, ...marker };
+  return { x, y, mode: "markers", hoverinfo: "text", marker: style, ...more };
+}
+
+function bars(x, y, color, more = {}) {
+  return {
+    type: "bar",
+    x,
+    y,
+    marker: { color },
+    hoverinfo: more.hovertext ? "text" : "x+y",
+    ...more,
+  };
+}
+
+/** Error bars from the columns `key_low` and `key_high`. */
+function errorBars(rows, key, color) {
+  const reach = (end) => rows.map((row) => Math.abs((row[`${key}_${end}`] ?? row[key]) - row[key]));
+  return { array: reach("high"), arrayminus: reach("low"), color, thickness: 1, width: 0 };
+}
+
+const DASHED = { color: GREY, width: 1, dash: "dash" };
 
 /** A dashed line across the figure, at an "x" or a "y". */
 function guide(direction, value) {
   const other = direction === "x" ? "y" : "x";
-  const ends = {
-    [`${direction}0`]: value,
-    [`${direction}1`]: value,
-    [`${other}0`]: 0,
-    [`${other}1`]: 1,
-  };
+  const along = { [`${other}ref`]: "paper", [`${other}0`]: 0, [`${other}1`]: 1 };
   return {
     type: "line",
-    [`${other}ref`]: "paper",
-    ...ends,
-    line: { color: GREY, width: 1, dash: "dash" },
+    [`${direction}0`]: value,
+    [`${direction}1`]: value,
+    ...along,
+    line: DASHED,
   };
 }
 
-/** Running sums of whole steps, times a unit. */
-function fromSteps(steps, unit) {
-  let sum = 0;
-  return steps.map((step) => (sum += step) * unit);
-}
+const diagonal = () => ({ type: "line", x0: 0, y0: 0, x1: 1, y1: 1, line: DASHED });
+const UNIT_RANGE = () => ({ range: [-0.02, 1.02] });
 
 /** An even scatter in (-0.5, 0.5) that is the same each time. */
 const jitter = (k) => ((k * 0.618034) % 1) - 0.5;
+
+/**
+ * A mark for each sample, group by group, with its interval; open unless its status is "ok".
+ * Gives the traces, and the rows in the order of their places, which are their `customdata`.
+ */
+function sampleMarks(rows, key, chosen) {
+  const groups = inGroups(rows, (row) => row.group ?? row.role ?? "samples");
+  let place = 0;
+  const traces = groups.map(([name, own]) => {
+    const [x, color] = [own.map(() => place++), groupColour(name)];
+    const marker = {
+      color,
+      size: own.map((row) => (row === chosen ? 13 : 7)),
+      symbol: own.map((row) => (row.status === "ok" ? "circle" : "circle-open")),
+    };
+    return dots(x, pluck(own, key), marker, {
+      name: clipped(name),
+      customdata: x,
+      hovertext: own.map((row) => tip(row.sample, row[key] != null && short(row[key]), row.status)),
+      error_y: errorBars(own, key, color),
+    });
+  });
+  return [traces, groups.flatMap(([, own]) => own)];
+}

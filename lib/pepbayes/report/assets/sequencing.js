@@ -2,238 +2,239 @@
 "use strict";
 
 sections.sequencing = async (section) => {
-  const [data, columns, distinct] = await Promise.all([
+  const [data, rows, peptides, others, outcomes, recalibration] = await Promise.all([
     load("sequencing"),
-    load("peptides"),
-    load("distinct"),
-    loadPlotly(),
+    ...["peptides", "distinct", "otherPeptides", "files", "recalibration"].map(loadRows),
+    loadPalette(),
   ]);
-  const rows = toRows(columns);
-  data.drawn.forEach((row, place) => (rows[row].place = place));
-  for (const row of rows)
-    row.spectrum = row.scan ? `scan ${row.scan}` : row.title || `index ${row.index}`;
+  const files = distinct(pluck(outcomes, "file"));
+  const isBaseEnough = distinct(files.map(baseName)).length === files.length;
+  const file = (path) => tail(isBaseEnough ? baseName(path) : path);
+  const proteins = data.hasProteins ? proteinLinks : (names) => names.join(", ");
+  const error = (ppm, row) =>
+    ppm.toFixed(1) + (row.isotope_error ? ` (isotope ${row.isotope_error})` : "");
+  const peptide = ["peptide", "Peptide", null, "mono"];
+  const confidence = [
+    ["origin", "Origin", spaced, "nowrap"],
+    ["change", "Change", null, "nowrap"],
+    ["probability", "Probability", meter],
+    ["q_value", "q-value", short],
+  ];
+  const columns = [
+    ...confidence,
+    ["charge", "Charge"],
+    ["precursor_mz", "m/z", fixed(4)],
+    ["mass_error_ppm", "Error (ppm)", error],
+    ["retention_time", "Time (s)", fixed(0)],
+    ["proteins", "Proteins", proteins],
+    ["file", "File", file, "nowrap"],
+    ["scan", "Scan", null, "number"],
+    ["index", "Index"],
+    ["title", "Title", tail, "nowrap"],
+    ["status", "Status", flagged(data.statuses)],
+  ];
 
-  const caption = `${partly(rows.length, data.spectra, "spectra", "peptides.tsv")}The most probable come first. L stands for I or L.`;
-  const files = [...new Set(data.files.file)];
-  const base = (path) => path.split(/[\\/]/).pop();
-  const file = new Set(files.map(base)).size < files.length ? tail : (path) => tail(base(path));
-  const spectra = table(
-    card(section, "wide", "Spectra", caption),
-    [
-      ["peptide", "Peptide", null, "mono"],
-      ["probability", "Probability", meter],
-      ["q_value", "q-value", fixed(3)],
-      ["charge", "Charge"],
-      ["precursor_mz", "m/z", fixed(4)],
-      [
-        "mass_error_ppm",
-        "Error (ppm)",
-        (error, row) =>
-          error.toFixed(1) + (row.isotope_error ? ` (isotope ${row.isotope_error})` : ""),
-      ],
-      ["retention_time", "Time (s)", fixed(0)],
-      ["file", "File", file, "nowrap"],
-      ["spectrum", "Spectrum", tail, "nowrap"],
-      ["status", "Status"],
-    ],
-    {
-      rows,
-      pageSize: 8,
-      search: "Search peptides, files and scans",
-      onSelect: spectrumViewer(section, data),
-    },
-  );
+  const order =
+    "The confident and most probable come first. In a de novo peptide, L stands for I or L.";
+  const list = card(section, "wide", "Spectra", partly(rows, "spectra", "peptides.tsv") + order);
+  const spectra = table(list, "spectra", [peptide, ...columns], {
+    rows,
+    pageSize: 8,
+    search: "Search: PEPTIDE, scan 25, charge>2",
+    select: "spectrum",
+    id: spectrumId,
+  });
+  spectrumViewer(section, data, spectra.chosen);
   drawYield(section, data);
   drawMassErrors(section, data.errors);
-  drawIons(section, toRows(data.ions));
-  const choose = (row) => {
-    spectra.select(rows.find((each) => each.peptide === row.peptide));
-    section.scrollIntoView({ behavior: "smooth" });
-  };
+  drawAgreement(section, toRows(data.agreement));
+  listModifications(section, toRows(data.modifications));
+
   table(
     card(
       section,
       "wide",
       "Confident peptides",
-      partly(distinct.length, data.distinct, "peptides", "distinct_peptides.tsv"),
+      `${partly(peptides, "peptides", "distinct_peptides.tsv")}Each opens its best spectrum.`,
     ),
+    "peptides",
     [
-      ["peptide", "Peptide", null, "mono"],
-      ["probability", "Probability", meter],
+      ["peptide", "Peptide", (text, row) => spectrumLink(row, text), "mono"],
+      ...confidence,
       ["spectra", "Spectra"],
       ["samples", "Samples"],
-      ["proteins", "Proteins", (names) => names.join(", ")],
+      ["proteins", "Proteins", proteins],
     ],
-    {
-      rows: distinct,
-      search: "Search peptides and proteins",
-      onSelect: choose,
-      empty: "No peptide is confident.",
-    },
+    { rows: peptides, search: "Search peptides and proteins", empty: "No peptide is confident." },
   );
-  const outcomes = [
+  if (others.length) {
+    const open = (text, row) => {
+      const keys = { spectrum: spectrumId(row), "spectrum.peptide": answerId(row), at: "spectrum" };
+      return link("sequencing", keys, text);
+    };
+    const caption = `${partly(others, "peptides", "other_peptides.tsv")}Further peptides in mixed spectra.`;
+    table(
+      card(section, "wide", "Other peptides", caption),
+      "others",
+      [["peptide", "Peptide", open, "mono"], ...columns],
+      {
+        rows: others,
+        pageSize: 6,
+        search: "Search other peptides",
+      },
+    );
+  }
+  drawIons(section, toRows(data.ions));
+  listRecalibration(section, recalibration, file);
+  const counts = [
     ["file", "File", file],
     ["sample", "Sample"],
-    ["meaning", "Outcome"],
+    ["outcome", "Status", flagged(data.statuses)],
+    ["meaning", "Meaning", null, "words"],
     ["spectra", "Spectra", whole],
     ["confident", "Confident", whole],
   ];
-  table(card(section, "wide", "Files"), outcomes, { rows: toRows(data.files) });
-  await spectra.select(rows[0]);
-};
-
-/** Adds the panel for one spectrum, and gives the function that shows a row in it. */
-function spectrumViewer(section, data) {
-  const panel = card(section, "wide", "Spectrum", " ");
-  const [strip, left, right] = [el("div.residues"), el("div"), el("div")];
-  const body = el("div", strip, el("div.split.lopsided", left, right));
-  const missing = el("p.note");
-  panel.id = "spectrum";
-  panel.append(missing, body);
-  const mirror = figure(left, 390);
-  left.append(
-    el(
-      "p.caption",
-      "Up: the peaks (° less water, * less ammonia). Down: the b and y ions, pale if unseen.",
-    ),
-  );
-  let [detail, annotated] = [null, null];
-  const roots = el("input", {
-    type: "checkbox",
-    checked: true,
-    onchange: () => annotate(annotated),
+  table(card(section, "wide", "Files"), "files", counts, {
+    rows: outcomes,
+    search: "Search files",
   });
-  left.append(el("div.controls", el("label", roots, "Square-root scale")));
-
-  const annotate = (peptide) => {
-    annotated = peptide;
-    const mz = fromSteps(detail.mzSteps, 1e-4);
-    const fragments = peptide
-      ? matchFragments(peptide, mz, detail.intensity, data.tolerances[detail.instrument], data)
-      : [];
-    strip.replaceChildren(
-      ...(peptide
-        ? residueStrip(
-            peptide,
-            peptide === detail.alternatives[0] ? detail.residues : null,
-            fragments,
-          )
-        : []),
-    );
-    drawMirror(mirror, mz, detail.intensity, fragments, roots.checked);
-  };
-  const columns = [
-    ["peptide", "Alternatives", null, "mono"],
-    ["probability", "Probability", meter],
-  ];
-  const alternatives = table(right, columns, { onSelect: annotate, empty: "No peptide." });
-  const chain = figure(right, 190);
-
-  return async (row) => {
-    panel.querySelector("h2").textContent = row.peptide
-      ? `${row.peptide}, ${row.charge}+`
-      : `Not sequenced: ${row.status}`;
-    const caption = panel.querySelector(".caption");
-    caption.textContent = `${row.file}, index ${row.index}${row.title ? `, “${row.title}”` : ""}.`;
-    [body.hidden, missing.hidden] = [row.place === undefined, row.place !== undefined];
-    missing.textContent = `This spectrum's peaks did not fit in the page. To draw it: pepbayes plot DIR --index ${row.index} --file FILE -o spectrum.svg`;
-    if (body.hidden) return;
-    detail = await loadItem("spectra", row.place);
-    if (row.peptide) caption.append(" Under each residue is the chance that it is right.");
-    if (detail.stretch && detail.stretch !== row.peptide)
-      caption.append(` The sure part is ${detail.stretch}.`);
-    alternatives.setRows(detail.alternatives);
-    if (detail.alternatives.length) alternatives.select(detail.alternatives[0]);
-    else annotate(null);
-    const steps = detail.trace.map((_, k) =>
-      Math.round(((k + 1) * detail.steps) / detail.trace.length),
-    );
-    chain.draw([curve(steps, detail.trace, BLUE)], {
-      margin: { l: 10, r: 14, t: 16, b: 10 },
-      xaxis: axis(`Step of the chain${detail.converged === false ? " (not settled)" : ""}`),
-      yaxis: axis("Score"),
-    });
-  };
-}
+};
 
 function drawYield(section, { yield: { limit, spectra }, calibrated, maxQ }) {
   const [title, name] = calibrated
-    ? ["Peptides against q-value", "q-value"]
-    : ["Peptides against the posterior", "1 − posterior"];
+    ? ["Spectra against q-value", "q-value"]
+    : ["Spectra against the posterior", "1 − posterior"];
   const caption = calibrated
     ? "How many spectra are sequenced for an expected share of wrong answers."
     : "A published model has no q-values.";
-  const area = { fill: "tozeroy", fillcolor: "#e9f2fa" };
-  figure(card(section, "half", title, caption), 270).draw([curve(limit, spectra, BLUE, area)], {
-    xaxis: axis(name),
-    yaxis: axis("Spectra", { rangemode: "tozero" }),
-    shapes: [guide("x", maxQ)],
-  });
+  const plot = figure(card(section, "half", title, caption), "yield", 270);
+  const origins = Object.entries(spectra);
+  const traces = origins.map(([origin, counts], k) =>
+    curve(limit, counts, colour(k), origins.length > 1 && { name: spaced(origin) }),
+  );
+  watch(() =>
+    plot.draw(title, traces, {
+      xaxis: axis(name),
+      yaxis: axis("Spectra", { rangemode: "tozero" }),
+      shapes: [guide("x", maxQ)],
+    }),
+  );
 }
 
 function drawMassErrors(section, { centres, confident, others }) {
-  const bars = (name, y, color) => ({
-    type: "bar",
-    x: centres,
-    y,
-    name,
-    marker: { color },
-    hoverinfo: "x+y",
-  });
-  const panel = card(
-    section,
-    "half",
-    "Precursor mass errors",
-    "Right answers gather at the instrument's offset; wrong ones spread.",
+  const title = "Precursor mass errors";
+  const caption = "Right answers gather in one peak; wrong ones spread.";
+  const plot = figure(card(section, "half", title, caption), "errors", 270);
+  const traces = [
+    bars(centres, confident, BLUE, { name: "confident" }),
+    bars(centres, others, "#cfd6dd", { name: "others" }),
+  ];
+  watch(() =>
+    plot.draw(title, traces, {
+      barmode: "stack",
+      bargap: 0.05,
+      xaxis: axis("Error (ppm)"),
+      yaxis: axis("Spectra", { rangemode: "tozero" }),
+    }),
   );
-  figure(panel, 270).draw([bars("confident", confident, BLUE), bars("others", others, "#cfd6dd")], {
-    barmode: "stack",
-    bargap: 0.05,
-    xaxis: axis("Error (ppm)"),
-    yaxis: axis("Spectra"),
+}
+
+function drawAgreement(section, bins) {
+  const rows = bins.filter((row) => row.spectra);
+  if (!rows.length) return;
+  const title = "De novo probabilities against the reference";
+  const caption = `Of ${whole(rows.reduce((sum, row) => sum + row.spectra, 0))} spectra with a confident reference match, how many had the same de novo answer. Honest probabilities follow the diagonal, or lie above it, as these are the better spectra.`;
+  const plot = figure(card(section, "half", title, caption), "agreement", 320);
+  const most = largest(pluck(rows, "spectra"));
+  const trace = dots(
+    pluck(rows, "promised"),
+    pluck(rows, "agreed"),
+    { color: BLUE, size: rows.map((row) => 5 + 14 * Math.sqrt(row.spectra / most)) },
+    {
+      hovertext: rows.map((row) => tip(`${percent(row.agreed)} of ${whole(row.spectra)} spectra`)),
+    },
+  );
+  watch(() =>
+    plot.draw(title, [trace], {
+      xaxis: axis("De novo probability", UNIT_RANGE()),
+      yaxis: axis("Share that agree", UNIT_RANGE()),
+      shapes: [diagonal()],
+    }),
+  );
+}
+
+function listModifications(section, rows) {
+  if (!rows.length) return;
+  const caption =
+    "Mass shifts that were not set. A common one belongs in the config, as under “Setting”.";
+  const find = (shift) =>
+    link(
+      "sequencing",
+      { "spectra.origin": "modified", "spectra.find": `change=${signed(3)(shift).slice(0, -2)}` },
+      signed(4)(shift),
+    );
+  const columns = [
+    ["mass_shift", "Shift (Da)", find],
+    ["name", "Name"],
+    ["residues", "Residues", (letters) => letters.join(", ")],
+    ["spectra", "Spectra", whole],
+    ["setting", "Setting", null, "mono"],
+  ];
+  table(card(section, "half", "Modifications found", caption), "modifications", columns, {
+    rows,
+    pageSize: 6,
+    search: "Search modifications",
   });
+}
+
+function listRecalibration(section, rows, file) {
+  if (!rows.length) return;
+  const caption = "What was taken off each file's masses, and the scatter that is left, in ppm.";
+  const shift = (kind) => (ppm, row) => {
+    const left = row[`${kind}_error_ppm`];
+    return el("span", signed(1)(ppm), left != null && aside(`± ${left.toFixed(1)}`));
+  };
+  const columns = [
+    ["file", "File", file, "nowrap"],
+    ["status", "Status", flagged()],
+    ["spectra_used", "Learnt from", whole],
+    ["precursor_shift_ppm", "Precursors", shift("precursor")],
+    ["fragment_shift_ppm", "Fragments", shift("fragment")],
+    ["isotopes_corrected", "Isotopes corrected", whole],
+    ["charges_corrected", "Charges corrected", whole],
+    ["note", "Note", null, "words"],
+  ];
+  table(card(section, "wide", "Recalibration", caption), "recalibration", columns, { rows });
 }
 
 function drawIons(section, ions) {
   if (!ions.length) return;
-  const types = [...new Set(ions.map((row) => row.ion_type))];
+  const types = distinct(pluck(ions, "ion_type"));
   const groups = [...groupBy(ions, (row) => row.instrument)];
   const width = 0.7 / groups.length;
   const traces = groups.flatMap(([instrument, rows], k) => {
     const x = rows.map((row) => types.indexOf(row.ion_type) + (k + 0.5) * width - 0.35);
-    const name = `${instrument.replace("_", " ")}, ${whole(rows[0].spectra)} spectra`;
+    const name = `${spaced(instrument)}, ${whole(rows[0].spectra)} spectra`;
     const hovertext = rows.map((row) =>
       tip(row.ion_type, `${whole(row.detected)} of ${whole(row.ions)}`),
     );
-    const chance = { symbol: "line-ew", size: 18, line: { color: INK, width: 1.5 } };
+    const chance = { symbol: "line-ew", size: 14, line: { color: INK, width: 1.5 } };
     return [
-      {
-        type: "bar",
-        x,
-        y: rows.map((row) => row.share),
-        width,
-        name,
-        hovertext,
-        hoverinfo: "text",
-        marker: { color: colour(k) },
-      },
-      dots(
-        x,
-        rows.map((row) => row.share_by_chance),
-        chance,
-        { name: "by chance", showlegend: !k, hoverinfo: "y" },
-      ),
+      bars(x, pluck(rows, "share"), colour(k), { width, name, hovertext }),
+      dots(x, pluck(rows, "share_by_chance"), chance, {
+        name: "by chance",
+        showlegend: !k,
+        hoverinfo: "y",
+      }),
     ];
   });
-  const panel = card(
-    section,
-    "wide",
-    "Ions by type",
-    "The share of the best peptides' possible fragments that have a peak.",
+  const caption = "The share of the best peptides' possible fragments that have a peak.";
+  const plot = figure(card(section, "wide", "Ions by type", caption), "ions", 280);
+  watch(() =>
+    plot.draw("Ions by type", traces, {
+      barmode: "overlay",
+      xaxis: nameAxis("Ion type", types),
+      yaxis: axis("Detected", { tickformat: ".0%", rangemode: "tozero" }),
+    }),
   );
-  figure(panel, 260).draw(traces, {
-    barmode: "overlay",
-    xaxis: nameAxis(types),
-    yaxis: axis("Detected", { tickformat: ".0%", rangemode: "tozero" }),
-  });
 }

@@ -2,7 +2,13 @@
 "use strict";
 
 /** Each fragment takes the tallest free peak within the tolerance, as in annotation.py. */
-function matchFragments({ masses, charge }, mz, intensity, tolerance, { ionTypes, proton }) {
+function matchFragments(
+  { $masses: masses, charge },
+  mz,
+  intensity,
+  tolerance,
+  { ionTypes, proton },
+) {
   const [free, fragments] = [[...intensity], []];
   for (const type of ionTypes.filter((each) => each.charge <= charge)) {
     const inward = type.terminus === "N" ? masses : [...masses].reverse();
@@ -46,7 +52,7 @@ function sticks(points, color, width, more = {}) {
 }
 
 /** The measured peaks point up; the peptide's b and y ions point down, pale where no peak has them. */
-function drawMirror(plot, mz, percents, fragments, asRoots) {
+function drawMirror(plot, title, mz, percents, fragments, asRoots) {
   const scale = (value) => (asRoots ? 10 * Math.sqrt(Math.max(value, 0)) : value);
   const [intensity, ticks] = [
     percents.map(scale),
@@ -59,12 +65,16 @@ function drawMirror(plot, mz, percents, fragments, asRoots) {
       1,
     ),
   ];
-  const span = Math.max(...mz, ...fragments.map((each) => each.mz)) - Math.min(...mz);
+  const [low, high] = plot.zoom()?.[0] ?? [
+    smallest(mz),
+    largest([...mz, ...pluck(fragments, "mz")]),
+  ];
+  const labelWidth = (28 * (high - low)) / plot.clientWidth;
   const placed = [];
   const isClear = ({ peak }) => {
     const clear = placed.every(
       (i) =>
-        Math.abs(mz[i] - mz[peak]) > span / 30 || Math.abs(intensity[i] - intensity[peak]) > 10,
+        Math.abs(mz[i] - mz[peak]) > labelWidth || Math.abs(intensity[i] - intensity[peak]) > 10,
     );
     return clear && placed.push(peak);
   };
@@ -110,8 +120,7 @@ function drawMirror(plot, mz, percents, fragments, asRoots) {
     );
   }
   const range = [fragments.length ? -60 : 0, 114];
-  plot.draw(traces, {
-    margin: { l: 10, r: 14, t: 6, b: 10 },
+  return plot.draw(title, traces, {
     xaxis: axis("m/z", { showgrid: false }),
     yaxis: axis("Intensity (%)", {
       range,
@@ -125,7 +134,10 @@ function drawMirror(plot, mz, percents, fragments, asRoots) {
 }
 
 /** Letters shaded by their probability, with the b ion that ends and the y ion that starts at each. */
-function residueStrip({ letters, modifications }, probabilities, fragments) {
+function residueStrip(
+  { $letters: letters, $modifications: modifications, $residues: residues, $sites: sites },
+  fragments,
+) {
   const seen = (series, length) =>
     fragments.some(
       (each) =>
@@ -134,7 +146,7 @@ function residueStrip({ letters, modifications }, probabilities, fragments) {
         [series, `${series}^2`].includes(each.type.name),
     );
   return [...letters].map((letter, k) => {
-    const [chance, fromEnd] = [probabilities?.[k], letters.length - k];
+    const [chance, fromEnd] = [residues?.[k], letters.length - k];
     const background =
       chance == null
         ? "#edf0f3"
@@ -154,6 +166,94 @@ function residueStrip({ letters, modifications }, probabilities, fragments) {
       ),
       el("small.b", seen("b", k + 1) ? `b${k + 1}` : ""),
       el("small", chance?.toFixed(2) ?? ""),
+      sites?.[k] >= 0.05 &&
+        el(
+          "small.flag",
+          { title: "The chance that the change is here" },
+          `Δ ${sites[k].toFixed(2)}`,
+        ),
+    );
+  });
+}
+
+/** The panel for the chosen row of `peptides`. */
+function spectrumViewer(section, data, chosen) {
+  const panel = card(section, "wide", "Spectrum", "", "spectrum");
+  const [strip, left, right] = [el("div.residues"), el("div"), el("div")];
+  const body = el("div", strip, el("div.split.lopsided", left, right));
+  panel.append(body);
+  const details = fetched(() => chosen() && loadDetails("spectra", chosen().$place));
+  const mirror = figure(left, "spectrum.mirror", 390);
+  const roots = toggle("roots", "Square-root scale");
+  const legend =
+    "Up: the peaks (° less water, * less ammonia). Down: the b and y ions, pale if unseen.";
+  left.append(el("p.caption", legend), el("div.controls", roots));
+  const answers = table(
+    right,
+    "spectrum.answers",
+    [
+      [
+        "peptide",
+        "Annotate with",
+        (text, { note }) => el("span", text, note && aside(note)),
+        "mono",
+      ],
+      ["probability", "Probability", meter],
+    ],
+    {
+      rows: () => details()?.answers ?? [],
+      select: "spectrum.peptide",
+      id: answerId,
+      empty: "No peptide.",
+    },
+  );
+  const chain = figure(right, "spectrum.chain", 190);
+  const whose = (row) => `${row.file}, ${row.scan ? `scan ${row.scan}, ` : ""}index ${row.index}`;
+
+  watch(async () => {
+    const [row, answer] = [chosen(), answers.chosen()];
+    [panel.hidden, body.hidden] = [!row, !details()];
+    if (!row) return;
+    const { peptide, charge } = details() ? (answer ?? {}) : row;
+    const title = peptide
+      ? `${peptide}, ${charge}+`
+      : row.peptide
+        ? "Spectrum"
+        : `Not sequenced: ${row.status}`;
+    const source = `${whose(row)}${row.title ? `, “${row.title}”` : ""}.`;
+    if (!details()) {
+      const command = plotCommand({ file: row.file, index: row.index });
+      return panel.say(title, source, "Its peaks did not fit in the page. To draw it:", command);
+    }
+    const { mzSteps, intensity, instrument, stretch } = details();
+    const isOwn = answer && peptide === row.peptide && charge === row.charge;
+    panel.say(
+      title,
+      source,
+      answer && !isOwn && `The spectrum's own answer is ${row.peptide}.`,
+      isOwn && row.change && `It differs from the reference by ${row.change}.`,
+      isOwn && stretch && stretch !== peptide && `The sure part is ${stretch}.`,
+      answer?.$residues.length && "Under each residue is the chance that it is right.",
+    );
+    const mz = fromSteps(mzSteps, 1e-5);
+    const tolerance = data.tolerances[instrument];
+    const fragments = answer ? matchFragments(answer, mz, intensity, tolerance, data) : [];
+    strip.replaceChildren(...(answer ? residueStrip(answer, fragments) : []));
+    await drawMirror(mirror, [title, whose(row)], mz, intensity, fragments, roots.get());
+  });
+
+  watch(async () => {
+    chain.hidden = !details()?.trace.length;
+    if (chain.hidden) return;
+    const { trace, steps, converged } = details();
+    const x = trace.map((_, k) => Math.round(((k + 1) * steps) / trace.length));
+    await chain.draw(
+      [`The chain of ${chosen().peptide}`, whose(chosen())],
+      [curve(x, trace, BLUE)],
+      {
+        xaxis: axis(`Step of the chain${converged === false ? " (not settled)" : ""}`),
+        yaxis: axis("Score"),
+      },
     );
   });
 }

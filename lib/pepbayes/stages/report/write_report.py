@@ -1,97 +1,86 @@
 """Write the report of a finished run."""
 
-import json
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import yaml
 
-from pepbayes.io.provenance import PROVENANCE
-from pepbayes.io.text import read_text
+from pepbayes.config.report import ReportSettings
+from pepbayes.io.schemas.proteins import PROTEINS
+from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES
+from pepbayes.io.schemas.quantify import QUANTITIES
+from pepbayes.report.colours import group_order, page_block
+from pepbayes.report.contents import Contents
 from pepbayes.report.methods import methods
 from pepbayes.report.page import packed_plotly, write_page
-from pepbayes.report.part import PAGE_ITEMS, Part, Source
+from pepbayes.report.proteins import add_proteins
+from pepbayes.report.quantification import add_quantification
+from pepbayes.report.results import Results, as_columns
+from pepbayes.report.sequencing import add_sequencing, confident_peptides
+from pepbayes.report.words import Summary
 from pepbayes.stages.massome.plan import INDEX
 
-_FRAME_BYTES = 400_000  # text, style, scripts and the tags around the blocks
+_FRAME_BYTES = 300_000  # text, style and scripts
 _MAX_PROBLEMS = 12
-_SCRIPTS = {
-    "sequencing": ["spectrum.js", "sequencing.js"],
-    "quantification": ["fit.js", "calibration.js", "plate.js", "quantification.js"],
-    "cohort": ["network.js", "classifiers.js", "cohort.js"],
-    "naming": ["massome.js", "naming.js"],
-}
+_MAX_SETTINGS = 40_000
 
 
-def write_report(directory: Path, options: Mapping[str, Any], page: str) -> None:
-    provenance = json.loads(read_text(directory / PROVENANCE))
-    source = Source(directory, provenance["config"], options["max_rows"], options["max_spectra"])
-    frame = Part("methods", "Methods", int(1e6 * options["max_megabytes"]) - _FRAME_BYTES)
-    frame.add("plotly", packed_plotly())
-    inputs = [
-        {key: row[key] for key in ("file", "bytes", "sha256")} for row in provenance["inputs"]
-    ]
-    frame.add_first(
-        "inputs", lambda n: {"count": len(inputs), "rows": inputs[:n]}, len(inputs), 0.05
-    )
+def write_report(provenance: Path, page: Path, settings: ReportSettings) -> None:
+    """`provenance` lies in the run's folder `results`, and lists the tables beside it."""
+    results, contents = Results(provenance.parent.parent), Contents(settings, _FRAME_BYTES)
+    contents.add("plotly", packed_plotly())
+    contents.add("page", page_block(group_order(results)))
+    contents.add_rows("inputs", as_columns(results.provenance["inputs"], "file bytes sha256"), 0.05)
+    summaries = list(_add_tabs(results, contents))
+    contents.fill()
 
-    # Each branch may take an equal share of what the ones before it have left.
-    builders, room = _builders(source), frame.room
-    parts: list[Part] = []
-    for number, build in enumerate(builders):
-        share = room // (len(builders) - number)
-        parts.insert(0, build(room=share))
-        room -= share - parts[0].room
-    problems = [("Config", provenance["warnings"]), *((p.title, p.problems) for p in parts)]
-    paragraphs, papers = methods(provenance)
+    problems = {"Config": results.provenance["warnings"]}
+    problems |= {each.title: each.problems for each in summaries}
+    paragraphs, papers = methods(results)
+    options = yaml.safe_dump(results.config, sort_keys=False, allow_unicode=True)
+    if len(options) > _MAX_SETTINGS:
+        options = f"{options[:_MAX_SETTINGS]}\n# the rest is in provenance.json"
     write_page(
         page,
         "report.html",
-        ["core.js", "plots.js", *(name for p in parts for name in _SCRIPTS[p.key]), "report.js"],
-        {name: block for part in (frame, *parts) for name, block in part.blocks.items()},
-        title=options["title"],
-        parts=parts,
-        problems=[(title, _shortened(texts)) for title, texts in problems if texts],
+        [*(each.key for each in summaries), "methods"],
+        contents.blocks,
+        title=settings.title,
+        summaries=summaries,
+        problems=[(title, _shortened(texts)) for title, texts in problems.items() if texts],
         paragraphs=paragraphs,
         papers=papers,
-        settings=_shortened_text(
-            yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True)
-        ),
-        versions=provenance["versions"],
-        page_items=PAGE_ITEMS,
+        settings=options,
+        versions=results.provenance["versions"],
     )
 
 
-def _builders(source: Source) -> list[Callable[..., Part]]:
-    """The last tab first. Only what a run needs is imported."""
-    builders: list[Callable[..., Part]] = []
-    if cohort := source.config.get("cohort"):
-        from pepbayes.report.cohort import cohort_part
-        from pepbayes.report.naming import naming_part, read_candidates
-        from pepbayes.stages.massome.index_massome import load_index
+def _add_tabs(results: Results, contents: Contents) -> Iterator[Summary]:
+    peptides = confident_peptides(results)
+    if "sequence" in results.config:
+        yield add_sequencing(results, contents, peptides)
+    if PROTEINS in results or len(results[PROTEIN_QUANTITIES]):
+        yield add_proteins(results, contents, peptides)
+    if QUANTITIES in results:
+        yield add_quantification(results, contents)
+    if "cohort" in results.config:
+        yield from _add_cohort_tabs(results, contents)
 
-        candidates = read_candidates(source) if cohort["massome"] else {}
-        if cohort["massome"]:
-            index = load_index(source.directory / INDEX)
-            builders.append(partial(naming_part, source, candidates, index))
-        builders.append(partial(cohort_part, source, candidates))
-    if "quantify" in source.config:
-        from pepbayes.report.quantification import quantification_part
 
-        builders.append(partial(quantification_part, source))
-    if "sequence" in source.config:
-        from pepbayes.report.sequencing import sequencing_part
+def _add_cohort_tabs(results: Results, contents: Contents) -> Iterator[Summary]:
+    """Only a run with a cohort pays for these imports."""
+    from pepbayes.io.massome.store import read_index
+    from pepbayes.report.cohort import add_cohort
+    from pepbayes.report.cohort_results import CohortResults
+    from pepbayes.report.naming import add_naming, gene_names
 
-        builders.append(partial(sequencing_part, source))
-    return builders
+    cohort = CohortResults(results)
+    index = read_index(results.directory / INDEX) if results.config["cohort"]["massome"] else None
+    yield add_cohort(cohort, contents, gene_names(index) if index else {})
+    if index:
+        yield add_naming(cohort, contents, index)
 
 
 def _shortened(texts: list[str]) -> list[str]:
     more = len(texts) - _MAX_PROBLEMS
     return [*texts[:_MAX_PROBLEMS], f"And {more:,} more: see the logs."] if more > 1 else texts
-
-
-def _shortened_text(text: str) -> str:
-    return text if len(text) < 40_000 else f"{text[:40_000]}\n# the rest is in provenance.json"

@@ -1,0 +1,93 @@
+"""What the page needs to draw one spectrum: its peaks, its answers and its chain."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from pepbayes.chemistry.proforma import Peptide
+from pepbayes.io.schemas import sequence as schemas
+from pepbayes.io.stores import read_stores
+from pepbayes.report.annotation import modification_labels
+from pepbayes.report.page import as_steps, rounded
+from pepbayes.report.results import Columns, Results, Row, Table, in_batches
+from pepbayes.signal.top_peaks import keep_top_peaks
+from pepbayes.spectrum import Spectrum
+
+_PEAKS_SHOWN = 200
+_ALTERNATIVES_SHOWN = 5
+_BATCH_SPECTRA = 2500
+_ANSWER = "peptide charge probability residue_probabilities site_probabilities"
+_OWN = f"{_ANSWER} instrument confident_stretch converged de_novo_peptide de_novo_probability"
+_SPECTRUM = "file index"
+
+
+def worth_drawing(table: Columns) -> list[int]:
+    """Places in the table: each confident peptide's best spectrum, its others, then the rest."""
+    seen, order = set(), []
+    for place, peptide in enumerate(table["peptide"]):
+        order.append((not table["confident"][place], peptide in seen or not peptide, place))
+        seen.add(peptide)
+    return [place for *_, place in sorted(order)]
+
+
+def spectrum_details(
+    results: Results, table: Columns, places: Sequence[int]
+) -> Iterator[tuple[int, Row]]:
+    """For some places in the page's table of spectra, in the order given."""
+    traces = Table(results.directory / schemas.SCORE_TRACES_FILE, schemas.SCORE_TRACES)
+    for some in in_batches(places, _BATCH_SPECTRA):
+        spectra = [(table["file"][place], table["index"][place]) for place in some]
+        keys = [f"{file}:{index}" for file, index in spectra]
+        rows = results[schemas.PEPTIDES].grouped(_SPECTRUM, keys, _OWN)
+        alternatives = results[schemas.ALTERNATIVES].grouped(_SPECTRUM, keys, _ANSWER)
+        others: dict[str, list[Row]] = defaultdict(list)
+        chains, peaks = traces.grouped(_SPECTRUM, keys, "steps trace"), _peaks(results, spectra)
+        for place, key, spectrum in zip(some, keys, map(peaks.__getitem__, spectra), strict=True):
+            row, chain = rows[key][0], next(iter(chains[key]), {})
+            tallest = spectrum.intensity.max(initial=0) or 1
+            details = {
+                "mzSteps": as_steps(spectrum.mz, 1e-5),
+                "intensity": rounded(100 * (spectrum.intensity / tallest), 3),
+                "instrument": row["instrument"],
+                "stretch": row["confident_stretch"],
+                "converged": row["converged"],
+                "steps": chain.get("steps"),
+                "trace": rounded(chain.get("trace") or (), 4),
+                "answers": _answers(row, alternatives[key][:_ALTERNATIVES_SHOWN], others[key]),
+            }
+            yield place, details
+
+
+def _peaks(results: Results, spectra: list[tuple[str, int]]) -> dict[tuple[str, int], Spectrum]:
+    stores, indices = read_stores(results.directory), defaultdict(list)
+    for file, index in sorted(spectra):
+        indices[file].append(index)
+    return {
+        (file, index): keep_top_peaks(spectrum, _PEAKS_SHOWN)
+        for file, some in indices.items()
+        for index, spectrum in zip(some, stores[file].pick(some), strict=True)
+    }
+
+
+def _answers(own: Row, alternatives: list[Row], others: list[Row]) -> list[Row]:
+    """Each peptide that the spectrum can be annotated with, once; its own first."""
+    answers: dict[tuple[str, int], Row] = {}
+    notes = [*((row, None) for row in (own, *alternatives)), *((row, "mixed in") for row in others)]
+    if own["de_novo_peptide"] and own["de_novo_peptide"] != (own["peptide"] or "").replace(
+        "I", "L"
+    ):
+        notes.append(({"peptide": own["de_novo_peptide"], "charge": own["charge"]}, "de novo"))
+    for row, note in notes:
+        if row["peptide"] and (key := (row["peptide"], row["charge"])) not in answers:
+            peptide = Peptide.parse(row["peptide"])
+            answers[key] = {
+                "peptide": row["peptide"],
+                "charge": row["charge"],
+                "probability": rounded(row.get("probability"), 4),
+                "note": note,
+                "$letters": peptide.sequence,
+                "$masses": [round(mass, 5) for mass in peptide.residue_masses()],
+                "$modifications": modification_labels(peptide),
+                "$residues": rounded(row.get("residue_probabilities") or (), 3),
+                "$sites": rounded(row.get("site_probabilities") or (), 3),
+            }
+    return list(answers.values())
