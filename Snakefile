@@ -14,7 +14,7 @@ min_version("9.0")
 study = load_study(workflow, config)
 
 RULES = {
-    "sequence": ["convert", "denoise", "sequence"],
+    "sequence": ["convert", "denoise", "sequence", "peptides"],
     "quantify": ["identifications", "quantify", "reporters", "roll_up"],
     "cohort": ["cohort", "network", "classify"],
     "massome": ["massome"],

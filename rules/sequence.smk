@@ -179,28 +179,3 @@ rule join_chunks:
         ENV
     script:
         "../scripts/join_chunks.py"
-
-
-rule list_peptides:
-    """List the distinct peptides and write mzTab"""
-    input:
-        peptides="results/peptides.parquet",
-    output:
-        distinct_peptides=result_files("distinct_peptides"),
-        mztab="results/peptides.mztab",
-    log:
-        "logs/list_peptides.log",
-    params:
-        **job(
-            "list_peptides",
-            runs={file.given: file.path for file in sequencing.spectra},
-            settings=sequencing.options.search(),
-            proteins=sequencing.proteins,
-        ),
-    threads: 1
-    resources:
-        **needs(minutes=10, minutes_per_input_mb=0.05),
-    conda:
-        ENV
-    script:
-        "../scripts/list_peptides.py"

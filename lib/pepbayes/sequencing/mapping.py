@@ -5,6 +5,7 @@ Each position's next eight residues are packed into an integer; a table of the p
 first residues leaves the few positions that are worth comparing.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ _BITS = 5
 _TABLE_BITS = 23
 _BATCH_RESIDUES = 200_000
 _SEPARATOR = "-"
+EFFECTIVE_LETTERS = 15
+"""With I as L, two residues of a proteome are the same about one time in so many."""
 
 
 class Occurrence(NamedTuple):
@@ -54,6 +57,11 @@ def find_in_proteins(
                             sequence, batch[owner][0], start, text[flanks[0]], text[flanks[1]]
                         )
         yield from (found[key] for key in sorted(found))
+
+
+def chance_of_occurring(sequence: str, residues: int) -> float:
+    """That unrelated proteins of so many residues hold a sequence of this length."""
+    return -math.expm1(-residues / EFFECTIVE_LETTERS ** len(sequence))
 
 
 def _table(starts: Iterable[str], length: int) -> NDArray[np.bool_]:

@@ -17,7 +17,7 @@ PROTEINS = TableSchema(
         Column("unique_peptides", "int", "Those that are in no other group"),
         Column("spectra", "int", "The confident matches to all its peptides"),
         Column("coverage", "float", "The share of the leading protein's residues in those", 4),
-        Column("score", "float", "The score of its best unique peptide", 6),
+        Column("score", "float", "Of its best unique peptide: log odds against a chance hit", 6),
         Column(
             "q_value",
             "float",

@@ -1,5 +1,6 @@
 """The tables of the branch `sequence`."""
 
+from pepbayes.io.schemas.proteins import PROTEIN_PEPTIDES, PROTEINS
 from pepbayes.io.schemas.recalibration import RECALIBRATION
 from pepbayes.io.schemas.reference import CHANGE, DE_NOVO_AGREEMENT, MATCHES, MODIFICATIONS
 from pepbayes.io.tables import Column, TableSchema
@@ -105,12 +106,12 @@ DISTINCT_PEPTIDES = TableSchema(
     (
         _PEPTIDE,
         _SAMPLE,
-        Column("spectra", "int", "How many spectra have it as their peptide"),
+        Column("spectra", "int", "How many spectra have it, as their first or a further peptide"),
         Column("probability", "float", "Of its best spectrum: repeats share their errors", 6),
         Column("q_value", "float", "Of its best spectrum", 6),
         _CONFIDENT,
         Column("proteins", "strings", "Accessions of the first 100 proteins that hold it"),
-        Column("protein_count", "int", "How many proteins hold it; empty without `proteins`"),
+        Column("protein_count", "int", "How many proteins hold it; empty without a FASTA file"),
         Column("mass", "float", "Neutral and monoisotopic, in Da", 10),
         Column("charges", "ints", "The charges that it was seen at"),
         Column("file", "string", "The file of its best spectrum, which the next columns describe"),
@@ -118,6 +119,7 @@ DISTINCT_PEPTIDES = TableSchema(
         _CHARGE,
         _PRECURSOR,
         _TIME,
+        *_ORIGIN[:2],
     ),
 )
 SUMMARY = TableSchema(
@@ -208,6 +210,7 @@ RESULTS = {
     for schema in (
         *(PEPTIDES, ALTERNATIVES, DISTINCT_PEPTIDES, SUMMARY, RECALIBRATION),
         *(IONS_DETECTED, DENOISING_DISTANCES, BREAKDOWN, CHAIN_TRACES),
+        *(PROTEINS, PROTEIN_PEPTIDES),
         *(OTHER_PEPTIDES, MATCHES, MODIFICATIONS, DE_NOVO_AGREEMENT),
     )
 }

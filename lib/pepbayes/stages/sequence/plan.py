@@ -55,6 +55,7 @@ class SequencePlan(Plan):
     prior_proteins: UserFile | None
     candidate_files: list[UserFile]
     pepnovo: PepNovoProgram | None
+    reference: Sequence[UserFile] = ()
 
     @property
     def checkpoints(self) -> list[str]:
@@ -138,6 +139,21 @@ class SequencePlan(Plan):
     def ion_tables(self) -> dict[str, list[str]]:
         return {name: result_files(table) for name, table in _ion_tables(self.options).items()}
 
+    @property
+    def answer_tables(self) -> dict[str, str]:
+        """By the names in `SequencedTables`."""
+        names = ["peptides", "other_peptides", "matches"] if self.reference else ["peptides"]
+        return {name: f"results/{name}.parquet" for name in names}
+
+    @property
+    def mapped_to(self) -> list[UserFile]:
+        """The FASTA files that answers are looked up in."""
+        return [*self.reference, *filter(None, [self.proteins])]
+
+    @property
+    def protein_table(self) -> list[str]:
+        return ["results/proteins.parquet"] if self.mapped_to else []
+
     def chunks(self, census: str) -> list[str]:
         """The ranges `start-stop` of a converted batch's spectra."""
         count = max(each.stop for each in read_census(Path(census)).values())
@@ -179,6 +195,7 @@ def plan(options: SequenceOptions, run: Run) -> SequencePlan:
     tables = ["peptides", "alternatives", "sequencing_summary", *_ion_tables(options).values()]
     tables += ["distinct_peptides", *_published_tables(options)]
     tables += ["recalibration"] if options.recalibrate else []
+    tables += ["proteins", "protein_peptides"] if proteins else []
     return SequencePlan(
         results=[*result_files(*tables), "results/peptides.mztab"],
         spectra=[each.file for each in files],
