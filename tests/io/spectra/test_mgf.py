@@ -74,7 +74,7 @@ SAVED_AS = {
     "comments": "# made by x\n" + CLEAN.replace("200.25", "; note\n200.25"),
     "third column": CLEAN.replace(PEAKS, PEAKS.replace("\n", " 1+\n")),
     "unsorted": CLEAN.replace(PEAKS, "300.125 30\n100.5 10\n200.25 20.5\n"),
-    "repeated m/z": CLEAN.replace(PEAKS, "100.5 10\n200.25 8\n300.125 30\n200.25 12.5\n"),
+    "repeated m/z": CLEAN.replace(PEAKS, "100.5 10\n200.25 8\n300.125 30\n200.25000001 12.5\n"),
     "vendors' keys": CLEAN.replace("CHARGE", "1/K0=0.91\n_DISTILLER_RAWFILE[0]={1}a=b\nCHARGE"),
     "zero intensity": CLEAN.replace(PEAKS, PEAKS + "400 0\n"),
     "no last line end": CLEAN.rstrip(),

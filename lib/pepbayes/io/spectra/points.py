@@ -6,6 +6,7 @@ from pepbayes.io import limits
 from pepbayes.spectrum import Floats
 
 NO_POINTS: Floats = np.empty(0)
+_SAME_MZ = 1e-7  # msconvert sets the repeats of merged mobility scans 1e-8 apart
 
 
 class SpectrumFault(ValueError):
@@ -34,9 +35,10 @@ def clean_points(
     kept = (mz > 0) & (intensity > 0) if drop_zeros else mz > 0
     if not kept.all():
         mz, intensity = mz[kept], intensity[kept]
-    if (mz[1:] <= mz[:-1]).any():
+    if (np.diff(mz) < _SAME_MZ).any():
         order = np.argsort(mz, kind="stable")
-        mz, starts = np.unique(mz[order], return_index=True)
+        starts = np.flatnonzero(np.diff(mz[order], prepend=-1) >= _SAME_MZ)
+        mz = mz[order][starts]
         intensity = (np.maximum if one_curve else np.add).reduceat(intensity[order], starts)
     return mz, intensity
 
