@@ -9,6 +9,7 @@ work/sequence/stores.json                 the rows of every file of the finished
 """
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -68,6 +69,20 @@ class StoredFile(NamedTuple):
     def pick(self, indices: Iterable[int]) -> Iterator[Spectrum]:
         """Those of some ascending values of `index` in the table `peptides`."""
         return pick_spectra(self.store, [self.start + index for index in indices])
+
+
+def pick_stored(
+    files: Mapping[str, StoredFile], wanted: Iterable[tuple[str, int]]
+) -> Iterator[tuple[tuple[str, int], Spectrum]]:
+    """The spectrum of each file and index, in any order, with one reading of each store."""
+    by_store: dict[Path, dict[int, tuple[str, int]]] = defaultdict(dict)
+    for file, index in wanted:
+        by_store[files[file].store][files[file].start + index] = file, index
+    for store, keys in by_store.items():
+        rows = sorted(keys)
+        for row, spectrum in zip(rows, pick_spectra(store, rows), strict=True):
+            # Copies, or each spectrum would keep its whole row group in memory.
+            yield keys[row], spectrum.with_peaks(spectrum.mz.copy(), spectrum.intensity.copy())
 
 
 def write_census(path: Path, files: Mapping[str, Census]) -> None:

@@ -1,7 +1,6 @@
 """Which ions the run's spectra show, and what denoising did to them."""
 
 from collections.abc import Iterator
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.config.search import Denoising
 from pepbayes.io.schemas.sequence import DENOISING_DISTANCES, IONS_DETECTED, PEPTIDES
-from pepbayes.io.stores import read_stores
+from pepbayes.io.stores import pick_stored, read_stores
 from pepbayes.io.tables import pick_rows, read_arrays, read_metadata, write_result
 from pepbayes.sequencing.ion_statistics import Explained, ion_distances, ions_detected
 from pepbayes.signal.denoise import denoise
@@ -42,14 +41,12 @@ def count_ions(
 
 
 def _explain(peptides: Path, settings: Denoising) -> Iterator[tuple[dict[str, Any], Explained]]:
-    stores = read_stores(peptides.parents[1])
     chosen = pick_rows(peptides, PEPTIDES, _choose_examples(peptides))
-    for file, group in groupby(chosen, lambda row: row["file"]):
-        rows = list(group)
-        for row, spectrum in zip(rows, stores[file].pick(r["index"] for r in rows), strict=True):
-            # Copies, or each spectrum would keep its whole row group in memory.
-            own = spectrum.with_peaks(spectrum.mz.copy(), spectrum.intensity.copy())
-            yield row, Explained(Peptide.parse(row["peptide"]), own, denoise(own, settings))
+    rows = {(row["file"], row["index"]): row for row in chosen}
+    spectra = dict(pick_stored(read_stores(peptides.parents[1]), rows))
+    for key, row in rows.items():
+        spectrum = spectra[key]
+        yield row, Explained(Peptide.parse(row["peptide"]), spectrum, denoise(spectrum, settings))
 
 
 def _choose_examples(peptides: Path) -> list[int]:
