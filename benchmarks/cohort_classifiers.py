@@ -21,16 +21,15 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from pepbayes.cohort.classifiers.blanket import BlanketSettings
 from pepbayes.cohort.folds import permute_labels
 from pepbayes.cohort.metrics import judge
-from pepbayes.cohort.model import ModelSettings
-from pepbayes.cohort.network.search import SearchSettings
 from pepbayes.cohort.validation import Split, fold_splits, predict_split
-from pepbayes.config.cohort import AliasOptions
+from pepbayes.config.cohort_settings import AliasLimits, ClassifierSettings, TableSettings
+from pepbayes.io.cohort.sheets import Roster, read_peak_table, samples_of
 from pepbayes.io.user_files import user_file
-from pepbayes.stages.cohort.matrix import tabulate_table
+from pepbayes.stages.cohort.matrix import MatrixFiles
 from pepbayes.stages.cohort.samples import read_samples
+from pepbayes.stages.cohort.tabulate_peak_table import tabulate_peak_table
 
 PEERS = {
     "peer naive Bayes": GaussianNB(),
@@ -52,24 +51,18 @@ def peer_scores(values: np.ndarray, labels: np.ndarray, split: Split) -> dict[st
 
 def main(path: str, shuffle: bool) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        out = {
-            name: f"{folder}/{name}"
-            for name in ("samples", "matrix", "spectrum_qc", "mean_spectra")
-        }
-        tabulate_table(user_file(path), out)
-        samples = read_samples(out["samples"], {"reference": None, "scale": "auto"})
+        out = MatrixFiles(*(Path(folder, name) for name in MatrixFiles._fields))
+        roster = Roster(samples_of(read_peak_table(path).sheet))
+        tabulate_peak_table(out, user_file(path), roster, TableSettings())
+        samples = read_samples(out.samples)
     cohort, name, rng = samples.cohort, Path(path).parent.name, np.random.default_rng(1)
     if len(samples.classes) < 2:
         return
     if shuffle:
         cohort = replace(cohort, labels=permute_labels(cohort, rng))
-    aliases = samples.alias_settings(AliasOptions().model_dump())
-    settings, splits = (
-        ModelSettings(BlanketSettings(SearchSettings()), aliases=aliases),
-        list(fold_splits(cohort, 5, rng)),
-    )
+    aliases, splits = samples.alias_settings(AliasLimits()), list(fold_splits(cohort, 5, rng))
     began = time.process_time()
-    found = [predict_split(cohort, split, settings) for split in splits]
+    found = [predict_split(cohort, split, ClassifierSettings(), aliases) for split in splits]
     print(f"{name}, {cohort.values.shape}, {time.process_time() - began:.0f} CPU s")
     values = cohort.values
     if "isolates" in name:

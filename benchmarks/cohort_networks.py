@@ -18,7 +18,7 @@ from pepbayes.cohort.learn import learn_network
 from pepbayes.cohort.network.search import SearchSettings, Structure, family_scores, learn_structure
 from pepbayes.io.cohort.sheets import read_peak_table
 from pepbayes.simulation.cohorts import Design, simulate_cohort
-from pepbayes.stages.cohort.network import compile_search
+from pepbayes.stages.cohort import kernels
 
 COHORTS = 5
 
@@ -105,5 +105,5 @@ def wide(path: str) -> None:
 
 
 if __name__ == "__main__":
-    compile_search()
+    kernels.search()
     {"peer": peer, "planted": planted, "wide": wide}[sys.argv[1]](*sys.argv[2:])

@@ -14,10 +14,11 @@ from pathlib import Path
 import numpy as np
 
 from pepbayes.config.cohort import ProcessingOptions
+from pepbayes.config.cohort_settings import ProcessingSettings
 from pepbayes.io.cohort.sheets import read_spectra_sheet
 from pepbayes.io.spectra import read_spectra
 from pepbayes.signal.profile.binning import bin_peaks, nearest, peak_heights
-from pepbayes.signal.profile.protocol import Settings, process, survey
+from pepbayes.signal.profile.protocol import process, survey
 from pepbayes.spectrum import Spectrum
 from pepbayes.stages.cohort.plan import SURVEYED_SPECTRA
 
@@ -45,7 +46,9 @@ cat(seconds, attr(m, "mass"))
 
 def ours(spectra: list[Spectrum]) -> tuple[float, np.ndarray]:
     began, count = time.process_time(), min(SURVEYED_SPECTRA, len(spectra))
-    protocol = survey([spectra[each * len(spectra) // count] for each in range(count)], Settings())
+    protocol = survey(
+        [spectra[each * len(spectra) // count] for each in range(count)], ProcessingSettings()
+    )
     done = [each for spectrum in spectra if (each := process(spectrum, protocol)).status == "ok"]
     mz = bin_peaks(
         protocol.axis, [each.peaks for each in done], ProcessingOptions().min_fraction

@@ -76,7 +76,7 @@ def main() -> None:
     parser.add_argument("--cores", type=int, default=1)
     parser.add_argument("--keep", type=Path, help="run in this folder, and keep it")
     args = parser.parse_args()
-    warm_up("cohort.network.compile_search")
+    warm_up("cohort.kernels.search")
     rng = np.random.default_rng(100)
     with tempfile.TemporaryDirectory() as temporary:
         folder = (args.keep or Path(temporary)).absolute()

@@ -1,7 +1,5 @@
 """The cohort's classifiers, and the model for new samples."""
 
-from pepbayes.stages.cohort.plan import MODEL
-
 validation = cohort.tasks("validation")
 permutation = cohort.tasks("permutation")
 
@@ -9,20 +7,22 @@ permutation = cohort.tasks("permutation")
 rule validate_classifiers:
     """Cross-validate the classifiers"""
     input:
-        samples=COHORT_SAMPLES,
-        warm=SEARCH_KERNELS,
+        SEARCH_KERNELS,
+        samples=cohort_plan.SAMPLES_FILE,
     output:
-        "work/cohort/held_out/{part}.parquet",
+        held_out="work/cohort/held_out/{part}.parquet",
     log:
         "logs/validate_classifiers/{part}.log",
     params:
-        code=code("validate_classifiers"),
-        settings=cohort.model_settings,
-        seed=seed,
-        parts=validation.parts,
+        **job(
+            "validate_classifiers",
+            part=lambda wildcards: int(wildcards.part),
+            parts=validation.parts,
+            settings=cohort.classifier_settings,
+        ),
     threads: 1
     resources:
-        **needs(memory_mb=1000, memory_per_input_mb=15, minutes=validation.minutes),
+        **needs(memory_mb=cohort.memory_mb(1000, 120), minutes=validation.minutes),
     conda:
         ENV
     script:
@@ -32,20 +32,21 @@ rule validate_classifiers:
 rule permute_classes:
     """Cross-validate on shuffled labels"""
     input:
-        samples=COHORT_SAMPLES,
-        warm=SEARCH_KERNELS,
+        SEARCH_KERNELS,
+        samples=cohort_plan.SAMPLES_FILE,
     output:
-        "work/cohort/permutations/{part}.parquet",
+        permutations="work/cohort/permutations/{part}.parquet",
     log:
         "logs/permute_classes/{part}.log",
     params:
-        code=code("permute_classes"),
-        settings=cohort.model_settings,
-        seed=seed,
-        tasks=lambda wildcards: permutation.of(wildcards.part),
+        **job(
+            "permute_classes",
+            shuffles=lambda wildcards: permutation.of(wildcards.part),
+            settings=cohort.classifier_settings,
+        ),
     threads: 1
     resources:
-        **needs(memory_mb=1000, memory_per_input_mb=15, minutes=permutation.minutes),
+        **needs(memory_mb=cohort.memory_mb(1000, 120), minutes=permutation.minutes),
     conda:
         ENV
     script:
@@ -55,7 +56,7 @@ rule permute_classes:
 rule judge_classifiers:
     """Judge the classifiers"""
     input:
-        samples=COHORT_SAMPLES,
+        samples=cohort_plan.SAMPLES_FILE,
         held_out=expand(rules.validate_classifiers.output, part=range(validation.parts)),
         permutations=expand(rules.permute_classes.output, part=range(permutation.parts)),
     output:
@@ -63,11 +64,10 @@ rule judge_classifiers:
     log:
         "logs/judge_classifiers.log",
     params:
-        code=code("judge_classifiers"),
-        settings=cohort.settings("classifiers"),
+        **job("judge_classifiers", methods=cohort.options.classifiers.methods),
     threads: 1
     resources:
-        **needs(memory_per_input_mb=10),
+        **needs(memory_mb=cohort.memory_mb(600, 40)),
     conda:
         ENV
     script:
@@ -77,21 +77,19 @@ rule judge_classifiers:
 rule fit_cohort_model:
     """Fit the model to all samples"""
     input:
-        samples=COHORT_SAMPLES,
-        warm=SEARCH_KERNELS,
-        protocol=PROTOCOL if cohort.source == "spectra" else [],
+        SEARCH_KERNELS,
+        samples=cohort_plan.SAMPLES_FILE,
+        protocol=cohort.protocol,
     output:
-        model=MODEL,
-        rules=result_files("cohort/tree_rules"),
+        model=cohort_plan.MODEL,
+        **named_results("tree_rules"),
     log:
         "logs/fit_cohort_model.log",
     params:
-        code=code("fit_cohort_model"),
-        settings=cohort.model_settings,
-        seed=seed,
+        **job("fit_cohort_model", settings=cohort.classifier_settings),
     threads: 1
     resources:
-        **needs(memory_mb=1000, memory_per_input_mb=15, minutes=10 + 5 * cohort.fit_minutes),
+        **needs(memory_mb=cohort.memory_mb(1000, 120), minutes=10 + 5 * cohort.fit_minutes),
     conda:
         ENV
     script:

@@ -1,51 +1,65 @@
 """Index the massome, and name the cohort's peaks."""
 
-from pepbayes.config.massome import SOURCES as MASSOME_SOURCES
-from pepbayes.stages.massome.plan import INDEX as MASSOME_INDEX, PAGE as MASSOME_PAGE
+from pepbayes.stages.massome import plan as massome_plan
+
+massome = plans["massome"]
 
 
 rule index_massome:
     """Index the massome"""
     output:
-        massome=MASSOME_INDEX,
-        sources=result_files("cohort/massome_sources"),
+        index_file=massome_plan.INDEX,
+        **named_results("massome_sources"),
     log:
         "logs/index_massome.log",
     params:
-        code=code("index_massome"),
-        sources=plans["massome"].sources,
-        min_string_score=study.config.cohort.massome.min_string_score,
+        **job(
+            "index_massome",
+            sources=massome.sources,
+            min_string_score=massome.options.min_string_score,
+        ),
     threads: 1
     resources:
-        **needs(
-            memory_per_input_mb=4,
-            minutes_per_input_mb=0.1,
-            files=lambda wildcards: plans["massome"].inputs,
-        ),
+        **needs(memory_per_input_mb=20, minutes_per_input_mb=0.1, files=lambda _: massome.inputs),
     conda:
         ENV
     script:
         "../scripts/index_massome.py"
 
 
+rule find_partners:
+    """Look up known partners"""
+    input:
+        index_file=massome_plan.INDEX,
+        samples=cohort_plan.SAMPLES_FILE,
+    output:
+        partners=cohort_plan.PARTNERS_FILE,
+    log:
+        "logs/find_partners.log",
+    params:
+        **job("find_partners"),
+    threads: 1
+    resources:
+        **needs(memory_per_input_mb=20),
+    conda:
+        ENV
+    script:
+        "../scripts/find_partners.py"
+
+
 rule name_peaks:
     """Name the peaks"""
     input:
-        massome=MASSOME_INDEX,
+        index_file=massome_plan.INDEX,
         peaks="results/cohort/peaks.parquet",
         edges="results/cohort/edges.parquet",
-        sequenced=plans["massome"].sequenced,
+        sequenced=massome.sequenced,
     output:
-        identifications=result_files("cohort/identifications"),
-        pairs=result_files("cohort/pairs"),
+        **named_results("identifications", "pairs", "enrichment"),
     log:
         "logs/name_peaks.log",
     params:
-        code=code("name_peaks"),
-        options=study.config.cohort.massome.model_dump(
-            mode="json", exclude={*MASSOME_SOURCES, "index", "min_string_score"}
-        ),
-        seed=seed,
+        **job("name_peaks", settings=massome.naming_settings),
     threads: 1
     resources:
         **needs(memory_mb=1200, memory_per_input_mb=40, minutes=15),
@@ -58,13 +72,13 @@ rule name_peaks:
 rule write_massome_page:
     """Write the massome's search page"""
     input:
-        MASSOME_INDEX,
+        index_file=massome_plan.INDEX,
     output:
-        MASSOME_PAGE,
+        page=massome_plan.PAGE,
     log:
         "logs/write_massome_page.log",
     params:
-        code=code("write_massome_page", "report/assets/*", "report/templates/*"),
+        **job("write_massome_page"),
     threads: 1
     resources:
         **needs(memory_per_input_mb=40),

@@ -1,26 +1,23 @@
 """The cohort's aliases and its Bayesian network."""
 
-from pepbayes.stages.cohort.plan import NETWORK_FILES
-
 bootstrap = cohort.tasks("bootstrap")
 
 
 rule make_nodes:
     """Find the aliases"""
     input:
-        COHORT_SAMPLES,
+        samples=cohort_plan.SAMPLES_FILE,
+        partners=cohort.partners,
     output:
-        nodes=COHORT_NODES,
-        peaks=result_files("cohort/peaks"),
+        nodes=cohort_plan.NODES_FILE,
+        **named_results("peaks"),
     log:
         "logs/make_nodes.log",
     params:
-        code=code("make_nodes"),
-        settings=cohort.node_settings,
-        seed=seed,
+        **job("make_nodes", settings=cohort.node_settings),
     threads: 1
     resources:
-        **needs(memory_per_input_mb=15, minutes_per_input_mb=0.1),
+        **needs(memory_mb=cohort.memory_mb(600, 100), minutes_per_input_mb=0.1),
     conda:
         ENV
     script:
@@ -30,17 +27,18 @@ rule make_nodes:
 rule bootstrap_networks:
     """Bootstrap the network"""
     input:
-        nodes=COHORT_NODES,
-        warm=SEARCH_KERNELS,
+        SEARCH_KERNELS,
+        nodes=cohort_plan.NODES_FILE,
     output:
-        "work/cohort/bootstraps/{part}.parquet",
+        bootstraps="work/cohort/bootstraps/{part}.parquet",
     log:
         "logs/bootstrap_networks/{part}.log",
     params:
-        code=code("bootstrap_networks"),
-        settings=cohort.search_settings,
-        seed=seed,
-        tasks=lambda wildcards: bootstrap.of(wildcards.part),
+        **job(
+            "bootstrap_networks",
+            resamples=lambda wildcards: bootstrap.of(wildcards.part),
+            settings=cohort.network_settings,
+        ),
     threads: 1
     resources:
         **needs(memory_per_input_mb=40, minutes=bootstrap.minutes),
@@ -53,18 +51,16 @@ rule bootstrap_networks:
 rule learn_network:
     """Learn the network"""
     input:
-        nodes=COHORT_NODES,
+        SEARCH_KERNELS,
+        nodes=cohort_plan.NODES_FILE,
         bootstraps=expand(rules.bootstrap_networks.output, part=range(bootstrap.parts)),
-        warm=SEARCH_KERNELS,
     output:
         **named_results("edges", "blankets"),
-        **NETWORK_FILES,
+        **cohort_plan.NETWORK_FILES,
     log:
         "logs/learn_network.log",
     params:
-        code=code("learn_network"),
-        settings=cohort.search_settings,
-        seed=seed,
+        **job("learn_network", settings=cohort.network_settings),
     threads: 1
     resources:
         **needs(memory_per_input_mb=40, minutes=5 + 5 * cohort.search_minutes),

@@ -1,11 +1,4 @@
-from pepbayes.stages.cohort.network import bootstrap_networks
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.bootstrap_networks import bootstrap_networks
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    bootstrap_networks(
-        snakemake.input.nodes,
-        snakemake.params.settings,
-        snakemake.params.seed,
-        snakemake.params.tasks,
-        snakemake.output[0],
-    )
+run(snakemake, bootstrap_networks)

@@ -1,10 +1,4 @@
-from pepbayes.stages.cohort.cautions import collect_cautions
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.collect_cohort_warnings import collect_cohort_warnings
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    collect_cautions(
-        snakemake.input.samples,
-        snakemake.input.nodes,
-        snakemake.params.settings,
-        snakemake.output[0],
-    )
+run(snakemake, collect_cohort_warnings)

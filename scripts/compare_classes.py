@@ -1,5 +1,4 @@
-from pepbayes.stages.cohort.differences import write_differences
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.compare_classes import compare_classes
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    write_differences(snakemake.input[0], snakemake.params.settings, snakemake.output[0])
+run(snakemake, compare_classes)

@@ -1,12 +1,4 @@
-from pepbayes.stages.cohort.fitting import save_model
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.fit_cohort_model import fit_cohort_model
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    save_model(
-        snakemake.input.samples,
-        snakemake.input.get("protocol") or None,
-        snakemake.params.settings,
-        snakemake.params.seed,
-        snakemake.output.model,
-        snakemake.output.rules[0],
-    )
+run(snakemake, fit_cohort_model)

@@ -1,11 +1,4 @@
-from pepbayes.stages.cohort.judging import judge_classifiers
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.judge_classifiers import judge_classifiers
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    judge_classifiers(
-        snakemake.input.samples,
-        snakemake.input.held_out,
-        snakemake.input.permutations,
-        snakemake.params.settings,
-        snakemake.output,
-    )
+run(snakemake, judge_classifiers)

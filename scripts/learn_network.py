@@ -1,11 +1,4 @@
-from pepbayes.stages.cohort.network import write_network
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.learn_network import learn_network
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    write_network(
-        snakemake.input.nodes,
-        snakemake.input.bootstraps,
-        snakemake.params.settings,
-        snakemake.params.seed,
-        snakemake.output,
-    )
+run(snakemake, learn_network)

@@ -1,11 +1,4 @@
-from pepbayes.stages.cohort.nodes import write_nodes
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.make_nodes import make_nodes
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    write_nodes(
-        snakemake.input[0],
-        snakemake.params.settings,
-        snakemake.params.seed,
-        snakemake.output.nodes,
-        snakemake.output.peaks[0],
-    )
+run(snakemake, make_nodes)

@@ -1,11 +1,4 @@
-from pepbayes.stages.cohort.fitting import permute_classes
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.permute_classes import permute_classes
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    permute_classes(
-        snakemake.input.samples,
-        snakemake.params.settings,
-        snakemake.params.seed,
-        snakemake.params.tasks,
-        snakemake.output[0],
-    )
+run(snakemake, permute_classes)

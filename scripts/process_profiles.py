@@ -1,5 +1,4 @@
-from pepbayes.stages.cohort.spectra import process_spectra
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.process_profiles import process_profiles
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    process_spectra(snakemake.params.sources, snakemake.input.protocol, snakemake.output[0])
+run(snakemake, process_profiles)

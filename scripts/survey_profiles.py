@@ -1,5 +1,4 @@
-from pepbayes.stages.cohort.spectra import survey_spectra
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.survey_profiles import survey_profiles
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    survey_spectra(snakemake.params.sources, snakemake.params.options, snakemake.output[0])
+run(snakemake, survey_profiles)

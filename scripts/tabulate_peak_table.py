@@ -1,5 +1,4 @@
-from pepbayes.stages.cohort.matrix import tabulate_table
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.tabulate_peak_table import tabulate_peak_table
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    tabulate_table(snakemake.params.file, snakemake.output)
+run(snakemake, tabulate_peak_table)

@@ -1,11 +1,4 @@
-from pepbayes.stages.cohort.matrix import tabulate_spectra
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.tabulate_profiles import tabulate_profiles
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    tabulate_spectra(
-        snakemake.input.chunks,
-        snakemake.input.protocol,
-        snakemake.params.sheet,
-        snakemake.params.min_fraction,
-        snakemake.output,
-    )
+run(snakemake, tabulate_profiles)

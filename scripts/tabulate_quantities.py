@@ -1,5 +1,4 @@
-from pepbayes.stages.cohort.matrix import tabulate_quantities
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.tabulate_quantities import tabulate_quantities
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    tabulate_quantities(snakemake.input.quantities, snakemake.input.targets, snakemake.output)
+run(snakemake, tabulate_quantities)

@@ -1,12 +1,4 @@
-from pepbayes.stages.cohort.fitting import validate_classifiers
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.cohort.validate_classifiers import validate_classifiers
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    validate_classifiers(
-        snakemake.input.samples,
-        snakemake.params.settings,
-        snakemake.params.seed,
-        int(snakemake.wildcards.part),
-        snakemake.params.parts,
-        snakemake.output[0],
-    )
+run(snakemake, validate_classifiers)

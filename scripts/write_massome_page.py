@@ -1,5 +1,4 @@
-from pepbayes.stages.massome.write_massome_page import write_search_page
-from pepbayes.workflow.job import reporting
+from pepbayes.stages.massome.write_massome_page import write_massome_page
+from pepbayes.workflow.job import run
 
-with reporting(snakemake):
-    write_search_page(snakemake.input[0], snakemake.output[0])
+run(snakemake, write_massome_page)

@@ -13,14 +13,14 @@ from pepbayes.cohort.classifiers import linear, trees
 from pepbayes.cohort.classifiers.base import Training, softmax
 from pepbayes.cohort.classifiers.blanket import BlanketSettings, fit_blanket
 from pepbayes.cohort.metrics import judge
-from pepbayes.cohort.model import Model, ModelSettings, fit_model
+from pepbayes.cohort.model import Model, fit_model
 from pepbayes.cohort.network.search import SearchSettings
-from pepbayes.cohort.preparation import BatchSettings
 from pepbayes.cohort.study import standardise
 from pepbayes.cohort.validation import batch_splits, fold_splits, predict_split
+from pepbayes.config.cohort_settings import ClassifierSettings
 from pepbayes.simulation.cohorts import Design, simulate_cohort
 
-SETTINGS = ModelSettings(BlanketSettings(SearchSettings(), networks=2))
+SETTINGS = ClassifierSettings(networks=2)
 
 
 @pytest.fixture(autouse=True)
@@ -165,9 +165,7 @@ def test_a_new_batch_is_levelled_on_request():
     split = next(batch_splits(cohort))
 
     def accuracy(correct):
-        settings = replace(
-            SETTINGS, methods=["naive_bayes"], batches=BatchSettings("auto", correct)
-        )
+        settings = replace(SETTINGS, methods=["naive_bayes"], correct_new_batches=correct)
         return np.mean(
             predict_split(cohort, split, settings)["naive_bayes"].argmax(axis=1)
             == cohort.labels[split.tested]

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy.signal import savgol_filter
 
+from pepbayes.config.cohort_settings import ProcessingSettings
 from pepbayes.io.cohort.sheets import column_mz, read_peak_table
 from pepbayes.signal.profile.baseline import snip
 from pepbayes.signal.profile.binning import bin_peaks, nearest, peak_heights
-from pepbayes.signal.profile.protocol import Settings, process, survey
+from pepbayes.signal.profile.protocol import process, survey
 from pepbayes.signal.profile.smoothing import savitzky_golay
 from pepbayes.simulation.profiles import Instrument, simulate_profile
 from pepbayes.spectrum import Spectrum
@@ -49,7 +50,7 @@ def test_smoothing_is_scipys_and_snip_is_pybaselines():
     ],
 )
 def test_peaks_widths_and_heights_are_recovered_untuned(resolution, options):
-    protocol, done, shared = measure(spectra(resolution=resolution), Settings(**options))
+    protocol, done, shared = measure(spectra(resolution=resolution), ProcessingSettings(**options))
     assert protocol.width.at(MZ) == pytest.approx(MZ / resolution, rel=0.2)
     found = nearest(shared.mz, MZ)
     assert shared.mz[found] == pytest.approx(MZ, rel=0.4 / resolution)
@@ -69,14 +70,14 @@ def test_alignment_undoes_drift_and_known_masses_undo_a_common_error():
         _, done, _ = measure(raw, settings)
         return np.array([1e6 * (p.peaks.mz[nearest(p.peaks.mz, MZ)] / MZ - 1) for p in done])
 
-    assert np.median(errors_ppm(Settings(align=False)).std(axis=0)) > 400
-    assert np.median(errors_ppm(Settings()).std(axis=0)) < 80
-    assert np.median(np.abs(errors_ppm(Settings(reference_masses=tuple(MZ[::5]))))) < 60
+    assert np.median(errors_ppm(ProcessingSettings(align=False)).std(axis=0)) > 400
+    assert np.median(errors_ppm(ProcessingSettings()).std(axis=0)) < 80
+    assert np.median(np.abs(errors_ppm(ProcessingSettings(reference_masses=tuple(MZ[::5]))))) < 60
 
 
 def test_unusable_spectra_say_why():
     good = spectra(3)
-    protocol, mz, rng = survey(good, Settings()), good[0].mz, np.random.default_rng(0)
+    protocol, mz, rng = survey(good, ProcessingSettings()), good[0].mz, np.random.default_rng(0)
     faulty = {
         "empty": Spectrum(np.empty(0), np.empty(0)),
         "flat": Spectrum(mz, 0 * mz),
@@ -94,12 +95,12 @@ def test_a_strong_peak_of_a_small_class_is_kept():
         simulate_profile(np.append(MZ, 20_000), np.append(HEIGHTS, 900), Instrument(), rng)
         for _ in range(2)
     )
-    assert np.abs(measure(raw, Settings())[2].mz - 20_000).min() < 15
+    assert np.abs(measure(raw, ProcessingSettings())[2].mz - 20_000).min() < 15
 
 
 def test_real_seldi_peaks_are_not_cut_up_where_they_widen(shared_data):
     table = read_peak_table(shared_data / "cohorts" / "naf_qc_seldi" / "matrix.tsv.gz")
     raw = [Spectrum(np.array(column_mz(table.names)), row) for row in table.values[::6]]
-    _, done, shared = measure(raw, Settings())
+    _, done, shared = measure(raw, ProcessingSettings())
     assert all(each.warp.matched for each in done)
     assert 2 <= np.count_nonzero(np.abs(shared.mz - 15_500) < 1000) <= 6  # two broad peaks

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pepbayes.cohort.batches import confounding
+from pepbayes.cohort.confounding import batch_confounding
 from pepbayes.cohort.differences import compare_classes, q_values
 from pepbayes.cohort.folds import assign_folds, permute_labels
 from pepbayes.cohort.metrics import accuracy_interval, auc
@@ -24,7 +24,7 @@ def test_too_few_peaks_to_moderate_give_the_analysis_of_variance(classes):
     cohort = simulate(subjects=40, peaks=3, markers=1, classes=classes).cohort
     cohort.values[::7, 1] = np.nan
     groups = [np.log2(cohort.values[cohort.labels == label]) for label in range(classes)]
-    found = compare_classes(cohort)
+    found = compare_classes(cohort).overall
     assert found.p_value == pytest.approx(stats.f_oneway(*groups, nan_policy="omit").pvalue)
     if classes == 2:
         low, high = stats.ttest_ind(*groups[::-1], nan_policy="omit").confidence_interval()
@@ -35,7 +35,7 @@ def test_too_few_peaks_to_moderate_give_the_analysis_of_variance(classes):
 def test_a_paired_design_gives_the_paired_test():
     cohort = simulate(subjects=20, replicates=2, peaks=3, markers=0).cohort
     logs = np.log2(cohort.values)
-    found = compare_classes(replace(cohort, labels=np.arange(40) % 2))
+    found = compare_classes(replace(cohort, labels=np.arange(40) % 2)).overall
     assert found.p_value == pytest.approx(stats.ttest_rel(logs[1::2], logs[::2]).pvalue)
 
 
@@ -45,7 +45,7 @@ def test_replicates_and_batches_make_no_discoveries_and_intervals_cover():
     )
     cohort = simulated.cohort
     cohort = cohort.take((cohort.subjects > 11) | (cohort.labels == cohort.batches))
-    found, true = compare_classes(cohort), np.zeros(3000)
+    found, true = compare_classes(cohort).overall, np.zeros(3000)
     true[simulated.markers] = 2 * LOG_SD / np.log(2) * (-1) ** np.arange(300)
     covered = (found.log2_fold_change_low < true) & (true < found.log2_fold_change_high)
     assert covered.mean() == pytest.approx(0.95, abs=0.015)
@@ -61,8 +61,13 @@ def test_q_values_are_scipys():
 def test_peaks_that_cannot_be_tested_say_why():
     cohort = simulate(subjects=10, peaks=4, markers=0).cohort
     cohort.values[:, 0], cohort.values[:, 1], cohort.values[::2, 2] = 0, np.nan, np.nan
-    assert compare_classes(cohort).status == ["constant", "too_few_values", "too_few_values", "ok"]
-    assert set(compare_classes(cohort.take(cohort.labels == 0)).status) == {"one_class"}
+    assert compare_classes(cohort).overall.status == [
+        "constant",
+        "too_few_values",
+        "too_few_values",
+        "ok",
+    ]
+    assert set(compare_classes(cohort.take(cohort.labels == 0)).overall.status) == {"one_class"}
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -113,7 +118,7 @@ def test_batches_are_levelled_unless_confounded_and_zeros_stay():
         ).mean()
 
     confounded = replace(cohort, labels=cohort.batches)
-    assert (confounding(cohort), confounding(confounded)) == (None, 1)
+    assert (batch_confounding(cohort), batch_confounding(confounded)) == (None, 1)
     assert gap(cohort) < 0.1 * gap(confounded)
 
 

@@ -11,11 +11,8 @@ from pepbayes.config.validation import validate_config
 from pepbayes.errors import ConfigError, InputError, PepbayesError
 from pepbayes.io.cohort.models import read_arrays, write_arrays
 from pepbayes.io.cohort.sheets import column_mz
-from pepbayes.io.schemas.quantify import QUANTITIES, TARGETS
-from pepbayes.io.tables import write_table
 from pepbayes.simulation.cohort_files import peak_names, write_peak_table
 from pepbayes.simulation.cohorts import Design, simulate_cohort
-from pepbayes.stages.cohort.matrix import tabulate_quantities
 from pepbayes.tasks.predict import predict_samples
 
 QUICK = {"methods": ["naive_bayes"]}
@@ -154,7 +151,7 @@ def test_new_samples_are_scored_on_the_old_peaks(run_stages, tmp_path, caplog):
     new = cohort.take(np.arange(60, 100))
     new = replace(new, values=new.values[:, :0:-1].copy(), mz=new.mz[:0:-1] * 1.0002)
     table, output = str(write_peak_table(tmp_path / "new.tsv", new)), tmp_path / "out.tsv"
-    rows = predict_samples(tmp_path, [table], [NETWORK, "svm"], output)
+    rows, _ = predict_samples(tmp_path, [table], [NETWORK, "svm"], output)
     assert len(rows) == 80
     assert np.mean([row["predicted"] == row["class"] for row in rows]) > 0.9
     assert "lacks 1 of the model's 24 peaks" in caplog.text
@@ -163,30 +160,10 @@ def test_new_samples_are_scored_on_the_old_peaks(run_stages, tmp_path, caplog):
     with pytest.raises(InputError, match="not a cohort model"):
         predict_samples(output, [table], [], output)
     arrays = read_arrays(tmp_path / "results/cohort/model.npz")
-    texts = {name: arrays.pop(name) for name in ("names", "protocol")}
+    texts = {name: arrays.pop(name) for name in ("names", "protocol", "covariates", "measure")}
     write_arrays(tmp_path / "broken.npz", arrays | {"svm.vectors": np.ones(3)}, **texts)
     with pytest.raises(InputError, match="is corrupt"):
         predict_samples(tmp_path / "broken.npz", [table], [], output)
-
-
-def test_quantified_amounts_become_the_matrix(tmp_path, tsv):
-    samples = [("a", "case", "unknown", 2.5), ("b", None, "unknown", 1.0), ("c", "case", "qc", 9.0)]
-    rows = [
-        {"sample": s, "group": g, "role": role, "target": "PEPTIDE/2", "level": level}
-        for s, g, role, level in samples
-    ]
-    write_table(tmp_path / "q", QUANTITIES, rows)
-    write_table(
-        tmp_path / "t",
-        TARGETS,
-        [{"target": name, "mz": 400.7, "charge": 2} for name in ("heavy", "PEPTIDE/2")],
-    )
-    out = {name: tmp_path / name for name in ("samples", "matrix", "spectrum_qc", "mean_spectra")}
-    tabulate_quantities(tmp_path / "q", tmp_path / "t", out)
-    assert tsv(tmp_path / "matrix.tsv") == [
-        {"sample": "a", "class": "case", "subject": "", "batch": "", "PEPTIDE/2": "2.5"}
-    ]
-    assert [row["status"] for row in tsv(tmp_path / "spectrum_qc.tsv")] == ["ok", "no_class"]
 
 
 def test_column_names_give_the_mz():

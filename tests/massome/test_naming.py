@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pyteomics import mass
 
-from pepbayes.config.massome import MassomeOptions
+from pepbayes.config.massome import MassomeOptions, NamingSettings
 from pepbayes.io.massome.store import Stored, write_index
 from pepbayes.io.schemas.cohort import EDGES, PEAKS
 from pepbayes.io.schemas.massome import IDENTIFICATIONS, PAIRS
@@ -15,7 +15,7 @@ from pepbayes.io.schemas.sequence import DISTINCT_PEPTIDES
 from pepbayes.io.tables import read_metadata, read_rows, write_table
 from pepbayes.massome.peaks import guess_mass_type
 from pepbayes.stages.massome.index_massome import assemble
-from pepbayes.stages.massome.name_peaks import name_peaks
+from pepbayes.stages.massome.name_peaks import NamingFiles, name_peaks
 from pepbayes.stages.massome.plan import find_sources
 
 
@@ -32,17 +32,15 @@ def name(invented, tmp_path):
     default = Stored(proteins, index.levels, index.network.pairs, index.network.sources, sources)
 
     def run(peaks, arcs=(), sequenced=(), stored=default, **options):
-        paths = {
-            key: str(tmp_path / f"{key}.parquet") for key in ("massome", "peaks", "edges", "ms2")
-        }
+        paths = {key: tmp_path / f"{key}.parquet" for key in ("massome", "peaks", "edges", "ms2")}
         write_index(paths["massome"], stored)
         write_table(paths["peaks"], PEAKS, peaks)
         write_table(paths["edges"], EDGES, [{"parent": a, "child": b} for a, b in arcs])
         found = [{"peptide": each, "probability": 0.9, "confident": True} for each in sequenced]
         write_table(paths["ms2"], DISTINCT_PEPTIDES, found)
-        outputs = {key: str(tmp_path / f"{key}.parquet") for key in ("identifications", "pairs")}
-        name_peaks({**paths, "sequenced": [paths["ms2"]]}, options, 1, outputs)
-        rows = read_rows(outputs["identifications"], IDENTIFICATIONS)
+        out = NamingFiles(*(tmp_path / f"{key}.parquet" for key in NamingFiles._fields))
+        name_peaks(*paths.values(), out, NamingSettings(**options))
+        rows = read_rows(out.identifications, IDENTIFICATIONS)
         return {peak: list(group) for peak, group in groupby(rows, lambda row: row["peak"])}
 
     return run

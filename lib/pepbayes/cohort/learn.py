@@ -1,9 +1,9 @@
 """A network with the evidence for each arc."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +20,9 @@ from pepbayes.cohort.network.search import (
     learn_structure,
     log_bayes_factors,
 )
-from pepbayes.cohort.network.sparsity import calibrate
+from pepbayes.cohort.network.sparsity import NO_PARTNERS, calibrate
 from pepbayes.cohort.study import Ints, column_medians, encode
+from pepbayes.config.cohort_settings import NetworkSettings
 from pepbayes.errors import ConfigError, InputError, suggest
 from pepbayes.spectrum import Floats
 
@@ -53,7 +54,7 @@ class Network:
         return {self.names[member]: role for member, role in members.items()}
 
 
-class Search:
+class NetworkSearch:
     """Cases by nodes, as values and as states, and how to search them."""
 
     def __init__(
@@ -62,19 +63,14 @@ class Search:
         states: Ints,
         subjects: Ints,
         constraints: Constraints,
-        options: Mapping[str, Any],
-        seed: int,
+        settings: NetworkSettings,
+        partners: Ints = NO_PARTNERS,
     ) -> None:
-        """The options are those of `SearchSettings`, with a `sparsity` that may be `auto`."""
-        self.states, self.subjects, self.constraints, self.seed = (
-            states,
-            subjects,
-            constraints,
-            seed,
-        )
-        self.settings, self.screen = fixed_settings(options), None
-        if options["sparsity"] == "auto" and states.shape[1] > 1:
-            sparsity, self.screen = calibrate(values, states, self.settings, seed)
+        """`partners` are pairs of nodes that are known to interact."""
+        self.states, self.subjects, self.constraints = states, subjects, constraints
+        self.settings, self.seed, self.screen = fixed_settings(settings), settings.seed, None
+        if settings.sparsity == "auto" and states.shape[1] > 1:
+            sparsity, self.screen = calibrate(values, states, self.settings, self.seed, partners)
             self.settings = replace(self.settings, sparsity=sparsity)
 
     def bootstrap(self, replicate: int) -> list[tuple[int, int]]:
@@ -106,13 +102,20 @@ class Search:
         return Network(names, edges, score, structure)
 
     def _learn(self, rows: Ints, rng: np.random.Generator) -> Structure:
-        free = self.screen.free_arcs(rows) if self.screen else None
-        return learn_structure(self.states[rows], self.settings, rng, self.constraints, free)
+        kinds = self.screen.arc_kinds(rows) if self.screen else None
+        return learn_structure(self.states[rows], self.settings, rng, self.constraints, kinds)
 
 
-def fixed_settings(options: Mapping[str, Any]) -> SearchSettings:
+def fixed_settings(settings: NetworkSettings) -> SearchSettings:
     """The settings, with the default in place of `auto`."""
-    return SearchSettings(**{name: value for name, value in options.items() if value != "auto"})
+    return SearchSettings(
+        settings.search,
+        settings.score,
+        settings.prior_samples,
+        settings.max_parents,
+        SearchSettings.sparsity if settings.sparsity == "auto" else settings.sparsity,
+        interaction_odds=settings.interaction_odds,
+    )
 
 
 def learn_network(
@@ -154,6 +157,6 @@ def learn_network(
         raise ConfigError(f"'{name}' is no node", remedy=suggest(name, names))
     node_of = {name: node for node, name in enumerate(names)}
     constraints = Constraints(*resolve_arcs(required, forbidden, node_of, len(names), max_parents))
-    options = {"score": score, "max_parents": max_parents, "sparsity": sparsity}
-    search = Search(matrix, data, np.arange(len(data)), constraints, options, seed)
+    settings = NetworkSettings(score=score, max_parents=max_parents, sparsity=sparsity, seed=seed)
+    search = NetworkSearch(matrix, data, np.arange(len(data)), constraints, settings)
     return search.network(names, map(search.bootstrap, range(bootstraps)))

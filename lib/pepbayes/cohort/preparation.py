@@ -5,13 +5,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pepbayes.cohort.batches import confounding
-from pepbayes.cohort.study import Cohort, Ints, column_medians, group_means
+from pepbayes.cohort.confounding import batch_confounding
+from pepbayes.cohort.study import Cohort, Ints, column_medians, group_means, spreads
 from pepbayes.spectrum import Floats
 
 PRIOR_SAMPLES = 2
 """A batch's mean is drawn towards the cohort's as if by so many samples."""
 MIN_NEW_BATCH = 8
+UNDETECTED_DROP = 1.0
+"""An undetected log2 value is put this far below the peak's least."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,22 @@ class Preparation(NamedTuple):
         return value if self.logarithmic else value * abs(value)
 
 
+class Adjustment(NamedTuple):
+    """Take out of each peak what the covariates predict."""
+
+    centres: Floats
+    slopes: Floats
+    """The covariates' columns by peaks."""
+
+    def centred(self, columns: Floats) -> Floats:
+        """An unknown covariate counts as the cohort's mean."""
+        return np.nan_to_num(columns - self.centres)
+
+    def apply(self, prepared: Floats, columns: Floats) -> Floats:
+        """The values that the samples would have with average covariates."""
+        return prepared - self.centred(columns) @ self.slopes
+
+
 def stabilise(values: Floats, logarithmic: bool) -> Floats:
     """Signed roots of intensities, which unlike logarithms suit zeros."""
     return values if logarithmic else np.sign(values) * np.sqrt(np.abs(values))
@@ -72,7 +90,7 @@ def fit_preparation(cohort: Cohort, settings: BatchSettings) -> Preparation:
     levels = np.nan_to_num(group_means(values, 0 * cohort.batches)[0])
     seen = np.unique(cohort.batches)
     correct = settings.batch_correction == "always" or (
-        settings.batch_correction == "auto" and confounding(cohort) is None
+        settings.batch_correction == "auto" and batch_confounding(cohort) is None
     )
     batch_levels = np.full((seen[-1] + 1 if correct else 0, len(levels)), np.nan)
     for batch in seen if correct else ():
@@ -80,7 +98,23 @@ def fit_preparation(cohort: Cohort, settings: BatchSettings) -> Preparation:
         batch_levels[batch] = _batch_level(values[rows], levels) if len(seen) > 1 else levels
     new = correct and settings.correct_new_batches
     preparation = Preparation(cohort.logarithmic, levels, batch_levels, new, levels)
-    return preparation._replace(fill=column_medians(preparation.correct(values, cohort.batches)))
+    corrected = preparation.correct(values, cohort.batches)
+    if cohort.censored and cohort.logarithmic:
+        return preparation._replace(fill=np.nan_to_num(np.fmin.reduce(corrected)) - UNDETECTED_DROP)
+    return preparation._replace(fill=column_medians(corrected))
+
+
+def fit_adjustment(prepared: Floats, columns: Floats) -> Adjustment:
+    """Least squares, again without the labels.
+
+    Slopes fitted beside the class would err along with its effect, and by adding up those errors
+    over many peaks a classifier would read the covariate back.
+    """
+    centres = np.nan_to_num(group_means(columns, np.zeros(len(columns), dtype=np.int64))[0])
+    centred = np.nan_to_num(columns - centres)
+    units = spreads(centred)
+    slopes = np.linalg.pinv(centred / units, 1e-8) @ (prepared - prepared.mean(axis=0))
+    return Adjustment(centres, slopes / units[:, None])
 
 
 def _batch_level(values: Floats, levels: Floats) -> Floats:

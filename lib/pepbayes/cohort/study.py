@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +10,27 @@ from numpy.typing import NDArray
 from pepbayes.spectrum import Floats
 
 Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 CONTROL_NAMES = (
     *("control", "controls", "ctrl", "normal", "healthy", "reference", "untreated"),
     *("wild type", "wildtype", "wt", "negative", "benign", "no", "false", "0"),
 )
-MAX_NEGATIVE_SHARE = 0.05
-"""Intensities fall below 0 only where too much baseline was taken off."""
+
+
+class Covariate(NamedTuple):
+    """A number for each sample, or the code of a category; NaN where it is not known."""
+
+    values: Floats
+    categories: int = 0
+    """How many there are; 0 if the values are numbers."""
+
+    def columns(self) -> Floats:
+        """The numbers, or an indicator for each category but the first."""
+        if not self.categories:
+            return self.values[:, None]
+        indicators = self.values[:, None] == np.arange(1, self.categories)
+        return np.where(np.isnan(self.values)[:, None], np.nan, indicators)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +46,21 @@ class Cohort:
     batches: Ints
     logarithmic: bool = False
     """Whether the values are logarithms or scores, so that effects add and do not multiply."""
+    censored: bool = False
+    """Whether an intensity of 0, or a missing logarithm, was too low to be detected."""
+    limits: Floats | None = None
+    """The intensity below which a value is not detected: NaN if unknown, infinite if not sought."""
+    covariates: tuple[Covariate, ...] = ()
+
+    @property
+    def undetected(self) -> Mask:
+        """The values that were looked for and not seen."""
+        absent = (np.isnan(self.values) if self.logarithmic else self.values <= 0) & self.censored
+        return absent if self.limits is None else absent & ~np.isposinf(self.limits)
+
+    def covariate_columns(self) -> Floats:
+        """Samples by the columns that stand for the covariates in a regression."""
+        return covariate_columns(self.covariates, len(self.labels))
 
     def take(self, rows: NDArray[Any]) -> Self:
         """Some of the samples. Codes keep their meaning."""
@@ -41,6 +70,8 @@ class Cohort:
             labels=self.labels[rows],
             subjects=self.subjects[rows],
             batches=self.batches[rows],
+            limits=None if self.limits is None else self.limits[rows],
+            covariates=tuple(each._replace(values=each.values[rows]) for each in self.covariates),
         )
 
     def cases(self, *, by_batch: bool = False) -> tuple[Ints, Ints]:
@@ -57,6 +88,11 @@ class Cohort:
         return np.bincount(self.labels[self.cases()[0]])
 
 
+def covariate_columns(covariates: Sequence[Covariate], samples: int) -> Floats:
+    """The columns of all covariates, side by side."""
+    return np.hstack([np.empty((samples, 0)), *(each.columns() for each in covariates)])
+
+
 def encode(names: Sequence[str], first: str | None = None) -> tuple[list[str], Ints]:
     """The distinct names, sorted but for `first`, and each one's place among them."""
     distinct = sorted(set(names), key=lambda name: (name != first, name))
@@ -68,11 +104,6 @@ def guess_reference(classes: Sequence[str]) -> str:
     """The class whose name says that it is the control, or else the first by name."""
     by_lower = {name.lower(): name for name in sorted(classes)}
     return next((by_lower[name] for name in CONTROL_NAMES if name in by_lower), min(classes))
-
-
-def looks_logarithmic(values: Floats) -> bool:
-    """Whether too many values are negative for them to be intensities."""
-    return bool((values < 0).sum() > MAX_NEGATIVE_SHARE * np.isfinite(values).sum())
 
 
 def group_means(values: Floats, groups: Ints) -> Floats:
@@ -102,6 +133,15 @@ def spreads(values: Floats) -> Floats:
 def standardise(values: Floats) -> Floats:
     """Columns with mean 0 and variance 1, or all 0."""
     return (values - values.mean(axis=0)) / spreads(values)
+
+
+def row_correlations(values: Floats, others: Floats) -> Floats:
+    """Of each row with one other row, or with its own of several, where both are known."""
+    known = np.isfinite(values + others)
+    a, b = (np.where(known, each, 0) for each in (values, others))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        a, b = (known * (x - (x.sum(axis=1) / known.sum(axis=1))[:, None]) for x in (a, b))
+        return (a * b).sum(axis=1) / np.sqrt((a**2).sum(axis=1) * (b**2).sum(axis=1))
 
 
 def class_separation(values: Floats, labels: Ints) -> Floats:

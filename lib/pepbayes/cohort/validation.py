@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.cohort.classifiers.base import Mask
+from pepbayes.cohort.aliases import AliasSettings
 from pepbayes.cohort.folds import assign_folds, permute_labels
 from pepbayes.cohort.metrics import judge
-from pepbayes.cohort.model import ModelSettings, fit_model
-from pepbayes.cohort.study import Cohort
+from pepbayes.cohort.model import COVARIATES_ONLY, fit_model
+from pepbayes.cohort.study import Cohort, Mask
+from pepbayes.config.cohort_settings import ClassifierSettings
 from pepbayes.spectrum import Floats
 
 BATCH_ONLY = "batch_only"
@@ -42,7 +43,9 @@ def batch_splits(cohort: Cohort) -> Iterator[Split]:
             yield Split(fitted, tested)
 
 
-def predict_split(cohort: Cohort, split: Split, settings: ModelSettings) -> dict[str, Floats]:
+def predict_split(
+    cohort: Cohort, split: Split, settings: ClassifierSettings, aliases: AliasSettings | None = None
+) -> dict[str, Floats]:
     """Each method's probabilities for the tested samples, and with batches the baseline's."""
     fitted, tested = cohort.take(split.fitted), cohort.take(split.tested)
     classes = int(cohort.labels.max()) + 1
@@ -51,19 +54,25 @@ def predict_split(cohort: Cohort, split: Split, settings: ModelSettings) -> dict
     counts += counts.sum(axis=0) / counts.sum()
     by_batch = (counts / counts.sum(axis=1, keepdims=True))[tested.batches]
     if np.ptp(fitted.labels):
-        found = fit_model(fitted, settings).predict(tested.values, tested.batches, classes)
+        model = fit_model(fitted, settings, aliases)
+        found = model.predict(tested.values, tested.batches, classes, tested.covariate_columns())
     else:
-        found = dict.fromkeys(settings.methods, by_batch)
+        found = dict.fromkeys(
+            [*settings.methods, *[COVARIATES_ONLY] * bool(cohort.covariates)], by_batch
+        )
     return found | ({BATCH_ONLY: by_batch} if np.ptp(cohort.batches) else {})
 
 
 def permuted_aucs(
-    cohort: Cohort, folds: int, settings: ModelSettings, rng: np.random.Generator
+    cohort: Cohort,
+    settings: ClassifierSettings,
+    aliases: AliasSettings | None,
+    rng: np.random.Generator,
 ) -> dict[str, float]:
     """The whole cross-validation, selection and tuning included, on one shuffle of the labels."""
     cohort = replace(cohort, labels=permute_labels(cohort, rng))
-    splits = list(fold_splits(cohort, folds, rng))
-    found = [predict_split(cohort, split, settings) for split in splits]
+    splits = list(fold_splits(cohort, settings.folds, rng))
+    found = [predict_split(cohort, split, settings, aliases) for split in splits]
     fold, rows = np.nonzero([split.tested for split in splits])
     truth = cohort.labels[rows], cohort.subjects[rows], fold
     return {

@@ -126,10 +126,10 @@ def page(
     output: Annotated[Path, typer.Argument(metavar="PAGE", help="The HTML file to write.")],
 ) -> None:
     """Write a page on which to search the massome by mass, offline."""
-    from pepbayes.stages.massome.write_massome_page import write_search_page
+    from pepbayes.stages.massome.write_massome_page import write_massome_page
     from pepbayes.tasks.massome import index_file
 
-    write_search_page(str(index_file(index)), str(output))
+    write_massome_page(index_file(index), output)
     typer.echo(f"Wrote {output}")
 
 

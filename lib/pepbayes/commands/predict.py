@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
+_SHOWN = ("AUC", "sensitivity", "specificity")
+
 
 def command(
     model: Annotated[
@@ -17,7 +19,7 @@ def command(
         list[str],
         typer.Argument(
             metavar="INPUT...",
-            help="Spectrum files, a sheet of them (sample, file), or a table of peaks.",
+            help="Spectrum files, a sheet of them (sample, file), or a table of peaks or proteins.",
         ),
     ],
     output: Annotated[
@@ -27,19 +29,36 @@ def command(
         list[str] | None,
         typer.Option(metavar="NAME", help="A row of cohort/classifiers.  [default: all]"),
     ] = None,
+    samples: Annotated[
+        str | None,
+        typer.Option(metavar="SHEET", help="For a protein table: sample, run, class, covariates."),
+    ] = None,
 ) -> None:
     """Classify new samples with the model of a finished cohort.
 
-    Spectra are processed and aligned as the cohort's were, and measured at its peaks. If a column
-    `class` gives the truth, each method's accuracy is shown.
+    They are measured as the cohort's were, and flagged if they are unlike it. If a column `class`
+    gives the truth, each method is judged, with intervals, in three more tables and a page.
     """
     from pepbayes.tasks.predict import predict_samples
+    from pepbayes.tasks.validation import validation_files
 
     logging.basicConfig(format="warning: %(message)s")
-    rows = predict_samples(model, inputs, method or (), output)
+    rows, figures = predict_samples(model, inputs, method or (), output, samples)
     for name in dict.fromkeys(row["method"] for row in rows):
         typer.echo(f"{name:<21}{_outcome([row for row in rows if row['method'] == name])}")
-    typer.echo(f"Predictions: {str(output).removesuffix('.tsv').removesuffix('.parquet')}.tsv")
+        for row in (row for row in figures if row["method"] == name and row["auc"] == row["auc"]):
+            typer.echo(
+                f"{'':<21}{row['class']}: {', '.join(_figure(row, each) for each in _SHOWN)}"
+            )
+    files = validation_files(output)
+    typer.echo(f"Predictions: {files.predictions.with_suffix('.tsv')}")
+    if figures:
+        typer.echo(f"Validation:  {files.validation.with_suffix('.tsv')}, {files.page}")
+
+
+def _figure(row: dict[str, Any], name: str) -> str:
+    value, low, high = (row[name.lower() + end] for end in ("", "_low", "_high"))
+    return f"{name} {value:.2f} ({low:.2f} to {high:.2f})"
 
 
 def _outcome(rows: list[dict[str, Any]]) -> str:

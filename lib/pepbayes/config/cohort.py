@@ -6,20 +6,13 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, model_validator
 
 from pepbayes.config.base import Options, option
+from pepbayes.config.cohort_settings import BatchCorrection, Method, MissingValues, Scale
 from pepbayes.config.massome import MassomeOptions
-from pepbayes.config.values import ToleranceOption
+from pepbayes.config.values import Texts, ToleranceOption
 from pepbayes.errors import ConfigError
 
 QUANTIFIED = "quantified"
-
-Method = Literal[
-    "naive_bayes",
-    "decision_tree",
-    "svm",
-    "logistic_regression",
-    "random_forest",
-    "bayesian_network",
-]
+_VERSUS = re.compile(r" (?:-|vs\.?) ")
 
 
 def _as_methods(given: Any) -> Any:
@@ -37,6 +30,18 @@ def _as_arcs(given: Any) -> Any:
     return arcs
 
 
+def _as_contrasts(given: Any) -> Any:
+    given = list(given) if isinstance(given, list | tuple) else [given] * (given is not None)
+    pairs = [each if isinstance(each, list | tuple) else _VERSUS.split(str(each)) for each in given]
+    if [len(each) for each in pairs] == [1, 1]:
+        pairs = [given]
+    for pair in pairs:
+        if len(pair) != 2 or str(pair[0]) == str(pair[1]):
+            cause = f"'{str(list(pair))[:60]}' is not a pair of two classes"
+            raise ConfigError(cause, remedy="Write [[case, control]]")
+    return list(dict.fromkeys(tuple(str(name).strip() for name in pair) for pair in pairs))
+
+
 Mz = Annotated[float, Field(gt=0)]
 Methods = Annotated[
     tuple[Method, ...], BeforeValidator(_as_methods, json_schema_input_type=list[Method] | Method)
@@ -44,6 +49,10 @@ Methods = Annotated[
 Arcs = Annotated[
     tuple[tuple[str, str], ...],
     BeforeValidator(_as_arcs, json_schema_input_type=list[str | list[str | float]] | str),
+]
+Contrasts = Annotated[
+    tuple[tuple[str, str], ...],
+    BeforeValidator(_as_contrasts, json_schema_input_type=list[str | list[str | float]] | str),
 ]
 
 
@@ -164,6 +173,13 @@ class NetworkOptions(Options):
         "the pairs whose ranks correlate beyond chance, and asks of other pairs more than "
         "shuffled peaks achieve.",
     )
+    interaction_odds: float = option(
+        1.0,
+        "The prior odds of an arc between correlated proteins that the `massome` lists as "
+        "partners. 10 is a fair choice; with 1 the massome plays no part.",
+        ge=1,
+        le=1e4,
+    )
     states: Annotated[int, Field(ge=2, le=5)] | Literal["auto"] = option(
         "auto",
         "Each peak is cut into so many equally common states. `auto` is 3, or 4 from 100 cases.",
@@ -192,29 +208,58 @@ class NetworkOptions(Options):
         return self
 
     def warnings(self) -> list[str]:
-        return _without_effect(self, {"prior_samples": self.score == "k2" and "'score: k2'"})
+        idle = {
+            "prior_samples": self.score == "k2" and "'score: k2'",
+            "interaction_odds": self.sparsity != "auto" and "a fixed 'sparsity'",
+        }
+        return _without_effect(self, idle)
 
 
 class CohortOptions(Options):
-    """Give `samples` or `peak_table`."""
+    """Give `samples`, or `peak_table`, or `protein_table` with `samples`."""
 
     samples: str | None = option(
-        None, "A sheet of raw spectra: sample, file, class; optional: spot, scans, subject, batch."
+        None,
+        "A sheet of raw spectra: sample, file, class; optional: spot, scans, subject, batch. With "
+        "`protein_table`, one of its runs: sample, class; optional: run, subject, batch.",
     )
     peak_table: str | None = option(
         None,
         "A table: sample, class; optional: subject, batch; then a column for each m/z or name. "
         "`quantified` takes the amounts of `quantify`, with its `group` as the class.",
     )
+    protein_table: str | None = option(
+        None,
+        "A row for each protein and a column for each run, as MaxQuant, DIA-NN, FragPipe or any "
+        "other program wrote it. `quantified` takes the proteins of `quantify`.",
+    )
+    covariates: Texts = option(
+        (), "Columns of the sheet or the `peak_table` to adjust for: numbers, or categories."
+    )
+    contrasts: Contrasts = option(
+        (), "Pairs of classes to test, the first over the second. By default each over `reference`."
+    )
     reference: str | None = option(
         None,
         "The class that others are compared with. By default one called control, normal, healthy "
         "or the like, or else the first by name.",
     )
-    scale: Literal["auto", "intensity", "log2"] = option(
-        "auto", "What a table holds. `auto` is `log2` if over 5% of its values are negative."
+    scale: Scale = option(
+        "auto",
+        "What a table holds. `auto` takes small values for `log2` if many are negative, or if they "
+        "vary as little as logarithms do, and says so.",
     )
-    batch_correction: Literal["auto", "always", "never"] = option(
+    missing_values: MissingValues = option(
+        "auto",
+        "What an empty cell means: too low to detect, or not looked for. `auto` is `undetected` "
+        "for proteins and `unmeasured` for peaks. An intensity of 0 is always undetected.",
+    )
+    normalisation: Literal["median", "none"] = option(
+        "median",
+        "Of a protein table. `median` takes off each run's typical log ratio to the others, among "
+        "the proteins that most runs have.",
+    )
+    batch_correction: BatchCorrection = option(
         "auto",
         "Bring each peak to one level in all batches, for the classifiers and the network. "
         "`auto` does unless batch and class are confounded.",
@@ -232,18 +277,45 @@ class CohortOptions(Options):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if bool(self.samples) == bool(self.peak_table):
+        own_sheet = self.protein_table or self.peak_table == QUANTIFIED
+        if self.peak_table and self.protein_table:
+            raise ConfigError("has both 'peak_table' and 'protein_table'", remedy="Remove one")
+        if not own_sheet and bool(self.samples) == bool(self.peak_table):
             raise ConfigError(
-                "needs one of 'samples' and 'peak_table'",
+                "needs one of 'samples', 'peak_table' and 'protein_table'",
                 remedy="Name a sheet of raw spectra or a table of peaks, not both",
             )
+        if self.protein_table and not (self.samples or self.quantified):
+            remedy = "Name a sheet with the columns sample and class"
+            raise ConfigError("'protein_table' needs 'samples'", remedy=remedy)
+        for name in self.covariates:
+            if name.lower() in ("sample", "class", "subject", "run", "file"):
+                remedy = "Remove it: the sheet's sample, class and subject are always used"
+                raise ConfigError(f"'{name}' cannot be a covariate", remedy=remedy)
+        if len({name.lower() for name in self.covariates}) < len(self.covariates):
+            raise ConfigError("'covariates' names a column twice", remedy="Remove one")
+        if self.network.interaction_odds > 1 and not self.massome:
+            raise ConfigError("'interaction_odds' needs a 'massome'", remedy="Add one")
         return self
 
+    @property
+    def quantified(self) -> str | None:
+        """The option that takes its table from `quantify`, if one does."""
+        tables = {"peak_table": self.peak_table, "protein_table": self.protein_table}
+        return next((name for name, table in tables.items() if table == QUANTIFIED), None)
+
     def warnings(self) -> list[str]:
+        table = self.peak_table or self.protein_table
+        source = (
+            "'protein_table'" if self.protein_table else "'peak_table'" if table else "'samples'"
+        )
+        quantified = self.quantified and f"'{self.quantified}: quantified'"
         idle = {
-            "processing": self.peak_table and "'peak_table'",
-            "scale": self.samples and "'samples'",
-            "aliases": self.peak_table == QUANTIFIED and "'peak_table: quantified'",
+            "processing": table and source,
+            "scale": quantified or (not table and source),
+            "missing_values": not table and source,
+            "normalisation": not self.protein_table and source,
+            "aliases": quantified or (self.protein_table and source),
             "correct_new_batches": self.batch_correction == "never" and "'batch_correction: never'",
         }
         return _without_effect(self, idle)

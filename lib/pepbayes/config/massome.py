@@ -1,9 +1,11 @@
 """The options of `cohort.massome`."""
 
+from dataclasses import dataclass
 from typing import Literal, Self
 
 from pydantic import model_validator
 
+from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.config.base import Options, option
 from pepbayes.config.values import Texts, ToleranceOption
 from pepbayes.errors import ConfigError
@@ -11,6 +13,19 @@ from pepbayes.errors import ConfigError
 SOURCES = ("proteins", "features", "interactions", "id_mapping", "abundance")
 """The options that name the files from which an index is built."""
 _WIDEST_TOLERANCE_PPM = 10_000
+
+
+@dataclass(frozen=True)
+class NamingSettings:
+    """What the names depend on. A field means what the option of its name does."""
+
+    method: Literal["joint", "published", "mass"] = "joint"
+    mass_type: Literal["auto", "average", "monoisotopic"] = "auto"
+    tolerance: Tolerance | None = None
+    sample_type: Literal["auto", "body_fluid", "cells"] = "auto"
+    candidates: int = 10
+    pair_arcs: int = 100
+    seed: int = 1
 
 
 class MassomeOptions(Options):
@@ -53,7 +68,10 @@ class MassomeOptions(Options):
     )
     candidates: int = option(10, "The most proteins to list for one peak.", ge=1, le=100)
     pair_arcs: int = option(
-        100, "How many of the best supported arcs `cohort/pairs` covers.", ge=0, le=10_000
+        100,
+        "How many of the best supported arcs between masses `cohort/pairs` covers.",
+        ge=0,
+        le=10_000,
     )
 
     @model_validator(mode="after")

@@ -1,6 +1,6 @@
 """Wide tables of numbers, such as one row a sample and one column a peak."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -11,7 +11,7 @@ from pepbayes.errors import InputError
 from pepbayes.io import limits
 from pepbayes.io.cells import clean, read_cells
 from pepbayes.io.numbers import MISSING, Notation
-from pepbayes.io.sheets import NUMBER_REMEDY, Row, Sheet, check_size
+from pepbayes.io.sheets import NUMBER_REMEDY, Sheet, check_size
 from pepbayes.io.text import AnyPath, ends_in_newline
 from pepbayes.spectrum import Floats
 
@@ -27,6 +27,37 @@ class Matrix:
     values: Floats
 
 
+class NumberRows:
+    """Some columns of a table, kept as text until the whole shows how it writes its numbers."""
+
+    def __init__(
+        self, positions: Sequence[int], decimal: str | None, missing: Collection[str] = ()
+    ) -> None:
+        """`missing` are further words for no value, in lower case."""
+        self._positions, self._decimal, self._missing = positions, decimal, {*MISSING, *missing}
+        self._texts: list[str] = []  # one string a row takes a tenth of the memory of one a cell
+
+    def append(self, cells: list[str]) -> None:
+        """Keep one more row."""
+        self._texts.append(_JOINER.join([cells[position] for position in self._positions]))
+
+    def parse(self, error: Callable[[int, int, str], InputError]) -> Floats:
+        """Rows by columns. `error` is given the row, the column and the cause of a fault."""
+        notation = _notation(self._texts, self._decimal)
+        values = np.full((len(self._texts), len(self._positions)), np.nan)
+        for row, text in enumerate(self._texts):
+            if (numbers := _plain_numbers(text, notation)) is not None:
+                values[row] = numbers
+                continue
+            for column, cell in enumerate(map(clean, text.split(_JOINER))):
+                try:
+                    if cell.lower() not in self._missing:
+                        values[row, column] = notation.parse(cell)
+                except ValueError as fault:
+                    raise error(row, column, str(fault)) from None
+        return values
+
+
 def read_matrix(path: AnyPath, required: Collection[str], optional: Collection[str] = ()) -> Matrix:
     """Read a sheet in which every column but the named ones holds numbers."""
     table = read_cells(path, required, optional)
@@ -35,21 +66,21 @@ def read_matrix(path: AnyPath, required: Collection[str], optional: Collection[s
         raise InputError("has no column of values", file=path, remedy="Add one for each peak")
     described = [name for name in (*required, *optional) if name in sheet.positions]
     positions = [sheet.positions[name] for name in sheet.extra]
-    texts, absent = [], 0  # one string a row takes a tenth of the memory of one a cell
+    numbers, absent = NumberRows(positions, table.decimal), 0
     for line, cells in table.rows:
         sheet.append(line, cells, described)
         check_size(path, len(sheet) * len(table.header), limits.MAX_MATRIX_CELLS)
         absent = max(0, positions[-1] + 1 - len(cells))
-        cells += [""] * absent
-        texts.append(_JOINER.join([cells[position] for position in positions]))
+        numbers.append(cells + [""] * absent)
     sheet.check_not_empty()
     if absent and table.decimal != "." and not ends_in_newline(path):
         raise sheet.rows[-1].error("the file is cut short", remedy="Copy or export it again")
-    notation = _notation(texts, table.decimal)
-    values = np.empty((len(texts), len(positions)))
-    for numbers, row, text in zip(values, sheet, texts, strict=True):
-        numbers[:] = _parse_row(row, text, notation)
-    return Matrix(sheet, sheet.extra, values)
+
+    def error(row: int, column: int, cause: str) -> InputError:
+        remedy = f"{NUMBER_REMEDY}. Remove a column that is no peak, or list it in 'covariates'"
+        return sheet.rows[row].error(cause, column=sheet.extra[column], remedy=remedy)
+
+    return Matrix(sheet, sheet.extra, numbers.parse(error))
 
 
 def _notation(texts: list[str], default: str | None) -> Notation:
@@ -59,7 +90,8 @@ def _notation(texts: list[str], default: str | None) -> Notation:
     return Notation.infer(islice((c for c in cells if "," in c or "." in c), 100_000), default)
 
 
-def _parse_row(row: Row, text: str, notation: Notation) -> Floats:
+def _plain_numbers(text: str, notation: Notation) -> Floats | None:
+    """The quick way, for a row that holds nothing unusual."""
     other_mark = "." if notation.decimal == "," else ","
     if other_mark not in text and "_" not in text:
         cells = text.replace(",", ".").split(_JOINER)
@@ -67,12 +99,4 @@ def _parse_row(row: Row, text: str, notation: Notation) -> Floats:
             numbers = np.array(["nan" if cell in ("", "NA") else cell for cell in cells], float)
             if not np.isinf(numbers).any():
                 return numbers
-    numbers = np.full(len(row.sheet.extra), np.nan)
-    for position, cell in enumerate(map(clean, text.split(_JOINER))):
-        try:
-            if cell.lower() not in MISSING:
-                numbers[position] = notation.parse(cell)
-        except ValueError as error:
-            remedy = f"{NUMBER_REMEDY}, and remove any column that is not a peak"
-            raise row.error(str(error), column=row.sheet.extra[position], remedy=remedy) from None
-    return numbers
+    return None

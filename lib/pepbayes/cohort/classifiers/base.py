@@ -4,15 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pepbayes.cohort.folds import assign_folds
-from pepbayes.cohort.study import Ints
+from pepbayes.cohort.study import Ints, Mask
 from pepbayes.spectrum import Floats
 
 INNER_FOLDS = 3
 
-Mask = NDArray[np.bool_]
 Choice = TypeVar("Choice")
 
 

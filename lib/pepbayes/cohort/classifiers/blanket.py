@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.cohort.aliases import merge_aliases
-from pepbayes.cohort.classifiers.base import INNER_FOLDS, Mask, Training, tune
+from pepbayes.cohort.classifiers.base import INNER_FOLDS, Training, tune
 from pepbayes.cohort.discretisation import class_cuts, to_states
 from pepbayes.cohort.folds import resample_subjects
 from pepbayes.cohort.network.search import Constraints, SearchSettings, learn_structure
 from pepbayes.cohort.network.tables import conditional_table, count_family
-from pepbayes.cohort.study import Ints, class_separation
+from pepbayes.cohort.study import Ints, Mask, class_separation
 from pepbayes.spectrum import Floats
 
 NODES = 150

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.cohort.classifiers.base import Mask, Training, tune
-from pepbayes.cohort.study import Ints, spreads
+from pepbayes.cohort.classifiers.base import Training, tune
+from pepbayes.cohort.study import Ints, Mask, spreads
 from pepbayes.spectrum import Floats
 
 LOGISTIC_COSTS = (1.0, 0.01)

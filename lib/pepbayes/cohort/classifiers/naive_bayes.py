@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.cohort.classifiers.base import Mask, Training, tune
-from pepbayes.cohort.study import group_means, spreads
+from pepbayes.cohort.classifiers.base import Training, tune
+from pepbayes.cohort.study import Mask, group_means, spreads
 from pepbayes.spectrum import Floats
 
 

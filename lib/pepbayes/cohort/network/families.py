@@ -16,20 +16,21 @@ from pepbayes.cohort.network.scores import (
 from pepbayes.jit import kernel
 from pepbayes.spectrum import Floats
 
-COSTLY, FREE, FORBIDDEN = 0, 1, 2
+COSTLY, FREE, FORBIDDEN, FAVOURED = range(4)
 MIN_GAIN = 1e-7
 """What even a free arc costs, so that rounding never adds one."""
 MAX_SETS = 192
 
 
 class Problem(NamedTuple):
-    """What a search maximises: the families' scores, less `arc_cost` for each costly arc."""
+    """What a search maximises: the families' scores, less the cost of each arc's kind."""
 
     data: Columns
     prior: Dirichlet
     arc_kinds: NDArray[np.uint8]
-    """`COSTLY`, `FREE` or `FORBIDDEN`, by child and parent."""
-    arc_cost: float
+    """`COSTLY`, `FREE`, `FORBIDDEN` or `FAVOURED`, by child and parent."""
+    arc_costs: Floats
+    """Of each kind: the negative logarithm of its prior odds."""
     required: Ints
     """A row for each node: the parents that it must have, padded with -1 to the most allowed."""
 
@@ -146,8 +147,7 @@ def _net_scores(problem: Problem, child: int, parents: Ints) -> Floats:
 
 @kernel
 def _cost(problem: Problem, child: int, parent: int) -> float:
-    kind = problem.arc_kinds[child, parent]
-    return MIN_GAIN + (problem.arc_cost if kind == COSTLY else 0.0 if kind == FREE else np.inf)
+    return MIN_GAIN + problem.arc_costs[problem.arc_kinds[child, parent]]
 
 
 @kernel

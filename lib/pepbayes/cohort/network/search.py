@@ -48,6 +48,8 @@ class SearchSettings:
     """An arc has prior odds of `(nodes - 1) ** -sparsity`."""
     thorough: bool = True
     """Whether small networks get restarts."""
+    interaction_odds: float = 1.0
+    """The prior odds of a favoured arc."""
 
 
 class Constraints(NamedTuple):
@@ -90,19 +92,19 @@ def learn_structure(
     settings: SearchSettings,
     rng: np.random.Generator,
     constraints: Constraints = Constraints(),  # noqa: B008 - immutable
-    free_arcs: NDArray[np.bool_] | None = None,
+    arc_kinds: NDArray[np.bool_] | NDArray[np.uint8] | None = None,
 ) -> Structure:
     """The best network found for a matrix of samples by nodes, with states from 0.
 
-    `free_arcs` marks the pairs of nodes that the sparsity prior spares. Only `k2` depends on the
-    order of the columns: the others first sort them by their content.
+    `arc_kinds` marks the pairs of nodes that the sparsity prior spares or favours. Only `k2`
+    depends on the order of the columns: the others first sort them by their content.
     """
     nodes = states.shape[1]
     order = np.arange(nodes) if settings.search == "k2" else content_order(states)
     place = np.argsort(order)
     problem = _problem(states[:, order], settings)
-    if free_arcs is not None:
-        problem.arc_kinds[:] = free_arcs[np.ix_(order, order)]
+    if arc_kinds is not None:
+        problem.arc_kinds[:] = arc_kinds[np.ix_(order, order)]
     np.fill_diagonal(problem.arc_kinds, FORBIDDEN)
     for parent, child in constraints.forbidden:
         problem.arc_kinds[place[child], place[parent]] = FORBIDDEN
@@ -146,11 +148,12 @@ def log_bayes_factors(states: Ints, structure: Structure, settings: SearchSettin
 def _problem(states: Ints, settings: SearchSettings) -> Problem:
     samples, nodes = states.shape
     arities = states.max(axis=0).astype(np.int64) + 1
+    cost = settings.sparsity * np.log(max(2, nodes - 1))
     return Problem(
         pack(states, arities),
         dirichlet(settings.score, settings.prior_samples, arities, settings.max_parents, samples),
         np.zeros((nodes, nodes), dtype=np.uint8),
-        float(settings.sparsity * np.log(max(2, nodes - 1))),
+        np.array([cost, 0, np.inf, -np.log(settings.interaction_odds)]),
         np.full((nodes, settings.max_parents), -1),
     )
 

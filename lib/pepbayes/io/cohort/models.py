@@ -3,17 +3,21 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from pepbayes.config.cohort_settings import ProcessingSettings
+from pepbayes.io.atomic import write_text
 from pepbayes.io.models import ModelKind, read_model, write_model
 from pepbayes.io.text import AnyPath
 from pepbayes.signal.profile.alignment import Reference
-from pepbayes.signal.profile.protocol import Protocol, Settings
+from pepbayes.signal.profile.protocol import Protocol
 from pepbayes.signal.profile.widths import PeakWidth
 
-COHORT_MODEL = ModelKind("cohort model", 1, "a run, as results/cohort/model.npz", 1024)
+COHORT_MODEL = ModelKind("cohort model", 2, "a run, as results/cohort/model.npz", 1024)
+"""Version 2 adds optional parts: covariates, normalisation, and what its samples were like."""
 
 
 def write_arrays(path: AnyPath, arrays: Mapping[str, Any], **texts: Any) -> None:
@@ -29,6 +33,16 @@ def read_arrays(path: AnyPath) -> dict[str, Any]:
     for name in [name for name in arrays if name.endswith(".json")]:
         arrays[name.removesuffix(".json")] = json.loads(arrays.pop(name).tobytes())
     return arrays
+
+
+def write_protocol(path: AnyPath, protocol: Protocol) -> None:
+    """As JSON."""
+    write_text(path, json.dumps(describe_protocol(protocol)))
+
+
+def read_protocol(path: Path) -> Protocol:
+    """What `write_protocol` was given."""
+    return restore_protocol(json.loads(path.read_bytes()))
 
 
 def describe_protocol(protocol: Protocol) -> dict[str, Any]:
@@ -47,7 +61,7 @@ def restore_protocol(described: Mapping[str, Any]) -> Protocol:
     """The inverse of `describe_protocol`."""
     width, reference = PeakWidth(**described["width"]), described["reference"]
     return Protocol(
-        Settings(**described["settings"]),
+        ProcessingSettings(**described["settings"]),
         width,
         width.axis(*described["mz_range"]),
         reference and Reference(np.array(reference[0]), *reference[1:]),

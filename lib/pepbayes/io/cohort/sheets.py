@@ -1,20 +1,25 @@
-"""A cohort's sheet of raw spectra, and its table of peaks."""
+"""A cohort's sheet of raw spectra or of runs, and its table of peaks."""
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pepbayes.errors import InputError
+from pepbayes.io.cells import column_key
+from pepbayes.io.cohort.covariates import Facts
 from pepbayes.io.matrix import Matrix, read_matrix
-from pepbayes.io.numbers import is_number, parse_number
+from pepbayes.io.numbers import Notation, is_number, parse_number
 from pepbayes.io.sheets import Row, Sheet, read_sheet
 from pepbayes.io.text import AnyPath, excerpt
 
 MAX_CLASSES = 100
 MAX_SAMPLES = 20_000
+SHEET_COLUMNS = ("sample", "class", "subject", "batch", "file", "spot", "scans", "run")
 
 _AROUND_MZ = re.compile(r"^(?:m/?z[ _.=:]*|X(?=[1-9]\d{2,}\.\d))| ?(?:Da|m/z)$", re.IGNORECASE)
+_TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _LEAST_MZ = 50
 """Columns called 1, 2, 3 are numbered, not measured."""
 
@@ -28,16 +33,50 @@ class Sample(NamedTuple):
     batch: str
 
 
+@dataclass(frozen=True)
+class Roster:
+    """Who is in the study."""
+
+    samples: Sequence[Sample] = ()
+    """One for each row of the sheet."""
+    covariates: Mapping[str, Facts] = field(default_factory=dict)
+    reference: str | None = None
+    """The class that the others are compared with, if the user names it."""
+    runs: Sequence[str] = ()
+    """For each row, its column of a protein table or its sample in `quantify`."""
+
+
+def read_runs_sheet(path: AnyPath, *, labelled: bool = True) -> Sheet:
+    """One row a column of a protein table."""
+    columns = ("sample", "class", "run", "subject", "batch")
+    return read_sheet(path, columns[: 1 + labelled], columns[1 + labelled :])
+
+
 def read_spectra_sheet(path: AnyPath, *, labelled: bool = True) -> Sheet:
     """One row a spectrum."""
     required = ("sample", "file", "class")[: 2 + labelled]
     return read_sheet(path, required, ("class", "spot", "scans", "subject", "batch")[labelled:])
 
 
-def read_peak_table(path: AnyPath, *, labelled: bool = True) -> Matrix:
+def read_peak_table(
+    path: AnyPath, covariates: Collection[str] = (), *, labelled: bool = True
+) -> Matrix:
     """One row a sample, or a replicate of one."""
-    columns = ("sample", "class", "subject", "batch")
-    return read_matrix(path, columns[: 1 + labelled], columns[1 + labelled :])
+    columns = list(
+        dict.fromkeys(["sample", "class", "subject", "batch", *map(column_key, covariates)])
+    )
+    table = read_matrix(path, columns[: 1 + labelled], columns[1 + labelled :])
+    faults = [
+        f"column {place} has values but no header" for place in sorted(table.sheet.unnamed)[:5]
+    ]
+    try:
+        column_mz(table.names)
+    except ValueError as error:
+        faults.insert(0, f"the header {error}")
+    if faults:
+        remedy = "Head each column with a name, or an m/z such as 5100.0; or remove it"
+        raise InputError(", and ".join(faults), file=path, remedy=remedy)
+    return table
 
 
 def samples_of(rows: Iterable[Row]) -> list[Sample]:
@@ -57,7 +96,7 @@ def samples_of(rows: Iterable[Row]) -> list[Sample]:
     return samples
 
 
-def check_samples(samples: list[Sample], file: AnyPath) -> None:
+def check_samples(samples: Sequence[Sample], file: AnyPath) -> None:
     """Refuse a cohort past the limits."""
     classes = {sample.label for sample in samples}
     if len(classes) > MAX_CLASSES:
@@ -69,8 +108,17 @@ def check_samples(samples: list[Sample], file: AnyPath) -> None:
 
 
 def column_mz(names: Iterable[str]) -> list[float]:
-    """The m/z in names such as `7766.4`, `mz_7766.4` and R's `X7766.4`; else NaN."""
-    numbers = (_AROUND_MZ.sub("", name) for name in names)
-    mz = [parse_number(text) if is_number(text) else math.nan for text in numbers]
+    """The m/z in names such as `7766.4`, `mz_7766.4` and R's `X7766.4`; else NaN.
+
+    One that reads two ways, as `5,100` does, is a `ValueError` unless the others tell.
+    """
+    texts = [_AROUND_MZ.sub("", name) for name in names]
+    mz = [parse_number(text) if is_number(text) else math.nan for text in texts]
+    if doubtful := [place for place, text in enumerate(texts) if _TWO_WAYS.fullmatch(text)]:
+        notation, masses = Notation.infer(texts), sum(each >= _LEAST_MZ for each in mz)
+        for place in doubtful:
+            mz[place] = notation.parse(text := texts[place])
+            if mz[place] < _LEAST_MZ and masses > len(mz) / 2:
+                raise ValueError(f"{excerpt(text)} could be {mz[place]:g} or {1000 * mz[place]:g}")
     numbered = any(value < _LEAST_MZ and value.is_integer() for value in mz)
     return [math.nan if numbered or value <= 0 else value for value in mz]

@@ -24,21 +24,36 @@ PROFILES = TableSchema(
 
 SAMPLES = TableSchema(
     "cohort/samples",
-    "A usable sample. The metadata hold the columns of `cohort/peaks` known so far, and warnings.",
-    (*MATRIX.columns, Column("values", "floats", "One for each peak.")),
+    "A usable sample. The metadata hold the columns of `cohort/peaks` known so far, what the "
+    "values are, the covariates, the reference class and warnings.",
+    (
+        *MATRIX.columns,
+        Column("values", "floats", "One for each peak."),
+        Column("limits", "floats", "Their detection limits, where these were measured."),
+    ),
+    version=2,
 )
 
 NODES = TableSchema(
     "cohort/nodes",
-    "A node. The metadata hold the cases' subjects, the constraints, alias arcs and warnings.",
+    "A node. The metadata hold the cases' subjects, the constraints, known partners, alias arcs "
+    "and warnings.",
     (
-        Column("name", "string", "A peak, or `class`."),
+        Column("name", "string", "A peak, a covariate, or `class`."),
+        Column("covariate", "bool", "Whether it is a covariate."),
+        Column("ordered", "bool", "Whether its values have an order, as three categories lack."),
         Column("mz", "float", "The peak's m/z."),
         Column("values", "floats", "One for each case."),
         Column("states", "ints", "The same, cut."),
         Column("state_names", "strings", "A word for each state."),
         Column("cuts", "floats", "Where, in the units of the matrix."),
     ),
+)
+
+PARTNERS = TableSchema(
+    "cohort/partners",
+    "Two features whose proteins are known to interact.",
+    (Column("one", "int", "A feature's place, from 0."), Column("other", "int", "Likewise.")),
 )
 
 BOOTSTRAPS = TableSchema(

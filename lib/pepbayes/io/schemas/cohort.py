@@ -1,6 +1,10 @@
 """The tables of the cohort branch."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from pepbayes.io.tables import Column, TableSchema
+from pepbayes.spectrum import Floats
 
 _SAMPLE = Column("sample", "string", "The sample, as the sheet names it.")
 _CLASS = Column("class", "string", "The sample's class.")
@@ -26,8 +30,9 @@ SPECTRUM_QC = TableSchema(
             "string",
             "`ok`, or why it was left out: `empty`, `flat` (one value throughout), `centroided` "
             "(no profile), `out_of_range` (under half of the cohort's m/z range), `few_peaks` "
-            "(under a tenth of the usual number of clear peaks), `failed` (a run with far fewer "
-            "proteins than its class has, or unlike all others) or `no_class`.",
+            "(under a tenth of the usual number of clear peaks) or `no_class`. A run of a "
+            "protein table is `failed`, but kept, if it has under a third of the proteins that "
+            "its class has, or is unlike the others.",
         ),
         Column("spot", "string", "The spot, where the sheet names one."),
         _CLASS,
@@ -102,7 +107,7 @@ MEAN_SPECTRA = TableSchema(
 
 DIFFERENCES = TableSchema(
     "cohort/differences",
-    "A peak.",
+    "A peak, tested for any difference among the classes. Each pair is in `cohort/contrasts`.",
     (
         _PEAK,
         _MZ,
@@ -113,7 +118,7 @@ DIFFERENCES = TableSchema(
         Column("q_value", "float", "The false discovery rate (Benjamini and Hochberg).", 5),
         Column("class", "string", "The class that differs most from the reference."),
         Column("reference", "string", "The reference class."),
-        Column("status", "string", "`ok`, `constant`, `too_few_values` or `one_class`."),
+        Column("status", "string", "As in `cohort/contrasts`, or `one_class`."),
     ),
 )
 
@@ -129,7 +134,12 @@ CONTRASTS = TableSchema(
         Column("log2_fold_change_high", "float", "The upper end.", 5),
         Column("p_value", "float", "For a difference between these two classes.", 5),
         Column("q_value", "float", "The false discovery rate within this contrast.", 5),
-        Column("status", "string", "`ok`, `constant` or `too_few_values`."),
+        Column(
+            "status",
+            "string",
+            "`ok`, `constant`, `too_few_values`, or `no_limit`: it is absent from one class, "
+            "and nothing shows the detection limit, so the change has only one bound.",
+        ),
         Column("class", "string", "The first of the pair."),
         Column("reference", "string", "The second."),
         Column("seen_in_class", "int", "The subjects of `class` in which it was measured."),
@@ -243,6 +253,7 @@ RESULTS = {
         MATRIX,
         MEAN_SPECTRA,
         DIFFERENCES,
+        CONTRASTS,
         CLASSIFIERS,
         PREDICTIONS,
         BATCHES,
@@ -261,8 +272,25 @@ NEW_PREDICTIONS = TableSchema(
         _METHOD,
         _PREDICTED,
         _PROBABILITY,
-        Column("status", "string", "`ok`, or why none of the sample's spectra could be used."),
+        Column(
+            "status",
+            "string",
+            "`ok`; `unlike_training`, if the prediction should not be believed; or why none of "
+            "the sample's spectra could be used.",
+        ),
         _CLASS,
+        Column("reason", "string", "How it is unlike the samples that the model learned from."),
     ),
     extra=_PROBABILITY_OF,
 )
+
+
+def probability_columns(classes: Sequence[str]) -> list[str]:
+    """The name of each class's column."""
+    return [f"probability_{name}" for name in classes]
+
+
+def prediction_cells(probabilities: Floats, classes: Sequence[str]) -> dict[str, Any]:
+    """What every table of predictions says of one sample and method."""
+    best = {"predicted": classes[int(probabilities.argmax())], "probability": probabilities.max()}
+    return best | dict(zip(probability_columns(classes), probabilities, strict=True))

@@ -91,4 +91,4 @@ SOURCES = TableSchema(
     ),
 )
 
-RESULTS = {schema.name: schema for schema in (IDENTIFICATIONS, PAIRS, SOURCES)}
+RESULTS = {schema.name: schema for schema in (IDENTIFICATIONS, PAIRS, ENRICHMENT, SOURCES)}

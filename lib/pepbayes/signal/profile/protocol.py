@@ -6,10 +6,11 @@ apart, and next month's spectra are measured exactly as the cohort was.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from pepbayes.config.cohort_settings import ProcessingSettings
 from pepbayes.signal.profile.alignment import (
     Reference,
     Warp,
@@ -23,7 +24,6 @@ from pepbayes.signal.profile.smoothing import savitzky_golay, wavelet_denoise
 from pepbayes.signal.profile.widths import (
     POINTS_PER_WIDTH,
     PeakWidth,
-    WidthModel,
     fit_peak_width,
     measure_widths,
     resample,
@@ -41,29 +41,10 @@ _TRANSFORMS = {
 
 
 @dataclass(frozen=True)
-class Settings:
-    """What the user chooses. Windows are in peak widths."""
-
-    mz_range: Sequence[float] | None = None
-    resolution: float | None = None
-    width_model: WidthModel = "power"
-    transform: Literal["sqrt", "log", "none"] = "sqrt"
-    smoothing: Literal["savitzky_golay", "wavelet", "none"] = "savitzky_golay"
-    smoothing_widths: float = 1.0
-    baseline: Literal["snip", "top_hat", "none"] = "snip"
-    baseline_widths: float = 4.0
-    normalisation: Literal["root_tic", "tic", "none"] = "root_tic"
-    align: bool = True
-    reference_masses: Sequence[float] = ()
-    max_shift_widths: float = 4.0
-    min_snr: float = 4.0
-
-
-@dataclass(frozen=True)
 class Protocol:
     """The settings, and what was measured on a sample of the cohort's spectra."""
 
-    settings: Settings
+    settings: ProcessingSettings
     width: PeakWidth
     axis: Floats
     reference: Reference | None = None
@@ -95,7 +76,7 @@ def defect(spectrum: Spectrum) -> str | None:
     return None
 
 
-def survey(spectra: Sequence[Spectrum], settings: Settings) -> Protocol | None:
+def survey(spectra: Sequence[Spectrum], settings: ProcessingSettings) -> Protocol | None:
     """Measure range, peak width and reference peaks. None if no spectrum has a clear peak."""
     low, high = settings.mz_range or (0.0, np.inf)
     trimmed = [_trim(spectrum, max(low, 1.0), high) for spectrum in spectra]
@@ -154,7 +135,7 @@ def _reference(protocol: Protocol, found: Sequence[Peaks]) -> Reference | None:
     return consensus_reference(protocol.axis, found, protocol.width, settings.max_shift_widths)
 
 
-def _smooth(intensity: Floats, settings: Settings) -> tuple[Floats, Floats]:
+def _smooth(intensity: Floats, settings: ProcessingSettings) -> tuple[Floats, Floats]:
     """Also the noise, which is not measured after wavelets: they keep its largest ripples whole."""
     half_window = max(2, round(settings.smoothing_widths * POINTS_PER_WIDTH / 2))
     plain = intensity if settings.smoothing == "none" else savitzky_golay(intensity, half_window)
@@ -162,14 +143,14 @@ def _smooth(intensity: Floats, settings: Settings) -> tuple[Floats, Floats]:
     return np.maximum(smooth, 0), estimate_noise(plain)
 
 
-def _baseline(intensity: Floats, settings: Settings) -> Floats:
+def _baseline(intensity: Floats, settings: ProcessingSettings) -> Floats:
     if settings.baseline == "none":
         return np.zeros_like(intensity)
     estimate = snip if settings.baseline == "snip" else top_hat
     return estimate(intensity, max(1, round(settings.baseline_widths * POINTS_PER_WIDTH)))
 
 
-def _scale(heights: Floats, settings: Settings) -> float:
+def _scale(heights: Floats, settings: ProcessingSettings) -> float:
     """`root_tic` grows with the detector's gain as the TIC does, but no one peak can rule it."""
     if settings.normalisation == "root_tic":
         return float(np.sqrt(heights).mean() ** 2)

@@ -1,111 +1,127 @@
 """The plan of the branch `cohort`: its samples, and how the work is cut into jobs."""
 
 import math
-import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
-from pepbayes.config.cohort import QUANTIFIED, CohortOptions
-from pepbayes.errors import ConfigError, suggest
-from pepbayes.io.cohort.sheets import (
-    Sample,
-    check_samples,
-    read_peak_table,
-    read_spectra_sheet,
-    samples_of,
+from pepbayes.config.cohort import CohortOptions
+from pepbayes.config.cohort_settings import (
+    AliasLimits,
+    ClassifierSettings,
+    NetworkSettings,
+    NodeSettings,
+    ProcessingSettings,
+    TableSettings,
 )
+from pepbayes.io.cohort.sheets import Sample
+from pepbayes.io.cohort.spectra import SheetSpectra
 from pepbayes.io.schemas.cohort import RESULTS
-from pepbayes.io.sheets import Sheet
-from pepbayes.io.spectra.selection import Selection
-from pepbayes.io.user_files import UserFile, user_file
+from pepbayes.io.user_files import UserFile
+from pepbayes.stages.cohort.enrolment import Enrolment, enrol
 from pepbayes.stages.plan import Plan, Run, result_files
 
 MODEL = "results/cohort/model.npz"
 NETWORK_FILES = {kind: f"results/cohort/network.{kind}" for kind in ("bif", "graphml", "dot")}
+SAMPLES_FILE = "work/cohort/samples.parquet"
+NODES_FILE = "work/cohort/nodes.parquet"
+PARTNERS_FILE = "work/cohort/partners.parquet"
+PROTOCOL_FILE = "work/cohort/protocol.json"
 SURVEYED_SPECTRA = 24
 
-_TYPICAL_PEAKS = 300
 _SECONDS_A_SPECTRUM = 0.03
 _LEAST_PART_SECONDS = 4
 _MOST_PARTS = 200
 
 
-class Source(NamedTuple):
-    """Where the spectra of a row of the sheet are."""
-
-    row: int
-    file: UserFile
-    spot: str = ""
-    scans: str = ""
-
-
 @dataclass(frozen=True, kw_only=True)
 class CohortPlan(Plan):
-    """`samples` and `sources` have an entry for each row of the sheet."""
+    """The settings of each job follow from the options."""
 
-    source: Literal["spectra", "table", "quantified"]
     options: CohortOptions
-    samples: Sequence[Sample]
-    sources: Sequence[Source]
-    peaks: int
-    """How many there are, or a guess."""
+    enrolment: Enrolment
+    seed: int
     chunk_minutes: float
 
     def selections(self) -> Iterable[tuple[UserFile, str, str]]:
-        return ((each.file, each.spot, each.scans) for each in self.sources)
-
-    def settings(self, *names: str) -> dict[str, Any]:
-        """Some of the options, with those that every analysis depends on."""
-        return self.options.model_dump(mode="json", include={"reference", "scale", *names})
+        return ((each.file, each.spot, each.scans) for each in self.enrolment.spectra)
 
     @property
-    def model_settings(self) -> dict[str, Any]:
-        """The options behind the classifiers."""
-        settings = self.settings(
-            "batch_correction", "correct_new_batches", "aliases", "classifiers"
+    def samples(self) -> Sequence[Sample]:
+        return self.enrolment.roster.samples
+
+    @property
+    def processing_settings(self) -> ProcessingSettings:
+        return self.options.processing.select(ProcessingSettings)
+
+    @property
+    def table_settings(self) -> TableSettings:
+        return self.options.select(TableSettings)
+
+    @property
+    def node_settings(self) -> NodeSettings:
+        return self.options.network.select(
+            NodeSettings,
+            batch_correction=self.options.batch_correction,
+            aliases=self.options.aliases.select(AliasLimits),
+            seed=self.seed,
         )
-        del settings["classifiers"]["permutations"]
-        return settings | {"search": self.search_settings}
 
     @property
-    def node_settings(self) -> dict[str, Any]:
-        """The options behind the aliases and the network's nodes."""
-        network = self.options.network.model_dump(
-            mode="json", exclude=set(_SEARCH) - {"max_parents"}
+    def network_settings(self) -> NetworkSettings:
+        return self.options.network.select(NetworkSettings, seed=self.seed)
+
+    @property
+    def classifier_settings(self) -> ClassifierSettings:
+        return self.options.classifiers.select(
+            ClassifierSettings,
+            batch_correction=self.options.batch_correction,
+            correct_new_batches=self.options.correct_new_batches,
+            aliases=self.options.aliases.select(AliasLimits),
+            network=replace(self.network_settings, interaction_odds=1.0),
+            seed=self.seed,
         )
-        return self.settings("batch_correction", "aliases") | {"network": network}
 
     @property
-    def search_settings(self) -> dict[str, Any]:
-        """The options of the search for a network."""
-        return self.options.network.model_dump(include=set(_SEARCH))
+    def protocol(self) -> list[str]:
+        """An input that only raw spectra have."""
+        return [PROTOCOL_FILE] if self.enrolment.spectra else []
 
     @property
-    def surveyed(self) -> list[Source]:
+    def partners(self) -> list[str]:
+        """An input that only a network steered by the massome has."""
+        return [PARTNERS_FILE] if self.options.network.interaction_odds > 1 else []
+
+    def memory_mb(self, base: float, bytes_a_value: float) -> float:
+        """For a job that holds the matrix, whose file says little: missing values take no room."""
+        return base + bytes_a_value * len(self.samples) * self.enrolment.peaks / 1e6
+
+    @property
+    def surveyed(self) -> list[SheetSpectra]:
         """Rows spread over the sheet, on which the protocol is estimated."""
-        count = min(SURVEYED_SPECTRA, len(self.sources))
-        return [self.sources[each * len(self.sources) // count] for each in range(count)]
+        spectra = self.enrolment.spectra
+        count = min(SURVEYED_SPECTRA, len(spectra))
+        return [spectra[each * len(spectra) // count] for each in range(count)]
 
     @property
-    def chunks(self) -> list[list[Source]]:
+    def chunks(self) -> list[list[SheetSpectra]]:
         """The rows, with those of one file together so that it is read once."""
-        by_file: dict[str, list[Source]] = {}
-        for source in self.sources:
+        by_file: dict[str, list[SheetSpectra]] = {}
+        for source in self.enrolment.spectra:
             by_file.setdefault(source.file.path, []).append(source)
-        parts = self._parts(len(by_file), _SECONDS_A_SPECTRUM * len(self.sources))
+        parts = self._parts(len(by_file), _SECONDS_A_SPECTRUM * len(self.enrolment.spectra))
         files = list(by_file.values())
         return [[each for rows in files[part::parts] for each in rows] for part in range(parts)]
 
     @property
     def fit_minutes(self) -> float:
         """About how long all the classifiers take on one fold."""
-        return (1 + len(self.samples) * (0.003 + 1.5e-6 * self.peaks)) / 60
+        return (1 + len(self.samples) * (0.003 + 1.5e-6 * self.enrolment.peaks)) / 60
 
     @property
     def search_minutes(self) -> float:
         """About how long one network takes."""
-        nodes = min(self.peaks, self.options.network.max_peaks)
+        nodes = min(self.enrolment.peaks, self.options.network.max_peaks)
         return (0.05 + (2e-4 * nodes + 2e-7 * nodes**2) * (1 + len(self.samples) / 500)) / 60
 
     def tasks(self, kind: Literal["validation", "bootstrap", "permutation"]) -> "Parts":
@@ -140,77 +156,24 @@ class Parts(NamedTuple):
         return list(range(int(part), self.tasks, self.parts))
 
 
-def named_results(*tables: str) -> dict[str, str]:
-    """The files of some of the cohort's tables, with the table's name for the Parquet file."""
-    keys = [key for table in tables for key in (table, f"{table}_tsv")]
-    return dict(zip(keys, result_files(*(f"cohort/{table}" for table in tables)), strict=True))
+def named_results(*tables: str) -> dict[str, list[str]]:
+    """The files of some of the cohort's tables, as outputs of their names."""
+    return {table: result_files(f"cohort/{table}") for table in tables}
 
 
-_SEARCH = ("search", "score", "prior_samples", "max_parents", "sparsity")
+MATRIX_FILES = {"samples": SAMPLES_FILE, **named_results("matrix", "spectrum_qc", "mean_spectra")}
 
 
 def plan(options: CohortOptions, run: Run) -> CohortPlan:
-    """Read the sheet or the table, and find every file."""
-    source: Literal["spectra", "table", "quantified"]
-    sources: list[Source] = []
-    peaks, inputs, warnings = _TYPICAL_PEAKS, [], []
-    if options.peak_table == QUANTIFIED:
-        source, samples = "quantified", _quantified_samples(run.upstream["quantify"])
-    else:
-        inputs = [user_file(options.samples or options.peak_table or "")]
-        if options.samples:
-            source, sheet = "spectra", read_spectra_sheet(inputs[0].path)
-            sources = find_sources(sheet, inputs[0])
-        else:
-            table = read_peak_table(inputs[0].path)
-            source, sheet, peaks = "table", table.sheet, len(table.names)
-        samples, warnings = samples_of(sheet), sheet.warnings
-    check_samples(samples, inputs[0].given if inputs else "quantify.samples")
-    classes = {sample.label for sample in samples}
-    if options.reference is not None and options.reference not in classes:
-        cause, remedy = f"'{options.reference}' is no class", suggest(options.reference, classes)
-        raise ConfigError(cause, place="cohort.reference", remedy=remedy)
+    """Read the sheet, check it against the table, and find every file."""
+    enrolment = enrol(options, run.upstream.get("quantify"))
     return CohortPlan(
         results=[*result_files(*RESULTS), *NETWORK_FILES.values(), MODEL],
-        spectra=list({each.file.path: each.file for each in sources}.values()),
-        inputs=inputs,
-        warnings=warnings,
-        source=source,
+        spectra=list({each.file.path: each.file for each in enrolment.spectra}.values()),
+        inputs=[file for file in (enrolment.sheet, enrolment.table) if file],
+        warnings=enrolment.warnings,
         options=options,
-        samples=samples,
-        sources=sources,
-        peaks=peaks,
+        enrolment=enrolment,
+        seed=run.seed,
         chunk_minutes=run.chunk_minutes,
     )
-
-
-def find_sources(sheet: Sheet, file: UserFile) -> list[Source]:
-    """The spectra of each row. One spectrum in two rows would be on both sides of a fold."""
-    sources: list[Source] = []
-    lines: dict[tuple[str, Selection], int] = {}
-    for row in sheet:
-        spectra = user_file(row["file"], sheet=file, place=f"line {row.line}")
-        try:
-            selection = Selection.parse(row["spot"], row["scans"])
-        except ValueError as error:
-            raise row.error(str(error), column="scans") from None
-        if (
-            line := lines.setdefault((os.path.realpath(spectra.path), selection), row.line)
-        ) != row.line:
-            raise row.error(
-                f"'{spectra.given}' is also in line {line}",
-                remedy="Remove one row, or tell the two apart in a column 'spot' or 'scans'",
-            )
-        sources.append(Source(len(sources), spectra, row["spot"], row["scans"]))
-    return sources
-
-
-def _quantified_samples(quantify: Any) -> list[Sample]:
-    rows = [row for row in quantify.samples if row.role == "unknown" and not row.exclude]
-    if not any(row.group for row in rows):
-        raise ConfigError(
-            "'peak_table: quantified' takes each sample's class from the column 'group'",
-            place="quantify.samples",
-            remedy="Add that column to the sheet",
-        )
-    return [Sample(row.sample, row.group, row.subject, row.batch) for row in rows if row.group]

@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,14 +32,16 @@ _REMEDIES = {
 }
 
 
-def index_massome(sources: Sources, min_string_score: int, index: str, summary: str) -> None:
+def index_massome(
+    index_file: Path, massome_sources: Path, sources: Sources, min_string_score: int
+) -> None:
     """Write the index, and the table of what each file gave."""
     if "index" in sources:
         stored = read_index(sources["index"][0].path)
     else:
         stored = assemble(sources, min_string_score)
-    write_index(index, stored)
-    write_result(summary, SOURCES, stored.sources)
+    write_index(index_file, stored)
+    write_result(massome_sources, SOURCES, stored.sources)
 
 
 def load_index(path: AnyPath) -> Index:

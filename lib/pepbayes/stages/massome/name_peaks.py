@@ -1,17 +1,18 @@
 """Name a cohort's peaks, and list the pairs of candidates for its dependent peaks."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pepbayes.chemistry.proforma import Peptide
-from pepbayes.config.massome import MassomeOptions
+from pepbayes.config.massome import NamingSettings
 from pepbayes.io.schemas.cohort import EDGES, PEAKS
-from pepbayes.io.schemas.massome import IDENTIFICATIONS, PAIRS
+from pepbayes.io.schemas.massome import ENRICHMENT, IDENTIFICATIONS, PAIRS
 from pepbayes.io.schemas.sequence import DISTINCT_PEPTIDES
-from pepbayes.io.tables import read_rows, write_result
+from pepbayes.io.tables import read_metadata, read_rows, write_result
 from pepbayes.massome.answers import Answer, Naming
 from pepbayes.massome.evidence import Evidence, describe_form
 from pepbayes.massome.index import Index
@@ -21,78 +22,140 @@ from pepbayes.massome.published import candidate_pairs, name_by_distance, name_b
 from pepbayes.massome.sequenced import locate, name_by_sequence, weigh_sequenced
 from pepbayes.stages.massome.index_massome import load_index
 from pepbayes.stages.massome.peaks import MAX_PEAKS, Row, Selection, in_range, select_peaks
+from pepbayes.stages.massome.proteins import (
+    arc_rows,
+    enrichment_rows,
+    identifier_rows,
+    map_features,
+    path_cells,
+)
 
 _log = logging.getLogger(__name__)
 _MAX_SEQUENCE = 200
 _MAX_PAIRED = 30
 _MANY_PROTEINS = 2000
 _NOT_SOUGHT = {
-    "no_mz": "it has no m/z, and no sequence that is in the proteins",
+    "no_mz": "it has no m/z, and no accession, gene or sequence that is in the proteins",
     "out_of_range": "its m/z is outside the range in which names are sought",
     "too_many": f"only the {MAX_PEAKS:,} strongest peaks are named",
 }
 
 
+class NamingFiles(NamedTuple):
+    """The tables of these names."""
+
+    identifications: Path
+    pairs: Path
+    enrichment: Path
+
+
 def name_peaks(
-    tables: Mapping[str, Any], given: Mapping[str, Any], seed: int, outputs: Mapping[str, str]
+    index_file: Path,
+    peaks: Path,
+    edges: Path,
+    sequenced: Path | None,
+    out: NamingFiles,
+    settings: NamingSettings,
 ) -> None:
-    """`tables`: the paths of massome, peaks, edges and, in a list, sequenced peptides."""
-    options = MassomeOptions.model_validate({**given, "index": tables["massome"]})
-    index, peaks = load_index(tables["massome"]), list(read_rows(tables["peaks"], PEAKS))
-    confident = _confident_peptides(tables["sequenced"])
+    """A feature is named by its accession or gene, else by its sequence, else by its mass."""
+    index, features = load_index(index_file), list(read_rows(peaks, PEAKS))
+    arcs = sorted(read_rows(edges, EDGES), key=_by_support)
+    proteins = map_features(index, features)
+    named = {
+        name: identifier_rows(index, found, settings.candidates) for name, found in proteins.items()
+    }
+    summary: dict[str, Any] = {
+        "method": settings.method,
+        "by_identifier": len(named),
+        "warnings": [],
+    }
+    rest = [row for row in features if row["peak"] not in named]
+    pairs = arc_rows(index, proteins, arcs)
+    summary["by_sequence"] = 0
+    if any(row["mz"] is not None or row["peptide"] for row in rest):
+        pairs += _name_by_measure(
+            index, rest, arcs, _confident_peptides(sequenced), settings, named, summary
+        )
+    if not named:
+        summary["warnings"].append(
+            "No feature has an m/z, or an accession, a gene or a sequence that is in the proteins."
+        )
+    for warning in summary["warnings"]:
+        _log.warning(f"massome: {warning}")
+    rows = (each for row in features for each in _ranked(row, _rows_of(row, named)))
+    write_result(out.identifications, IDENTIFICATIONS, rows, summary)
+    write_result(out.pairs, PAIRS, pairs)
+    steered = read_metadata(edges, EDGES).get("interaction_odds", 1) > 1
+    nodes = {
+        row["peak"]: proteins[row["peak"]]
+        for row in features
+        if row["in_network"] and row["peak"] in proteins
+    }
+    write_result(
+        out.enrichment, ENRICHMENT, enrichment_rows(index, nodes, arcs, steered, settings.seed)
+    )
+
+
+def _by_support(arc: Row) -> tuple[float, float]:
+    return -(arc["support"] or 0), -(arc["log_bayes_factor"] or 0)
+
+
+def _name_by_measure(
+    index: Index,
+    peaks: list[Row],
+    arcs: list[Row],
+    confident: dict[str, float],
+    settings: NamingSettings,
+    named: dict[str, list[Row]],
+    summary: dict[str, Any],
+) -> list[Row]:
+    """Add to `named` and `summary` what sequences and masses say. Returns rows of pairs."""
     own = {row["peak"]: Peptide.parse(row["peptide"]).sequence for row in peaks if row["peptide"]}
     places = locate(index, {*confident, *own.values()}) if confident or own else {}
     sequenced = weigh_sequenced(index, confident, places)
 
-    priors = protein_priors(index, SECRETED_ODDS.get(options.sample_type, 1.0), sequenced.proteins)
-    named: dict[str, list[Row]] = {}
+    priors = protein_priors(index, SECRETED_ODDS.get(settings.sample_type, 1.0), sequenced.proteins)
     for row in peaks:
         if (sequence := own.get(row["peak"], "")) in places and places[sequence]:
             chance = confident.get(sequence, 1.0)
             answers = name_by_sequence(
                 index, sequence, places[sequence], chance, priors.of_fragments
             )
-            named[row["peak"]] = _sequence_rows(index, row, answers[: options.candidates])
+            named[row["peak"]] = _sequence_rows(index, row, answers[: settings.candidates])
+            summary["by_sequence"] += 1
 
-    summary: dict[str, Any] = {"method": options.method, "by_sequence": len(named), "warnings": []}
     rest = [row for row in peaks if row["peak"] not in named]
     pairs: Iterator[Row] = iter(())
-    if selection := select_peaks(rest, list(read_rows(tables["edges"], EDGES)), options):
+    if selection := select_peaks(rest, arcs, settings):
         space, calibration, sample_type = prepare(
-            index, selection.peaks, options.sample_type, sequenced
+            index, selection.peaks, settings.sample_type, sequenced
         )
         naming = by_mass = name_by_mass(index, calibration)
-        if options.method == "joint":
-            naming = name_jointly(space, calibration, seed, options.candidates)
-        elif options.method == "published":
+        if settings.method == "joint":
+            naming = name_jointly(space, calibration, settings.seed, settings.candidates)
+        elif settings.method == "published":
             naming = name_by_distance(index, by_mass)
         evidence = Evidence(index, naming, sequenced.proteins)
         for peak, name in enumerate(selection.names):
-            named[name] = _mass_rows(index, naming, evidence, peak, options.candidates)
-        pairs = _pair_rows(index, selection, by_mass, options.pair_arcs)
+            named[name] = _mass_rows(index, naming, evidence, peak, settings.candidates)
+        pairs = _pair_rows(index, selection, by_mass, settings.pair_arcs)
         summary |= _summary(naming) | {"sample_type": sample_type}
         no_prior = not (index.levels.any() or confident) and len(index.levels) > _MANY_PROTEINS
-        if no_prior and options.method == "joint":
+        if no_prior and settings.method == "joint":
             summary["warnings"].append(
                 f"Without 'abundance', all {len(index.levels):,} proteins are about equally "
                 "likely, and masses alone will seldom name a peak."
             )
-    elif not named:
-        summary["warnings"].append("No peak has an m/z, or a sequence that is in the proteins.")
-    for warning in summary["warnings"]:
-        _log.warning(f"massome: {warning}")
-    rows = (each for row in peaks for each in _ranked(row, _rows_of(row, named)))
-    write_result(outputs["identifications"], IDENTIFICATIONS, rows, summary)
-    write_result(outputs["pairs"], PAIRS, pairs)
+    return list(pairs)
 
 
-def _confident_peptides(paths: Sequence[str]) -> dict[str, float]:
+def _confident_peptides(path: Path | None) -> dict[str, float]:
     found: dict[str, float] = {}
-    for path in paths:
-        for row in read_rows(path, DISTINCT_PEPTIDES, ["peptide", "probability", "confident"]):
-            if row["confident"]:
-                sequence = Peptide.parse(row["peptide"]).sequence
-                found[sequence] = max(found.get(sequence, 0.0), row["probability"])
+    columns = ["peptide", "probability", "confident"]
+    for row in read_rows(path, DISTINCT_PEPTIDES, columns) if path else ():
+        if row["confident"]:
+            sequence = Peptide.parse(row["peptide"]).sequence
+            found[sequence] = max(found.get(sequence, 0.0), row["probability"])
     return found
 
 
@@ -186,8 +249,7 @@ def _pair_rows(index: Index, selection: Selection, by_mass: Naming, arcs: int) -
     for link in selection.peaks.links[:arcs].tolist():
         ones, others = (by_mass.answers[peak][:_MAX_PAIRED] for peak in link)
         for one, other, path in candidate_pairs(index, ones, others):
-            row: Row = {"distance": len(path) - 1 if path else None}
-            row["path"] = [index.accessions[protein] for protein in path]
+            row = path_cells(index, path)
             for side, peak, answer in zip("ab", link, (one, other), strict=True):
                 row[f"peak_{side}"] = selection.names[peak]
                 row[f"accession_{side}"] = index.accessions[answer.protein]

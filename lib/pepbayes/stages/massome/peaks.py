@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pepbayes.chemistry.tolerance import Tolerance
-from pepbayes.config.massome import MassomeOptions
+from pepbayes.config.massome import NamingSettings
 from pepbayes.massome.peaks import Peaks, guess_mass_type
 
 Row = dict[str, Any]
@@ -27,9 +27,9 @@ def in_range(peak: Row) -> bool:
 
 
 def select_peaks(
-    peaks: Sequence[Row], edges: Sequence[Row], options: MassomeOptions
+    peaks: Sequence[Row], edges: Sequence[Row], settings: NamingSettings
 ) -> Selection | None:
-    """The peaks with an m/z that are not aliases; None if there is none."""
+    """The peaks with an m/z that are not aliases; None if there is none. Edges keep their order."""
     with_aliases = {row["alias_of"] for row in peaks}
     rows = [row for row in peaks if in_range(row) and not row["alias_of"]]
     rows = sorted(rows, key=lambda row: -(row["intensity"] or 0))[:MAX_PEAKS]
@@ -39,11 +39,11 @@ def select_peaks(
     mz, intensity, width = (
         np.array([row[name] for row in rows], np.float64) for name in ("mz", "intensity", "width")
     )
-    mass_type = options.mass_type
+    mass_type = settings.mass_type
     if mass_type == "auto":
         targets = any(row["peptide"] for row in rows)
         mass_type = "monoisotopic" if targets else guess_mass_type(mz, width)
-    tolerance = options.tolerance or _TOLERANCES[mass_type]
+    tolerance = settings.tolerance or _TOLERANCES[mass_type]
     relative = np.array([min(tolerance.daltons(each) / each, 0.02) for each in mz])
     charge = [
         (row["charge"] or 0) if row["peak"] in with_aliases or row["peptide"] else 0 for row in rows
@@ -51,9 +51,7 @@ def select_peaks(
     numbers = {row["peak"]: number for number, row in enumerate(rows)}
     links = [
         (numbers[edge["parent"]], numbers[edge["child"]])
-        for edge in sorted(
-            edges, key=lambda e: (-(e["support"] or 0), -(e["log_bayes_factor"] or 0))
-        )
+        for edge in edges
         if edge["parent"] in numbers and edge["child"] in numbers
     ]
     pairs = np.array(links, np.int64).reshape(-1, 2)

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from pepbayes.config.massome import SOURCES, MassomeOptions
+from pepbayes.config.massome import SOURCES, MassomeOptions, NamingSettings
 from pepbayes.errors import ConfigError
+from pepbayes.io.schemas.massome import RESULTS
 from pepbayes.io.user_files import UserFile, match_files, user_file
 from pepbayes.stages.plan import Plan, Run, result_files
 
@@ -15,6 +16,8 @@ MAX_INTERACTION_FILES = 63  # each has a bit in one integer
 
 @dataclass(frozen=True, kw_only=True)
 class MassomePlan(Plan):
+    options: MassomeOptions
+    naming_settings: NamingSettings
     sources: Mapping[str, list[UserFile]]
     """The files of each option; a prebuilt index is under `index`."""
     sequenced: list[str]
@@ -23,10 +26,11 @@ class MassomePlan(Plan):
 
 def plan(options: MassomeOptions, run: Run) -> MassomePlan:
     sources = find_sources(options)
-    tables = result_files("cohort/identifications", "cohort/pairs", "cohort/massome_sources")
     return MassomePlan(
-        results=[*tables, INDEX, PAGE],
+        results=[*result_files(*RESULTS), INDEX, PAGE],
         inputs=[file for files in sources.values() for file in files],
+        options=options,
+        naming_settings=options.select(NamingSettings, seed=run.seed),
         sources=sources,
         sequenced=["results/distinct_peptides.parquet"] if "sequence" in run.upstream else [],
     )

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from pepbayes.report import massome
+from pepbayes.report.massome import write_search_page
 
 
-def write_search_page(index: str, page: str) -> None:
-    massome.write_search_page(Path(index), Path(page))
+def write_massome_page(index_file: Path, page: Path) -> None:
+    write_search_page(index_file, page)

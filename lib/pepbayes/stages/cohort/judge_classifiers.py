@@ -1,6 +1,7 @@
 """The classifiers' figures, from their predictions for samples that they had not seen."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,10 +10,16 @@ from pepbayes.cohort.folds import judged_samples
 from pepbayes.cohort.metrics import auc, judge
 from pepbayes.cohort.study import Ints
 from pepbayes.io.cohort.work import HELD_OUT, PERMUTATIONS
-from pepbayes.io.schemas.cohort import BATCHES, CLASSIFIERS, PREDICTIONS
+from pepbayes.io.schemas.cohort import (
+    BATCHES,
+    CLASSIFIERS,
+    PREDICTIONS,
+    prediction_cells,
+    probability_columns,
+)
 from pepbayes.io.tables import read_rows, write_result
 from pepbayes.spectrum import Floats
-from pepbayes.stages.cohort.samples import Samples, Settings, read_samples
+from pepbayes.stages.cohort.samples import Samples, read_samples
 
 
 class _HeldOut(NamedTuple):
@@ -21,29 +28,36 @@ class _HeldOut(NamedTuple):
     probabilities: Floats
 
 
+class JudgedFiles(NamedTuple):
+    """The tables of these names."""
+
+    classifiers: Path
+    predictions: Path
+    batches: Path
+
+
 def judge_classifiers(
-    samples_file: str,
-    held_out: Sequence[str],
-    permutations: Sequence[str],
-    settings: Settings,
-    out: Mapping[str, str],
+    samples: Path,
+    held_out: Sequence[Path],
+    permutations: Sequence[Path],
+    out: JudgedFiles,
+    methods: Sequence[str],
 ) -> None:
-    """Write `classifiers`, `predictions` and `batches`."""
-    samples = read_samples(samples_file, settings)
-    cohort, judged = samples.cohort, judged_samples(samples.cohort)
+    """A row for each of these methods, and for each baseline that was fitted beside them."""
+    study = read_samples(samples)
+    cohort, judged = study.cohort, judged_samples(study.cohort)
     pieces = [row for path in held_out for row in read_rows(path, HELD_OUT)]
     shuffled = [row for path in permutations for row in read_rows(path, PERMUTATIONS)]
-    methods = dict.fromkeys([*settings["classifiers"]["methods"], *(p["method"] for p in pieces)])
     figures: list[dict[str, Any]] = []
     predictions: list[dict[str, Any]] = []
     batches: list[dict[str, Any]] = []
-    for method in methods:
+    for method in dict.fromkeys([*methods, *(piece["method"] for piece in pieces)]):
         own = [piece for piece in pieces if piece["method"] == method]
         if not own:
             figures.append({"method": method, "samples": 0, "status": "too_few_subjects"})
             continue
         rows, folds, found = _join(
-            [p for p in own if not p["by_batch"]], judged, len(samples.classes)
+            [p for p in own if not p["by_batch"]], judged, len(study.classes)
         )
         row: dict[str, Any] = judge(
             found, cohort.labels[rows], cohort.subjects[rows], folds
@@ -52,32 +66,21 @@ def judge_classifiers(
             as_good = sum(each is None or each >= row["auc"] - 1e-12 for each in by_chance)
             row["p_value"] = (1 + as_good) / (1 + len(by_chance))
         for at, fold, probabilities in zip(rows, folds, found, strict=True):
-            facts = {"sample": samples.names[at], "class": samples.classes[cohort.labels[at]]}
+            facts = {"sample": study.names[at], "class": study.classes[cohort.labels[at]]}
             facts |= {"method": method, "fold": fold + 1}
-            predictions.append(facts | prediction_cells(probabilities, samples.classes))
+            predictions.append(facts | prediction_cells(probabilities, study.classes))
         if left_out := [piece for piece in own if piece["by_batch"]]:
-            new = _join(left_out, judged, len(samples.classes))
-            row["new_batch_accuracy"], row["new_batch_auc"] = _on_batches(samples, new)
-            batches += (each | {"method": method} for each in _by_batch(samples, new))
+            new = _join(left_out, judged, len(study.classes))
+            row["new_batch_accuracy"], row["new_batch_auc"] = _on_batches(study, new)
+            batches += (each | {"method": method} for each in _by_batch(study, new))
         figures.append(row | {"method": method, "samples": len(rows), "status": "ok"})
-    write_result(out["classifiers"], CLASSIFIERS, figures)
-    write_result(out["batches"], BATCHES, batches)
+    write_result(out.classifiers, CLASSIFIERS, figures)
+    write_result(out.batches, BATCHES, batches)
     write_result(
-        out["predictions"],
-        PREDICTIONS.with_extra(probability_columns(samples.classes)),
+        out.predictions,
+        PREDICTIONS.with_extra(probability_columns(study.classes)),
         predictions,
     )
-
-
-def probability_columns(classes: Sequence[str]) -> list[str]:
-    """The name of each class's column."""
-    return [f"probability_{name}" for name in classes]
-
-
-def prediction_cells(probabilities: Floats, classes: Sequence[str]) -> dict[str, Any]:
-    """What every table of predictions says of one sample and method."""
-    best = {"predicted": classes[int(probabilities.argmax())], "probability": probabilities.max()}
-    return best | dict(zip(probability_columns(classes), probabilities, strict=True))
 
 
 def _join(pieces: list[dict[str, Any]], judged: Ints, classes: int) -> _HeldOut:
@@ -90,19 +93,19 @@ def _join(pieces: list[dict[str, Any]], judged: Ints, classes: int) -> _HeldOut:
     )
 
 
-def _on_batches(samples: Samples, new: _HeldOut) -> tuple[float, float]:
-    labels, batches = samples.cohort.labels[new.rows], samples.cohort.batches[new.rows]
+def _on_batches(study: Samples, new: _HeldOut) -> tuple[float, float]:
+    labels, batches = study.cohort.labels[new.rows], study.cohort.batches[new.rows]
     accuracy = float(np.mean(new.probabilities.argmax(axis=1) == labels))
     return accuracy, auc(new.probabilities, labels, batches)
 
 
-def _by_batch(samples: Samples, new: _HeldOut) -> Iterator[dict[str, Any]]:
-    batches = samples.cohort.batches[new.rows]
+def _by_batch(study: Samples, new: _HeldOut) -> Iterator[dict[str, Any]]:
+    batches = study.cohort.batches[new.rows]
     for batch in np.unique(batches):
         own = _HeldOut(*(each[batches == batch] for each in new))
-        accuracy, area = _on_batches(samples, own)
+        accuracy, area = _on_batches(study, own)
         yield {
-            "batch": samples.batches[batch],
+            "batch": study.batches[batch],
             "samples": len(own.rows),
             "accuracy": accuracy,
             "auc": area,

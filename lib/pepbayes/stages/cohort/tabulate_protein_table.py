@@ -1,0 +1,17 @@
+"""The matrix of samples by proteins, from another program's table."""
+
+from pepbayes.config.cohort_settings import TableSettings
+from pepbayes.io.cohort.protein_tables import read_protein_table
+from pepbayes.io.cohort.sheets import Roster
+from pepbayes.io.user_files import UserFile
+from pepbayes.stages.cohort.matrix import MatrixFiles, write_matrix
+from pepbayes.stages.cohort.values import measure_proteins
+
+
+def tabulate_protein_table(
+    out: MatrixFiles, file: UserFile, roster: Roster, settings: TableSettings
+) -> None:
+    """Take the runs that the sheet names."""
+    table = read_protein_table(file.path, roster.runs)
+    measured, cautions = measure_proteins(table, file.given, roster.samples, roster, settings)
+    write_matrix(out, measured, roster, cautions)
