@@ -15,7 +15,7 @@ study = load_study(workflow, config)
 
 RULES = {
     "sequence": ["convert", "denoise", "sequence", "peptides"],
-    "quantify": ["identifications", "quantify", "reporters", "roll_up"],
+    "quantify": ["identifications", "alignment", "quantify", "reporters", "roll_up"],
     "cohort": ["cohort", "network", "classify"],
     "massome": ["massome"],
     "report": ["report"],

@@ -1,48 +1,33 @@
 """Fit the targets' isotope envelopes in each spectrum, then work out ratios and amounts."""
 
-from pepbayes.io.schemas.elution import IDENTIFICATIONS_FILE
+from pepbayes.io.schemas.elution import CHROMATOGRAMS_FILE
 from pepbayes.io.schemas.quantify import CURVES_FILE
-from pepbayes.stages.quantify.plan import SIGHTINGS_FILE, TARGETS_FILE
+from pepbayes.stages.quantify import files
 
 quantify = plans["quantify"]
-
-
-rule list_targets:
-    """Make targets of the identified peptides"""
-    input:
-        identifications=IDENTIFICATIONS_FILE,
-    output:
-        targets=TARGETS_FILE,
-        sightings=SIGHTINGS_FILE,
-    log:
-        "logs/list_targets.log",
-    params:
-        **job("list_targets", settings=quantify.target_settings),
-    threads: 1
-    resources:
-        **needs(memory_per_input_mb=20, minutes_per_input_mb=0.1),
-    conda:
-        ENV
-    script:
-        "../scripts/list_targets.py"
 
 
 rule fit_envelopes:
     """Fit the isotope envelopes"""
     input:
         warm("quantify.kernels.mixture"),
-        found=quantify.if_identified(TARGETS_FILE),
-        sightings=quantify.if_identified(SIGHTINGS_FILE),
+        quantify.if_eluting(warm("quantify.kernels.elution")),
+        found=quantify.if_identified(files.TARGETS),
+        sightings=quantify.if_identified(files.SIGHTINGS),
+        survey=quantify.if_identified(files.SURVEY),
+        conditions=quantify.if_identified(files.CONDITIONS),
+        consensus=quantify.if_identified(files.CONSENSUS),
     output:
         scans="work/quantify/{chunk}/scans.parquet",
         readings="work/quantify/{chunk}/readings.parquet",
         curves="work/quantify/{chunk}/curves.parquet",
+        chromatograms="work/quantify/{chunk}/chromatograms.parquet",
     log:
         "logs/fit_envelopes/{chunk}.log",
     params:
         **job(
             "fit_envelopes",
-            pieces=lambda wildcards: quantify.chunks[wildcards.chunk],
+            pieces=quantify.pieces,
             listed=quantify.ions,
             settings=quantify.measure_settings,
         ),
@@ -52,7 +37,7 @@ rule fit_envelopes:
             memory_mb=1000,
             minutes=5 + 3 * study.config.chunk_minutes,
             minutes_per_input_mb=0.005,
-            files=lambda wildcards: [piece.file for piece in quantify.chunks[wildcards.chunk]],
+            files=quantify.files,
         ),
     conda:
         ENV
@@ -65,7 +50,7 @@ rule summarise_quantities:
     input:
         scans=quantify.work_files("scans"),
         readings=quantify.work_files("readings"),
-        found=quantify.if_identified(TARGETS_FILE),
+        found=quantify.if_identified(files.TARGETS),
     output:
         quantities=result_files("quantities"),
         areas=result_files("areas"),
@@ -74,6 +59,7 @@ rule summarise_quantities:
         calibration=result_files("calibration"),
         calibration_points=result_files("calibration_points"),
         targets=result_files("targets"),
+        peptide_quantities=quantify.if_identified(*result_files("peptide_quantities")),
     log:
         "logs/summarise_quantities.log",
     params:
@@ -96,9 +82,11 @@ rule summarise_quantities:
 rule collect_curves:
     """Collect the fitted curves"""
     input:
-        chunks=quantify.work_files("curves"),
+        chunk_curves=quantify.work_files("curves"),
+        chunk_chromatograms=quantify.work_files("chromatograms"),
     output:
         curves=CURVES_FILE,
+        chromatograms=CHROMATOGRAMS_FILE,
     log:
         "logs/collect_curves.log",
     params:

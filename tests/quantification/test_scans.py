@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pepbayes.quantification.elution import find_elution
 from pepbayes.quantification.windows import ScanSum
 from pepbayes.signal.centroid import centroid
 from pepbayes.simulation.lcms import Eluate, simulate_run
@@ -52,14 +51,6 @@ def test_a_profile_that_claims_to_be_centroids_is_read_as_a_profile(bench):
     assert bench.measure(bench.panel(pair), scan)[0].area == pytest.approx(50, rel=0.03)
 
 
-def test_the_elution_peak_ends_at_its_foot_or_at_the_next():
-    trace = sum(
-        h * np.exp(-0.5 * ((TIMES - t) / 4) ** 2) for t, h in ((100, 1), (116, 1), (170, 9))
-    )
-    scans, apex = find_elution(TIMES, trace, expected=96, window=40)
-    assert (TIMES[scans][0], TIMES[apex], TIMES[scans][-1]) == (90, 100, 108)
-
-
 @pytest.mark.parametrize("centroided", [False, True])
 def test_an_lc_run_is_integrated_over_each_elution_peak(bench, centroided):
     """Two isomers elute apart, a third peptide overlaps the first, and a fourth never comes."""
@@ -72,11 +63,11 @@ def test_an_lc_run_is_integrated_over_each_elution_peak(bench, centroided):
     first, isomer, beside, absent, late = bench.measure(
         panel, *(map(centroid, scans) if centroided else scans)
     )
-    assert (first.retention_time, isomer.retention_time) == (50, 130)
+    assert (first.retention_time, isomer.retention_time) == pytest.approx((50, 130), abs=0.5)
     assert isomer.area / first.area == pytest.approx(2, rel=0.04)
     assert beside.area / first.area == pytest.approx(0.5, rel=0.06)
     assert absent.status == "absent"
-    assert late is None
+    assert late.status == "not_found"
 
 
 def test_an_area_does_not_depend_on_the_scan_rate(bench):

@@ -4,19 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from tests.stages.quantify_jobs import column, run_jobs, table
 
-from pepbayes.config.quantify import QuantifyOptions
 from pepbayes.errors import InputError
-from pepbayes.io.schemas import quantify as schemas
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.spectra.writers import write_mzml, write_mzxml
-from pepbayes.io.tables import read_rows
 from pepbayes.simulation.plate import Well, spot_wells, write_plate, write_sheet
-from pepbayes.stages.plan import Run
-from pepbayes.stages.quantify.collect_curves import collect_curves
-from pepbayes.stages.quantify.fit_envelopes import Measured, fit_envelopes
-from pepbayes.stages.quantify.plan import plan
-from pepbayes.stages.quantify.summarise_quantities import Results, summarise_quantities
 
 PAIR = [("1-7", "DRVYIHP", "", ""), ("1-7*", "DRV[Label:13C(5)15N(1)]YIHP", "1-7", 50)]
 
@@ -31,26 +24,7 @@ def quantify(header=None, rows=(), **given):
     """Run the stages as the rules do, and return the quantities."""
     if header:
         write_sheet(Path("samples.tsv"), header, rows)
-    options = QuantifyOptions(samples="samples.tsv", targets="targets.tsv", **given)
-    planned = plan(options, Run())
-    files = {name: planned.work_files(name) for name in Measured._fields}
-    for pieces, *outputs in zip(planned.chunks.values(), *files.values(), strict=True):
-        fit_envelopes(
-            None, None, Measured(*outputs), pieces, planned.ions, planned.measure_settings
-        )
-    sheets = (planned.samples, planned.targets, planned.known_amounts, planned.summary_settings)
-    results = Results(*(f"results/{name}.parquet" for name in Results._fields))
-    summarise_quantities(files["scans"], files["readings"], None, results, *sheets)
-    collect_curves(files["curves"], schemas.CURVES_FILE, planned.sample_names)
-    return table("quantities")
-
-
-def table(name):
-    return list(read_rows(f"results/{name}.parquet", schemas.RESULTS.get(name, schemas.CURVES)))
-
-
-def column(rows, name):
-    return [row[name] for row in rows]
+    return run_jobs(samples="samples.tsv", targets="targets.tsv", **given)
 
 
 def spots(*amounts, named=True):

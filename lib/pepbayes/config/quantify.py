@@ -8,6 +8,7 @@ from pydantic import field_validator, model_validator
 from pepbayes.chemistry.ions import ADDUCTS
 from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.chemistry.rounding import unround
+from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.config.base import Options, option
 from pepbayes.config.reporters import ReporterOptions
 from pepbayes.config.values import Texts, ToleranceOption
@@ -55,7 +56,8 @@ class FitOptions(Options):
     )
     retention_window: float = option(
         60.0,
-        "How far from a target's retention time its elution peak may lie.",
+        "How far from a target's retention time its elution peak may lie. Between aligned runs the "
+        "limit follows from how well they agree.",
         unit="s",
         gt=0,
         le=600,
@@ -79,6 +81,20 @@ class FitOptions(Options):
         return self
 
 
+class OtherEngines(Options):
+    """Peptides that other search engines identified in the sample sheet's files."""
+
+    identifications: Texts = option(
+        ...,
+        "Their results, or patterns: Comet, Sage, FragPipe, MaxQuant, MS-GF+, mzTab, pepXML, "
+        "mzIdentML, idXML, or a table.",
+        min_length=1,
+    )
+    max_q_value: float = option(
+        0.01, "Of a match: the engine's own, or else counted from its decoys.", ge=0, le=1
+    )
+
+
 class QuantifyOptions(ReporterOptions, FitOptions):
     """Amounts from isotope envelopes or reporter ions."""
 
@@ -88,15 +104,22 @@ class QuantifyOptions(ReporterOptions, FitOptions):
         "subject, batch, fraction, channel, plex. Or an SDRF file. With `targets: sequenced`, by "
         "default the sequenced files.",
     )
-    targets: str = option(
+    targets: str | OtherEngines = option(
         ...,
         "A sheet with name, and sequence or formula; optional: standard_for, amount, unit, charge, "
-        "adduct, enrichment, retention_time. Or `sequenced`: the confident peptides of `sequence`.",
+        "adduct, enrichment, retention_time. Or `sequenced`: the confident peptides of `sequence`. "
+        "Or `{identifications: [FILE, ...]}`: those of other engines.",
     )
     labels: Texts = option(
         (),
-        "With `targets: sequenced`, the labels that make each peptide's standard, such as "
-        "`Label:13C(6)15N(2):K`.",
+        "The labels that make each identified peptide's standard, such as `Label:13C(6)15N(2):K`.",
+    )
+    max_transfer_q_value: float = option(
+        0.01,
+        "The accepted share of chance matches among a run's transfers: the peaks that are taken "
+        "for peptides which only other runs identified.",
+        ge=0,
+        le=1,
     )
     normalisation: Literal["median", "none"] = option(
         "median",
@@ -138,12 +161,16 @@ class QuantifyOptions(ReporterOptions, FitOptions):
             raise ConfigError(
                 "the option 'samples' is required", remedy="Name a sheet with sample and file"
             )
-        if self.reporters and isinstance(self.targets, str) and self.targets != SEQUENCED:
+        if self.reporters and self.has_target_sheet:
             raise ConfigError(
                 "'reporters' needs identified spectra, not a sheet of targets",
                 remedy="Write 'targets: sequenced', or 'targets: {identifications: [FILE]}'",
             )
         return self
+
+    @property
+    def has_target_sheet(self) -> bool:
+        return isinstance(self.targets, str) and self.targets != SEQUENCED
 
     def warnings(self) -> list[str]:
         idle = dict.fromkeys(ReporterOptions.model_fields, "without reporters")
@@ -155,8 +182,8 @@ class QuantifyOptions(ReporterOptions, FitOptions):
             idle |= dict.fromkeys(_GRID, f"with the method {self.method}")
         if self.method != "mixture":
             idle["interference_threshold"] = f"with the method {self.method}"
-        if self.targets != SEQUENCED:
-            idle["labels"] = "with a sheet of targets"
+        if self.has_target_sheet:
+            idle |= dict.fromkeys(("labels", "max_transfer_q_value"), "with a sheet of targets")
         if self.known_amounts is None:
             idle |= dict.fromkeys(("weighting", "max_bias"), "without known_amounts")
         return [
@@ -165,10 +192,30 @@ class QuantifyOptions(ReporterOptions, FitOptions):
 
 
 @dataclass(frozen=True)
+class IdentificationSettings:
+    """Of `list_identifications`."""
+
+    max_q_value: float
+
+
+@dataclass(frozen=True)
 class TargetSettings:
     """Of `list_targets`."""
 
     labels: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SurveySettings:
+    """Of `survey_runs`."""
+
+    mass_tolerance: Tolerance | None
+
+
+@dataclass(frozen=True)
+class AlignmentSettings:
+    """Of `align_runs`."""
+
     retention_window: float
 
 
@@ -177,6 +224,7 @@ class MeasureSettings:
     """Of `fit_envelopes`."""
 
     fit: FitOptions
+    max_transfer_q_value: float
 
 
 @dataclass(frozen=True)
@@ -185,6 +233,7 @@ class AssaySettings:
 
     weighting: Weighting
     max_bias: float
+    normalisation: Literal["median", "none"]
 
 
 def _unrounded(label: str) -> str:

@@ -10,7 +10,9 @@ from pepbayes.quantification.readings import Reading
 from pepbayes.quantification.replicates import average_replicates
 from pepbayes.quantification.results import DETECTION_SIGMAS, QUANTIFICATION_SIGMAS
 
-FLAGGED = ("interference", "poor_fit")
+OFF_PEAK = ("displaced", "truncated")
+"""The area is of another peak than in other runs, or of part of one."""
+FLAGGED = ("interference", "poor_fit", *OFF_PEAK)
 DETECTED = ("ok", "below_loq", *FLAGGED)
 
 _CLEAN = ("ok", "below_loq", "weak_standard", "absent")
@@ -26,6 +28,9 @@ class Observation(NamedTuple):
     """The estimate's standard error, were the target absent."""
     is_blank_spot: bool = False
     """Whether the spectrum shows no target at all."""
+
+    def times(self, factor: float) -> "Observation":
+        return self._replace(estimate=self.estimate.times(factor), noise=self.noise * factor)
 
 
 class Average(NamedTuple):
@@ -44,6 +49,15 @@ class Average(NamedTuple):
     @property
     def signal_to_noise(self) -> float:
         return _signal_to_noise(self.used)
+
+    @property
+    def noise(self) -> float:
+        """The standard error of one replicate, were the target absent."""
+        return max((each.noise for each in self.used if each.noise > 0), default=math.nan)
+
+    def times(self, factor: float) -> "Average":
+        used = [each.times(factor) for each in self.used]
+        return self._replace(estimate=self.estimate.times(factor), used=used)
 
     def mean(self, field: str) -> float:
         """Of a field or property of the readings, where they have it."""

@@ -43,6 +43,10 @@ class Reading(NamedTuple):
     retention_time: float = math.nan
     enrichment: float = math.nan
     """If it was fitted."""
+    evidence: str = ""
+    """For an elution peak: `identified` or `transferred`."""
+    q_value: float = math.nan
+    """Of a transfer."""
 
     @property
     def signal_to_noise(self) -> float:

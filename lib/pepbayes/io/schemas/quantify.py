@@ -1,6 +1,7 @@
 """The tables of the `quantify` branch."""
 
 from pepbayes.io.schemas import reporters
+from pepbayes.io.schemas.elution import ALIGNMENT
 from pepbayes.io.schemas.proteins_quantified import PEPTIDE_QUANTITIES, PROTEIN_QUANTITIES
 from pepbayes.io.tables import Column, ColumnType, TableSchema
 
@@ -18,6 +19,10 @@ STATUSES = {
     "interference": "A peak that no target explains lies on or beside the target or its standard.",
     "poor_fit": "The envelope is strong, but R² is under 0.95 and its error over 10%; or R² is "
     "under 0.3 or `min_r_squared`.",
+    "unconfirmed": "Something lies near the expected time, but cannot be trusted to be the "
+    "peptide. It may be there or not.",
+    "truncated": "The elution peak is cut off where the scans begin or end.",
+    "displaced": "The run identified the peptide on another peak than the other runs agree on.",
     "weak_standard": "The standard is below its limit of quantification.",
     "below_loq": "Detected, but below the limit of quantification.",
     "below_range": "Below the lowest calibrator.",
@@ -52,7 +57,11 @@ _STATUS = _text("status", f"One of {', '.join(f'`{status}`' for status in STATUS
 _GROUP = _text("group", "The sample's group.")
 _ROLE = _text("role", "`unknown`, `calibrator`, `qc` or `blank`.")
 _UNIT = _text("unit", "Of the amounts.")
-_AREA = _with_interval("area", "Under the whole isotope envelope, in intensity times m/z.")
+_AREA = _with_interval(
+    "area",
+    "Under the whole isotope envelope, in intensity times m/z; for centroids, "
+    "their heights. In an LC run, times seconds.",
+)
 _RATIO = _with_interval("ratio", "The native's area over its standard's.")
 _AMOUNT = _with_interval("amount", "In the sample, before its dilution.")
 _FRACTION = _with_interval("fraction", "The native's share of the area of native and standard.")
@@ -64,6 +73,12 @@ _R_SQUARED = _number(
 _REPLICATES = Column("replicates", "int", "How many spectra were averaged.")
 _SIGNAL_TO_NOISE = _number("signal_to_noise", "The area over its error if nothing were there.", 4)
 _ENRICHMENT = _number("enrichment", "Of the label, where the sheet says `fit`.", 3)
+_OF_PEAK = [
+    _number("normalised_area", "In an LC run, the area on the scale of the other runs."),
+    _number("retention_time", "Of the elution peak's apex, in s."),
+    _text("evidence", "The peak was `identified` in this run, or `transferred` from others."),
+    _number("q_value", "Of a transfer: the share of chance matches among those as good.", 3),
+]
 _SHAPE = [
     _number("shift", "Observed less true m/z, of the peaks' Gaussian part."),
     _number("width", "The standard deviation of the peaks' Gaussian part, in m/z."),
@@ -72,7 +87,7 @@ _SHAPE = [
 
 QUANTITIES = TableSchema(
     "quantities",
-    "One row a sample and native target: the mean of its replicates.",
+    "One row a sample and native target: the mean of its replicates, summed over fractions.",
     [
         _SAMPLE,
         _TARGET,
@@ -86,7 +101,11 @@ QUANTITIES = TableSchema(
         _number("cv", "Of the replicates' ratios, or areas without a standard; 0.05 is 5%.", 4),
         _SIGNAL_TO_NOISE,
         *_FRACTION,
-        _number("level", "What the cohort branch reads: the amount, else ratio, else area."),
+        _number(
+            "level",
+            "What the cohort branch reads: the amount, else ratio, else area, "
+            "normalised if the peptides were identified.",
+        ),
         _number("known_amount", "Of a calibrator or QC."),
         _number("bias", "The amount over the known amount, less 1.", 4),
         Column("accepted", "bool", "A calibrator or QC is within `max_bias`; a blank is absent."),
@@ -94,6 +113,8 @@ QUANTITIES = TableSchema(
         _ROLE,
         _text("subject", "From the sample sheet."),
         _text("batch", "From the sample sheet."),
+        *_OF_PEAK,
+        _number("detection_limit", "In the unit of `level`. What is `absent` lies below it.", 4),
     ],
 )
 
@@ -132,8 +153,10 @@ REPLICATES = TableSchema(
         _R_SQUARED,
         _SIGNAL_TO_NOISE,
         _number("adduct_share", "The share of the area that lies in the `adducts`.", 4),
-        _number("retention_time", "Of the elution peak's apex, in s."),
+        _OF_PEAK[1],
         _ENRICHMENT,
+        _OF_PEAK[0],
+        *_OF_PEAK[2:],
     ],
 )
 
@@ -152,11 +175,16 @@ SPECTRUM_QC = TableSchema(
         Column("centroided", "bool", "Whether they were centroids rather than profiles."),
         _number("total_ion_current", "The mean over the scans of the summed intensity."),
         Column("targets_detected", "int", "Standards too."),
-        Column("targets_flagged", "int", "With `interference` or `poor_fit`."),
+        Column(
+            "targets_flagged", "int", "With `interference`, `poor_fit`, `truncated` or `displaced`."
+        ),
         _number("mass_error_ppm", "The median over the detected targets, as are the next.", 4),
         _number("resolving_power", "m/z over the full width at half height.", 4),
         _SIGNAL_TO_NOISE,
         _R_SQUARED,
+        Column("targets_identified", "int", "Detected on a peak that this run identified."),
+        Column("targets_transferred", "int", "Detected on a peak that other runs identified."),
+        _number("normalisation", "The factor on its areas; empty if too few targets give one.", 4),
     ],
 )
 
@@ -216,9 +244,9 @@ TARGETS = TableSchema(
         Column("standard_for", "strings", "Its natives, if it is a standard."),
         _number("amount", "Of a standard, in each spectrum."),
         _UNIT,
-        _number("retention_time", "Where it was looked for, in s."),
-        _number("probability", "Of a sequenced peptide's best spectrum.", 4),
-        Column("proteins", "strings", "That hold a sequenced peptide."),
+        _number("retention_time", "From the sheet, or on the reference run's clock, in s."),
+        _number("probability", "Of an identified peptide's best spectrum.", 4),
+        Column("proteins", "strings", "That hold an identified peptide."),
     ],
 )
 
@@ -264,7 +292,13 @@ SCANS = TableSchema(
 READINGS = TableSchema(
     "quantify_readings",
     "One row a spectrum of a chunk and target.",
-    [_SPECTRUM, _TARGET, _STATUS, _text("standard_status", "Of the sum of its standards.")],
+    [
+        _SPECTRUM,
+        _TARGET,
+        _STATUS,
+        _text("standard_status", "Of the sum of its standards."),
+        _OF_PEAK[2],
+    ],
     extra=Column("field", "float", "A field of `quantification.readings.Reading`."),
 )
 
@@ -284,5 +318,5 @@ ENVELOPE_RESULTS = {
 RESULTS = {
     **ENVELOPE_RESULTS,
     **reporters.RESULTS,
-    **{schema.name: schema for schema in (PEPTIDE_QUANTITIES, PROTEIN_QUANTITIES)},
+    **{schema.name: schema for schema in (ALIGNMENT, PEPTIDE_QUANTITIES, PROTEIN_QUANTITIES)},
 }

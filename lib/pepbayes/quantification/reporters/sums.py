@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pepbayes.quantification.normalisation import crowd_centre
 from pepbayes.quantification.results import DETECTION_SIGMAS
 from pepbayes.spectrum import Floats
 
@@ -15,7 +16,6 @@ _SCAN_SCATTER = 0.03
 _FOREIGN_SPREAD = 0.5
 """How far co-isolated reporters stray from the peptide's own, as a share of their height."""
 _USUAL_PURITY = 0.85
-_CROWD_ROUNDS, _CROWD_DEVIATIONS = 10, 4.0
 
 
 class Scans(NamedTuple):
@@ -89,24 +89,11 @@ def sum_scans(scans: Scans) -> Sums:
 
 
 def channel_factors(intensities: Floats) -> Floats:
-    """What makes the commonest ratio between any two channels 1: the loading, if most are level.
-
-    A median is dragged along when many peptides change in one direction, so from there each
-    channel climbs to the crowd of unchanged ones, by Tukey's biweight.
-    """
+    """What makes the commonest ratio between any two channels 1: the loading, if most are level."""
     if not (intensities > 0).any():
         return np.ones(intensities.shape[1])
     logs = np.log(np.where(intensities > 0, intensities, np.nan))
     anchor = logs[:, np.argmax((intensities > 0).sum(axis=0))]
     ratios = [each[~np.isnan(each)] for each in logs.T - anchor]
-    centres = np.array([_crowd(each) if len(each) else np.nan for each in ratios])
+    centres = np.array([crowd_centre(each) if len(each) else np.nan for each in ratios])
     return np.exp(np.nan_to_num(np.nanmedian(centres) - centres))
-
-
-def _crowd(values: Floats) -> float:
-    centre = float(np.median(values))
-    for _ in range(_CROWD_ROUNDS):
-        reach = _CROWD_DEVIATIONS * np.median(np.abs(values - centre)) + 1e-9
-        weights = np.maximum(1 - ((values - centre) / reach) ** 2, 0) ** 2
-        centre = float(np.average(values, weights=weights))
-    return centre

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import median_low
-from typing import Any
 
 from pepbayes.chemistry.ions import Ion
 from pepbayes.chemistry.modifications import ModificationRule
@@ -20,51 +19,53 @@ from pepbayes.stages.quantify.listings import Listing
 
 @dataclass
 class _Seen:
-    """The confident spectra of one peptide."""
+    """The accepted spectra of one peptide."""
 
     charges: Counter[int] = field(default_factory=Counter)
-    probability: float = 0.0
-    best: dict[str, tuple[float, float]] = field(default_factory=dict)
-    """In each file, the best spectrum's probability and retention time."""
+    probability: float | None = None
+    times: list[float] = field(default_factory=list)
     proteins: dict[str, None] = field(default_factory=dict)
 
     @property
-    def retention_time(self) -> float | None:
-        return median_low(time for _, time in self.best.values()) if self.best else None
+    def standing(self) -> tuple[float, int]:
+        return -(self.probability or 0.0), -self.charges.total()
 
 
 def list_targets(
-    identifications: Path, targets: Path, sightings: Path, settings: TargetSettings
+    identifications: Path, candidates: Path, sightings: Path, settings: TargetSettings
 ) -> None:
-    """One target a peptide, at its commonest charge, with a standard if it takes any `labels`."""
+    """One target a peptide and charge, the surest first, with a standard if it takes `labels`."""
     rules = [ModificationRule.parse(label) for label in settings.labels]
-    light: dict[str, Peptide] = {}
     seen: dict[Peptide, _Seen] = {}
+    write_table(sightings, SIGHTINGS, _gather(identifications, rules, seen))
+    write_table(candidates, TARGETS, map(Listing.row, _listings(seen, rules)))
+
+
+def _gather(
+    identifications: Path, rules: Sequence[ModificationRule], seen: dict[Peptide, _Seen]
+) -> Iterator[dict[str, object]]:
+    """The rows of `sightings`, filling `seen` on the way."""
+    light: dict[str, Peptide] = {}
     for row in read_rows(identifications, IDENTIFICATIONS):
         if row["peptide"] not in light:
             light[row["peptide"]] = _without(Peptide.parse(row["peptide"]), rules)
-        _add(seen.setdefault(light[row["peptide"]], _Seen()), row)
-    listed = list(_listings(seen, rules, settings.retention_window))
-    write_table(targets, TARGETS, (listing.row() for listing, _ in listed))
-    rows = (
-        {"file": file, "target": each.target.name, "probability": best, "retention_time": time}
-        for each, facts in listed
-        for file, (best, time) in facts.best.items()
-    )
-    write_table(sightings, SIGHTINGS, rows)
-
-
-def _add(seen: _Seen, row: dict[str, Any]) -> None:
-    seen.proteins |= dict.fromkeys(row["proteins"])
-    seen.charges[row["charge"]] += 1
-    seen.probability = max(seen.probability, row["probability"])
-    if row["retention_time"] is not None:
-        spectrum = (row["probability"], row["retention_time"])
-        seen.best[row["file"]] = max(seen.best.get(row["file"], spectrum), spectrum)
+        peptide, time = light[row["peptide"]], row["retention_time"]
+        facts = seen.setdefault(peptide, _Seen())
+        facts.charges[row["charge"]] += 1
+        facts.proteins |= dict.fromkeys(row["proteins"])
+        if row["probability"] is not None:
+            facts.probability = max(facts.probability or 0.0, row["probability"])
+        if time is not None:
+            facts.times.append(time)
+            yield {
+                "file": row["file"],
+                "target": f"{peptide}/{row['charge']}",
+                "retention_time": time,
+            }
 
 
 def _without(peptide: Peptide, rules: Sequence[ModificationRule]) -> Peptide:
-    """The light form, should it have been the heavy one that was sequenced."""
+    """The light form, should it have been the heavy one that was identified."""
 
     def plain(added: Modifications) -> Modifications:
         return tuple(each for each in added if all(each != rule.modification for rule in rules))
@@ -78,22 +79,22 @@ def _without(peptide: Peptide, rules: Sequence[ModificationRule]) -> Peptide:
     )
 
 
-def _listings(
-    seen: dict[Peptide, _Seen], rules: Sequence[ModificationRule], window: float
-) -> Iterator[tuple[Listing, _Seen]]:
-    """Of isomers that elute together, which are mostly one peptide read in two ways, the best."""
-    taken: dict[Ion, list[float]] = {}
-    for peptide, facts in sorted(seen.items(), key=lambda pair: -pair[1].probability):
-        charge, time = facts.charges.most_common(1)[0][0], facts.retention_time
-        native = Target(f"{peptide}/{charge}", Ion.of_peptide(peptide, charge), (), time)
-        times = taken.setdefault(native.ion, [])
-        if any(abs((time or 0.0) - other) < window / 4 for other in times):
-            continue
-        times.append(time or 0.0)
-        listing = Listing(native, str(peptide), None, None, facts.probability, (*facts.proteins,))
-        yield listing, facts
-        if (heavy := peptide.with_fixed(rules)) != peptide:
-            standard = Target(
-                f"{heavy}/{charge}", Ion.of_peptide(heavy, charge), (native.name,), time
+def _listings(seen: dict[Peptide, _Seen], rules: Sequence[ModificationRule]) -> Iterator[Listing]:
+    """Nothing tells apart isomers without retention times, so only the surest of those is kept."""
+    untimed: set[Ion] = set()
+    for peptide, facts in sorted(seen.items(), key=lambda pair: pair[1].standing):
+        time, heavy = median_low(facts.times) if facts.times else None, peptide.with_fixed(rules)
+        for charge, _ in facts.charges.most_common():
+            native = Target(f"{peptide}/{charge}", Ion.of_peptide(peptide, charge), (), time)
+            if time is None:
+                if native.ion in untimed:
+                    continue
+                untimed.add(native.ion)
+            listing = Listing(
+                native, str(peptide), None, None, facts.probability, (*facts.proteins,)
             )
-            yield listing._replace(target=standard, peptide=str(heavy)), facts
+            yield listing
+            if heavy != peptide:
+                ion = Ion.of_peptide(heavy, charge)
+                standard = Target(f"{heavy}/{charge}", ion, (native.name,), time)
+                yield listing._replace(target=standard, peptide=str(heavy))

@@ -1,25 +1,32 @@
 """The plan of the branch `quantify`: its sheets, and the chunks of spectra that jobs fit."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from pepbayes.chemistry.reporters import KITS
 from pepbayes.config.quantify import (
     SEQUENCED,
+    AlignmentSettings,
     AssaySettings,
     FitOptions,
+    IdentificationSettings,
     MeasureSettings,
+    OtherEngines,
     QuantifyOptions,
+    SurveySettings,
     TargetSettings,
 )
 from pepbayes.errors import InputError
+from pepbayes.io.schemas.elution import ALIGNMENT, CHROMATOGRAMS_FILE
+from pepbayes.io.schemas.proteins_quantified import PEPTIDE_QUANTITIES
 from pepbayes.io.schemas.quantify import CURVES_FILE, ENVELOPE_RESULTS
 from pepbayes.io.text import excerpt
-from pepbayes.io.user_files import UserFile, safe_id, user_file
+from pepbayes.io.user_files import UserFile, match_files, user_file
 from pepbayes.quantification.targets import Target
 from pepbayes.stages.plan import Plan, Run, result_files
+from pepbayes.stages.quantify.chunks import Piece, RunLabel, chunk_lenders, chunk_rows, find_lenders
+from pepbayes.stages.quantify.files import SURVEY
 from pepbayes.stages.quantify.listings import Listing
 from pepbayes.stages.quantify.plexes import ReporterPlan, every_channel, plan_reporters, with_plexes
 from pepbayes.stages.quantify.roll_up_plan import RollUpPlan, plan_roll_up
@@ -32,28 +39,6 @@ from pepbayes.stages.quantify.samples import (
 )
 from pepbayes.stages.quantify.targets import read_targets
 
-TARGETS_FILE = "work/quantify/targets.parquet"
-SIGHTINGS_FILE = "work/quantify/sightings.parquet"
-
-_OWN_JOBS = 24
-"""Up to this many files each have a job, so that one that fails costs the others nothing."""
-_FEWEST_CHUNKS, _MOST_CHUNKS = 6, 256
-_SPOTS_A_PIECE, _PIECES_A_FILE = 200, 4
-"""Each piece of a plate's file reads all of it."""
-_SECONDS_A_TARGET = {"mixture": 0.003, "em": 0.005, "grid": 0.3, "em_grid": 0.1}
-_SECONDS_A_MEGABYTE = 0.05
-_SEQUENCED_A_MEGABYTE = 5
-
-
-class Piece(NamedTuple):
-    """Spectra of one file."""
-
-    file: UserFile
-    selections: list[tuple[int, str, str]]
-    """The row of the sample sheet, its `spot` and its `scans`."""
-    is_plate: bool
-    """Whether the sheet takes several spots from the file."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class QuantifyPlan(Plan):
@@ -65,10 +50,27 @@ class QuantifyPlan(Plan):
     known_amounts: Sequence[KnownAmount]
     identified_spectra: Sequence[UserFile]
     """The files in which peptides are identified."""
+    searches: Sequence[UserFile]
+    """Other engines' results, if those identify them."""
     chunks: dict[str, list[Piece]]
+    lending_chunks: dict[str, list[Piece]]
+    """Of the identified files that are no sample."""
     reporters: ReporterPlan | None
     """If reporter ions are read instead of envelopes."""
     roll_up: RollUpPlan | None
+
+    @property
+    def identification_settings(self) -> IdentificationSettings:
+        source = self.options.targets
+        return IdentificationSettings(source.max_q_value if isinstance(source, OtherEngines) else 1)
+
+    @property
+    def survey_settings(self) -> SurveySettings:
+        return self.options.select(SurveySettings)
+
+    @property
+    def alignment_settings(self) -> AlignmentSettings:
+        return self.options.select(AlignmentSettings)
 
     @property
     def target_settings(self) -> TargetSettings:
@@ -92,9 +94,33 @@ class QuantifyPlan(Plan):
     def sample_names(self) -> list[str]:
         return [row.sample for row in self.samples]
 
-    def if_identified(self, file: str) -> list[str]:
-        """An input that a sheet of targets does without."""
-        return [] if self.targets else [file]
+    @property
+    def runs(self) -> list[RunLabel]:
+        lenders = (piece.file for chunk in self.lending_chunks.values() for piece in chunk)
+        measured = [RunLabel(row.file.given, row.fraction) for row in self.samples]
+        return [*measured, *(RunLabel(file.given, None) for file in lenders)]
+
+    @property
+    def surveys(self) -> list[str]:
+        return [SURVEY.format(chunk=chunk) for chunk in (*self.chunks, *self.lending_chunks)]
+
+    def pieces(self, wildcards: Any) -> list[Piece]:
+        return self.chunks.get(wildcards.chunk) or self.lending_chunks[wildcards.chunk]
+
+    def files(self, wildcards: Any) -> list[UserFile]:
+        return [piece.file for piece in self.pieces(wildcards)]
+
+    def if_identified(self, *files: str) -> list[str]:
+        """Files that a sheet of targets does without."""
+        return [] if self.targets else list(files)
+
+    def if_eluting(self, file: str) -> list[str]:
+        """A file that targets without retention times do without."""
+        is_plate = self.targets and all(each.retention_time is None for each in self.ions)
+        return [] if is_plate else [file]
+
+    def if_sequenced(self, file: str) -> list[str]:
+        return [file] if self.options.targets == SEQUENCED else []
 
     def selections(self) -> Iterable[tuple[UserFile, str, str]]:
         """A `spot` whose file serves no other only says where it was on the plate."""
@@ -109,9 +135,11 @@ class QuantifyPlan(Plan):
 def plan(options: QuantifyOptions, run: Run) -> QuantifyPlan:
     """Read the sheets."""
     inputs: list[UserFile] = []
-    sequenced = run.upstream["sequence"].spectra if options.targets == SEQUENCED else ()
+    sequence: Any = run.upstream["sequence"] if options.targets == SEQUENCED else None
+    sequenced = sequence.spectra if sequence else ()
     kit = KITS.get(options.reporters or "")
-    rows = [SampleRow(file.given, file) for file in sequenced]
+    names = sequence.sample_of if sequence else {}
+    rows = [SampleRow(names[file.given], file) for file in sequenced]
     rows = every_channel(sequenced, kit) if kit else rows
     warnings: list[str] = []
     if options.samples is not None:
@@ -121,8 +149,11 @@ def plan(options: QuantifyOptions, run: Run) -> QuantifyPlan:
         raise InputError("excludes every row", file=options.samples, remedy="Keep at least one")
 
     targets: list[Listing] = []
-    natives = None
-    if options.targets != SEQUENCED:
+    natives, searches = None, []
+    if isinstance(options.targets, OtherEngines):
+        searches = match_files(options.targets.identifications)
+        inputs += searches
+    elif not sequence:
         inputs.append(user_file(options.targets))
         targets, more = read_targets(inputs[-1])
         natives = {each.target.name for each in targets if not each.target.natives}
@@ -135,30 +166,39 @@ def plan(options: QuantifyOptions, run: Run) -> QuantifyPlan:
         warnings += more
     rows = with_roles(rows, known)
 
-    results, reporters = [*result_files(*ENVELOPE_RESULTS), CURVES_FILE], None
+    results, reporters = [*result_files(*ENVELOPE_RESULTS), CURVES_FILE, CHROMATOGRAMS_FILE], None
+    results += [] if targets else result_files(ALIGNMENT.name, PEPTIDE_QUANTITIES.name)
     if kit:
         rows = with_plexes(rows, options.samples)
         reporters = plan_reporters(options, rows)
         results = reporters.results
         inputs += reporters.inputs
         warnings += reporters.warnings
-    roll_up = plan_roll_up(results, run.upstream["sequence"].results if sequenced else None)
+    roll_up = plan_roll_up(results, sequence.results if sequence else None)
 
-    pieces = _pieces(rows)
+    spectra = list({row.file.path: row.file for row in rows if not row.exclude}.values())
+    used = {
+        "alignment": not (kit or targets),
+        "quantify": not kit,
+        "reporters": kit,
+        "roll_up": roll_up,
+    }
     return QuantifyPlan(
         results=[*results, *(roll_up.results if roll_up else ())],
-        skipped_rules=["quantify" if kit else "reporters", *["roll_up"] * (not roll_up)],
+        skipped_rules=[rules for rules, is_used in used.items() if not is_used],
         reporters=reporters,
         roll_up=roll_up,
-        spectra=list({piece.file.path: piece.file for piece in pieces}.values()),
+        spectra=spectra,
         inputs=inputs,
         warnings=warnings + _role_warnings(rows, known),
         options=options,
         samples=tuple(rows),
         targets=targets,
         known_amounts=known,
-        identified_spectra=sequenced,
-        chunks=_chunks(pieces, _seconds(pieces, options, targets) / (60 * run.chunk_minutes)),
+        identified_spectra=sequenced or spectra,
+        searches=searches,
+        chunks=chunk_rows(rows, options, len(targets), run.chunk_minutes),
+        lending_chunks=chunk_lenders(find_lenders(rows, sequenced), len(rows)),
     )
 
 
@@ -171,36 +211,3 @@ def _role_warnings(rows: Sequence[SampleRow], known: Sequence[KnownAmount]) -> l
         f"quantify: {len(lacking)} calibrators or QCs, such as {excerpt(min(lacking))}, have no "
         "row in known_amounts, and are measured as unknowns are."
     ]
-
-
-def _pieces(rows: Sequence[SampleRow]) -> list[Piece]:
-    by_file: dict[str, list[int]] = {}
-    for place, row in enumerate(rows):
-        by_file.setdefault(row.file.path, []).append(place)
-    pieces = []
-    for places in by_file.values():
-        file, is_plate = rows[places[0]].file, len({rows[at].spot for at in places}) > 1
-        wanted = [(at, rows[at].spot, rows[at].scans) for at in places if not rows[at].exclude]
-        count = min(math.ceil(len(wanted) / _SPOTS_A_PIECE), _PIECES_A_FILE)
-        pieces += [Piece(file, part, is_plate) for part in _split(wanted, count)]
-    return pieces
-
-
-def _seconds(pieces: Sequence[Piece], options: QuantifyOptions, targets: list[Listing]) -> float:
-    """Roughly, and from the median size: mending one file must not move the others' chunks."""
-    size = sorted(piece.file.size for piece in pieces)[len(pieces) // 2]
-    megabytes = 2 ** round(math.log2(size + 1)) / 2**20
-    count = len(targets) or _SEQUENCED_A_MEGABYTE * megabytes
-    fits = count * (1 + len(options.adducts)) * sum(len(piece.selections) for piece in pieces)
-    reading = _SECONDS_A_MEGABYTE * megabytes * len(pieces)
-    return reading + fits * _SECONDS_A_TARGET.get(options.method, 0.02)
-
-
-def _chunks(pieces: list[Piece], wanted: float) -> dict[str, list[Piece]]:
-    count = min(max(2 * math.ceil(wanted / 2), _FEWEST_CHUNKS), _MOST_CHUNKS, len(pieces))
-    chunks = _split(pieces, len(pieces) if len(pieces) <= _OWN_JOBS else count)
-    return {safe_id(f"{each[0].file.path} {each[0].selections[0]}"): each for each in chunks}
-
-
-def _split(items: list[Any], count: int) -> list[list[Any]]:
-    return [items[len(items) * at // count : len(items) * (at + 1) // count] for at in range(count)]

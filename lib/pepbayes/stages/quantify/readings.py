@@ -13,6 +13,7 @@ from pepbayes.quantification.observations import DETECTED, FLAGGED, Observation,
 from pepbayes.quantification.readings import NUMBERS, Reading
 from pepbayes.quantification.results import FWHM_PER_WIDTH
 from pepbayes.quantification.targets import Target
+from pepbayes.spectrum import Floats
 from pepbayes.stages.quantify.samples import SampleRow
 
 
@@ -32,6 +33,7 @@ class Readings:
         self._fields: dict[str, np.ndarray] = {name: np.full(shape, np.nan) for name in NUMBERS}
         self._fields["status"] = np.full(shape, "not_found", dtype=object)
         self._fields["standard_status"] = np.full(shape, "", dtype=object)
+        self._fields["evidence"] = np.full(shape, "", dtype=object)
         places = {target.name: place for place, target in enumerate(targets)}
         for path in readings:
             table = read_arrays(path, READINGS.with_extra(NUMBERS))
@@ -52,13 +54,20 @@ class Readings:
             for status, values in zip(self._statuses, zip(*columns, strict=True), strict=True)
         ]
 
-    def spectrum_qc(self) -> Iterator[dict[str, Any]]:
+    def peak_areas(self) -> Floats:
+        """Of the natives' sound elution peaks, and NaN elsewhere."""
+        natives = np.array([not target.natives for target in self._targets], dtype=bool)
+        sound = (self._fields["status"] == "ok") & np.isfinite(self._fields["retention_time"])
+        return np.where(sound & natives, self._fields["area"], np.nan)
+
+    def spectrum_qc(self, factors: Floats) -> Iterator[dict[str, Any]]:
         mz = np.array([target.ion.mz for target in self._targets])
         for spectrum, row in enumerate(self.rows):
             scans = self._scans.get(spectrum, {"spot": row.spot})
             record = {name: value for name, value in scans.items() if name != "blind"}
             record |= {"spectrum": spectrum, "sample": row.sample, "file": row.file.given}
             record |= {"status": self._statuses[spectrum], "group": row.group, "role": row.role}
+            record["normalisation"] = factors[spectrum]
             yield record | (self._quality(spectrum, mz) if scans.get("scans") else {})
 
     def warnings(self) -> Iterator[str]:
@@ -98,8 +107,11 @@ class Readings:
             for name in ("shift", "width", "lag", "area", "blank_error", "r_squared")
         )
         resolving_powers = mz[seen] / (FWHM_PER_WIDTH * np.hypot(width, lag))
+        evidence = self._fields["evidence"][spectrum, seen].tolist()
         return {
             "targets_detected": int(seen.sum()),
+            "targets_identified": evidence.count("identified"),
+            "targets_transferred": evidence.count("transferred"),
             "targets_flagged": sum(status in FLAGGED for status in statuses),
             "mass_error_ppm": _median(1e6 * (shift + lag) / mz[seen]),
             "resolving_power": None
@@ -111,6 +123,7 @@ class Readings:
 
 
 def _median(values: np.ndarray) -> float:
+    values = values[~np.isnan(values)]
     return float(np.median(values)) if len(values) else math.nan
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from pepbayes.chemistry.reporters import Kit
 from pepbayes.errors import ConfigError, suggest
+from pepbayes.io.numbers import MISSING
 from pepbayes.io.sdrf import read_sdrf
 from pepbayes.io.sheets import Row, read_sheet
 from pepbayes.io.spectra.selection import Selection
@@ -171,10 +172,12 @@ def _dilution(row: Row) -> float:
     """A tenfold dilution is `10`, `10x` or `1:10`."""
     plain = re.sub(r"^1\s*[:/]\s*|\s*[x\u00d7]$", "", row["dilution"].lower())
     factor = Row(row.sheet, row.line, {"dilution": plain}).number("dilution")
-    if factor is not None and factor <= 0:
+    if factor is None and all(other["dilution"].lower() in MISSING for other in row.sheet):
+        return 1.0
+    if factor is None or factor <= 0:
         remedy = "Write 10 for a tenfold dilution"
         raise row.error("is not a positive number", column="dilution", remedy=remedy)
-    return factor or 1.0
+    return factor
 
 
 def _repeated(rows: Sequence[SampleRow], sheet: UserFile) -> list[str]:

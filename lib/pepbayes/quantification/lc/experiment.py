@@ -1,0 +1,154 @@
+"""What the runs of one fraction have in common: a clock, a mass scale, and each peptide's peak."""
+
+import math
+from collections.abc import Mapping, Sequence
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from pepbayes.quantification.lc.alignment import MAD_TO_DEVIATION, Marks, Warp, align
+from pepbayes.quantification.lc.schedule import Conditions, Consensus, usual_width
+from pepbayes.quantification.lc.survey import Anchor, Survey
+
+_CANDIDATES, _JUDGES = 5, 10
+"""So many runs are tried as the reference, each against so many others."""
+_TOLERANCE_PPM = 20.0
+_FEWEST_FOR_MASS = 10
+_NO_PEAK = 0.1
+"""The vote of an identification without a peak under it."""
+
+
+class Identity(NamedTuple):
+    """Of a target."""
+
+    peptide: str
+    """The same for all its charges."""
+    mz: float
+
+
+class Experiment(NamedTuple):
+    reference: int
+    conditions: list[Conditions]
+    """Of each run. One that could not be aligned has a warp without pairs."""
+    consensus: dict[str, Consensus]
+    """By peptide."""
+
+
+class _Vote(NamedTuple):
+    time: float
+    error: float
+    weight: float
+    anchor: Anchor
+
+
+def combine_runs(
+    surveys: Sequence[Survey], identities: Mapping[str, Identity], window_s: float
+) -> Experiment:
+    """A run that cannot be aligned keeps its clock, and may be out by the whole window."""
+    marks = [_marks(survey, identities) for survey in surveys]
+    tolerances = [each.tolerance_ppm for each in surveys if each.tolerance_ppm > 0]
+    tolerance = max(tolerances, default=_TOLERANCE_PPM)
+    reference = _choose_reference(surveys, marks, tolerance, window_s)
+    warps = [
+        Warp.identity()
+        if run == reference
+        else align(each, marks[reference], tolerance) or Warp.identity(window_s / 3)
+        for run, each in enumerate(marks)
+    ]
+    widths = [each.width_s for each in surveys if each.width_s > 0]
+    width = median(widths) if widths else usual_width(window_s)
+    linked = [run == reference or warp.pairs > 0 for run, warp in enumerate(warps)]
+    offset, deviation = _mass_errors([*zip(surveys, warps, linked, strict=True)])
+    conditions = [
+        Conditions(warp, survey.width_s if survey.width_s > 0 else width)._replace(
+            offset_ppm=offset + warp.offset_ppm if is_linked and deviation >= 0 else 0.0,
+            deviation_ppm=deviation if is_linked else math.nan,
+        )
+        for survey, warp, is_linked in zip(surveys, warps, linked, strict=True)
+    ]
+    votes = _votes(surveys, warps, identities, width)
+    return Experiment(
+        reference, conditions, {key: _agree(each, width) for key, each in votes.items()}
+    )
+
+
+def _marks(survey: Survey, identities: Mapping[str, Identity]) -> Marks:
+    """A run without survey scans has only its identifications to go by."""
+    by_height = sorted(survey.anchors, key=lambda anchor: anchor.height)
+    times = {anchor.target: anchor.time for anchor in by_height}
+    peptides = {identities[anchor.target].peptide: anchor.time for anchor in by_height}
+    if len(survey.mz):
+        return Marks(survey.mz, survey.times, survey.heights, peptides)
+    mz = np.array([identities[target].mz for target in times], dtype=float)
+    return Marks(mz, np.array([*times.values()], dtype=float), np.full(len(mz), np.nan), peptides)
+
+
+def _choose_reference(
+    surveys: Sequence[Survey], marks: Sequence[Marks], tolerance_ppm: float, window_s: float
+) -> int:
+    """Of the runs with most landmarks, that to which the others align most closely."""
+    richest = sorted(
+        range(len(surveys)), key=lambda run: (-len(surveys[run].mz), -len(surveys[run].anchors))
+    )
+    candidates = [run for run in richest[:_CANDIDATES] if len(surveys[run].mz)]
+    if len(candidates) < 3:
+        return richest[0]
+    judges = richest[:: math.ceil(len(richest) / _JUDGES)]
+
+    def mean_error(reference: int) -> float:
+        others = (marks[run] for run in judges if run != reference)
+        warps = [align(each, marks[reference], tolerance_ppm) for each in others]
+        return float(np.mean([np.median(each.errors) if each else window_s for each in warps]))
+
+    return min(candidates, key=mean_error)
+
+
+def _mass_errors(runs: Sequence[tuple[Survey, Warp, bool]]) -> tuple[float, float]:
+    """The reference's offset, and the deviation of all identified peaks about their runs'."""
+    errors = np.array(
+        [
+            anchor.error_ppm - warp.offset_ppm
+            for survey, warp, is_linked in runs
+            for anchor in survey.anchors
+            if is_linked and anchor.height > 0
+        ]
+    )
+    if len(errors) < _FEWEST_FOR_MASS:
+        return 0.0, math.nan
+    offset = float(np.median(errors))
+    return offset, MAD_TO_DEVIATION * float(np.median(np.abs(errors - offset)))
+
+
+def _votes(
+    surveys: Sequence[Survey],
+    warps: Sequence[Warp],
+    identities: Mapping[str, Identity],
+    width_s: float,
+) -> dict[str, list[_Vote]]:
+    """Each identified peak votes with its height, against the peptide's tallest in that run."""
+    votes: dict[str, list[_Vote]] = {}
+    for survey, warp in zip(surveys, warps, strict=True):
+        by_height = sorted(survey.anchors, key=lambda anchor: anchor.height)
+        tallest = {identities[anchor.target].peptide: anchor.height for anchor in by_height}
+        for anchor in survey.anchors:
+            peptide, error = identities[anchor.target].peptide, warp.error_at(anchor.time)
+            if anchor.height > 0:
+                weight = anchor.height / tallest[peptide]
+            else:
+                weight, error = _NO_PEAK * (not tallest[peptide]), math.hypot(error, width_s / 2)
+            vote = _Vote(warp.forward(anchor.time), error, weight, anchor)
+            votes.setdefault(peptide, []).append(vote)
+    return votes
+
+
+def _agree(votes: Sequence[_Vote], width_s: float) -> Consensus:
+    """The peak with most votes near it; of equals, the tallest."""
+    times, errors, weights = np.array([vote[:3] for vote in votes]).T
+    heights = np.array([vote.anchor.height for vote in votes])
+    near = np.abs(times - times[:, None]) < width_s / 2 + 2 * np.hypot(errors, errors[:, None])
+    agreed = near[np.lexsort((heights, np.round(near @ weights, 6)))[-1]]
+    weights = agreed * weights / (errors**2 + (width_s / 4) ** 2)
+    rival = max(vote.anchor.rival for vote, agrees in zip(votes, agreed, strict=True) if agrees)
+    error = float(errors[weights > 0].min())
+    return Consensus(float(np.average(times, weights=weights)), error, rival)

@@ -1,0 +1,132 @@
+"""From a chosen elution peak, or the want of one, to readings."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from pepbayes.quantification.curves import thinned_curve
+from pepbayes.quantification.lc.line_fit import absence, detection_limit, fit_lines
+from pepbayes.quantification.lc.outcomes import SAME_MZ
+from pepbayes.quantification.lc.peaks import Elution
+from pepbayes.quantification.lc.views import Sighted
+from pepbayes.quantification.panel import Family, Panel
+from pepbayes.quantification.readings import Reading, read_targets
+from pepbayes.quantification.results import ClusterFit
+from pepbayes.quantification.scan_kinds import ScanKind
+from pepbayes.quantification.scan_sums import Drawing
+from pepbayes.quantification.targets import Target
+from pepbayes.quantification.windows import ScanSum
+from pepbayes.spectrum import Floats
+
+Fitted = tuple[list[Reading], list[dict[str, Any]]]
+
+_NEAR_MZ, _NEAR_WITH_ADDUCTS_MZ = 12.0, 50.0
+_UNDISTURBED = 0.1
+_RESOLVED = 0.1
+"""The largest tolerance, as a share of the isotope spacing, at which lines are read one by one."""
+
+
+class Integrator:
+    """Fits the families of a panel in one run, where each elutes at one of the `times`."""
+
+    def __init__(
+        self, panel: Panel, times: Floats, drawings: Mapping[ScanKind, Drawing], width_s: float
+    ) -> None:
+        self._panel, self._times, self._drawings, self._width = panel, times, drawings, width_s
+        lines = [np.concatenate([p.lines for p in each.probes]) for each in panel.families]
+        self._lows, self._highs = np.array([(each.min(), each.max()) for each in lines]).T
+
+    def fit_peak(self, family: Family, views: Sequence[Elution], sighted: Sighted) -> Fitted:
+        """Line by line, unless it takes the mixture fit to part the ion from other targets."""
+        elution, peak = sighted
+        start, end = elution.stretch.times[peak.scans][[0, -1]]
+        others = self._neighbours(family, start, end)
+        is_disturbed = max(peak.likeness.misfit, peak.likeness.foreign) > _UNDISTURBED
+        is_overlapped = is_disturbed and _share_lines(family, others, elution)
+        if self._is_resolved(family, elution) and not is_overlapped:
+            reading, curve = fit_lines(family.name, elution, peak)
+            return [reading], [curve]
+        return self._fit_envelopes(family, [elution, *views], others, start, end)
+
+    def fit_nothing(self, family: Family, views: Sequence[Elution], time: float) -> Fitted:
+        """Where a peak was expected and none was found."""
+        views = sorted(views, key=lambda view: view.stretch.block.kind.rank)
+        if self._is_resolved(family, views[0]):
+            best = views[0].stretch.block.kind.rank
+            alike = [view for view in views if view.stretch.block.kind.rank == best]
+            limit = max(detection_limit(view, time, self._width) for view in alike)
+            return [absence(family.name, limit)], []
+        reach = max(self._width, 2 * float(np.median(views[0].stretch.seconds)))
+        start, end = time - reach, time + reach
+        return self._fit_envelopes(family, views, self._neighbours(family, start, end), start, end)
+
+    def _is_resolved(self, family: Family, elution: Elution) -> bool:
+        """Whether the family is one ion, whose isotopes are centroids well apart."""
+        options = self._panel.estimator.options
+        if len(family.targets) > 1 or family.targets[0].free_enrichment:
+            return False
+        drawing = self._drawings.get(elution.stretch.block.kind)
+        is_plain = options.method == "mixture" and not options.adducts
+        is_sharp = elution.chromatograms[0].reach < _RESOLVED * family.probes[0].spacing
+        return is_plain and is_sharp and (drawing is None or drawing.centroided)
+
+    def _neighbours(self, family: Family, start: float, end: float) -> list[Family]:
+        """Those that may overlap it, isomers aside."""
+        margin = _NEAR_WITH_ADDUCTS_MZ if self._panel.estimator.options.adducts else _NEAR_MZ
+        own = [probes.mz[0] for probes in family.probes]
+        window = self._panel.estimator.options.retention_window
+        near = (self._times > start - window) & (self._times < end + window)
+        near &= (self._highs > min(own) - margin) & (self._lows < max(own) + margin)
+        others = (self._panel.families[place] for place in np.flatnonzero(near))
+        return [each for each in others if not _are_isomers(each, family)]
+
+    def _fit_envelopes(
+        self,
+        family: Family,
+        views: Sequence[Elution],
+        others: Sequence[Family],
+        start: float,
+        end: float,
+    ) -> Fitted:
+        """In the first view; or, if no scan covers them all, each target in its own first."""
+        parts: dict[tuple[Target, ...], Elution] = {}
+        for view in views:
+            pairs = zip(family.targets, family.probes, strict=True)
+            seen = tuple(target for target, p in pairs if any(p is each for each in view.family))
+            parts.setdefault(seen, view)
+        listed = [target for each in others for target in each.targets]
+        fits = [fit for part in parts.items() for fit in self._fit(*part, listed, start, end)]
+        return read_targets(family.targets, fits), [*map(thinned_curve, fits)]
+
+    def _fit(
+        self,
+        targets: Sequence[Target],
+        view: Elution,
+        others: Sequence[Target],
+        start: float,
+        end: float,
+    ) -> list[ClusterFit]:
+        """Sum the scans, each times the seconds that it stands for."""
+        stretch, clusters = view.stretch, self._panel.clusters(targets, others)
+        drawing = self._drawings.get(stretch.block.kind)
+        within = (start <= stretch.times) & (stretch.times <= end)
+        sums = [ScanSum(cluster.bounds) for cluster in clusters]
+        for place, seconds in zip(stretch.places[within], stretch.seconds[within], strict=True):
+            for total, cluster in zip(sums, clusters, strict=True):
+                if drawing:
+                    drawing.add(total, cluster, stretch.block.scans[place], float(seconds))
+        return self._panel.estimator.fit(clusters, [total.window() for total in sums])
+
+
+def _are_isomers(first: Family, second: Family) -> bool:
+    ours, theirs = first.probes[0], second.probes[0]
+    return ours.spacing == theirs.spacing and abs(ours.mz[0] / theirs.mz[0] - 1) < SAME_MZ
+
+
+def _share_lines(family: Family, others: Sequence[Family], elution: Elution) -> bool:
+    theirs = [probes.lines for each in others for probes in each.probes]
+    if not theirs:
+        return False
+    distances = np.abs(np.concatenate(theirs) - family.probes[0].lines[:2, None])
+    return bool(distances.min() < elution.chromatograms[0].reach)

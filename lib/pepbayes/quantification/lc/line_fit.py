@@ -1,0 +1,109 @@
+"""The area of a lone ion, from the chromatograms of its centroids.
+
+Centroids have no shape and no baseline, so the mixture fit comes down to one amount a scan: the
+heights of the isotope peaks over their abundances. Unlike a sum over scans, this can leave out a
+line that another ion has raised, and lines in scans where they are under the floor.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pepbayes.quantification.estimates import combined_freedom
+from pepbayes.quantification.lc.peaks import Elution, Peak
+from pepbayes.quantification.readings import Reading
+from pepbayes.quantification.results import DETECTION_SIGMAS, r_squared
+from pepbayes.spectrum import Floats
+
+_AGREEMENT = 1.6
+"""The factor within which a line agrees with the others. Orbitraps understate the small ones."""
+_MOST_FOREIGN = 0.3
+_SCATTER, _SCATTER_SCANS = 0.15, 1
+"""The relative noise of a scan that is assumed beforehand, and how many scans that counts as."""
+_TOP = 0.15
+_Z_95 = 1.96
+_STICK_MZ = 0.01
+
+
+def fit_lines(name: str, elution: Elution, peak: Peak) -> tuple[Reading, dict[str, Any]]:
+    """The reading of a peak, and its row of the table `curves`."""
+    probes, likeness = elution.family[0], peak.likeness
+    heights = elution.chromatograms[0].heights[:, peak.scans]
+    seconds, trace = elution.stretch.seconds[peak.scans], elution.trace[peak.scans]
+    agreeing = _agreeing(likeness.ratios)
+    seen = (heights[: len(agreeing)] > 0) & agreeing[:, None]
+    amounts = (heights[: len(agreeing)] * seen).sum(axis=0) / np.maximum(
+        probes.abundance @ seen, 1e-9
+    )
+    parts = np.minimum(amounts, _AGREEMENT * trace) * seconds
+    area = float(parts.sum())
+
+    blank_error = area / (DETECTION_SIGMAS * peak.strength)
+    scatter, scans = _scatter(parts / seconds)
+    logs, shares = np.log(likeness.ratios[agreeing]), probes.abundance[agreeing]
+    shares = shares / shares.sum()
+    from_lines = area**2 * float(shares**2 @ (logs - shares @ logs) ** 2)
+    errors = [(scatter * float(parts @ parts), scans), (from_lines + blank_error**2, math.inf)]
+    faults = {
+        "interference": likeness.foreign > _MOST_FOREIGN or agreeing.sum() < 2,
+        "below_loq": not peak.is_strong,
+    }
+    status = next((fault for fault, holds in faults.items() if holds), "ok")
+    curve = _sticks(name, status, probes.mz, heights @ seconds, area, probes.abundance)
+    variance, freedom = sum(each for each, _ in errors), combined_freedom(errors)
+    reading = Reading(name, status, area, variance, freedom, blank_error)
+    shift = 1e-6 * peak.error_ppm * probes.mz[0]
+    return reading._replace(r_squared=curve["r_squared"], lag=0.0, shift=shift), curve
+
+
+def detection_limit(elution: Elution, time: float, width_s: float) -> float:
+    """The largest area that could have gone unseen, under the floor or another ion."""
+    stretch = elution.stretch
+    near = np.abs(stretch.times - time) <= width_s
+    least = width_s * stretch.floor / elution.family[0].abundance[1]
+    return max(float(elution.trace[near] @ stretch.seconds[near]), float(least))
+
+
+def absence(name: str, limit: float) -> Reading:
+    """The reading of an ion that was not seen. Its interval ends at the limit."""
+    if not limit > 0:
+        return Reading(name, "absent", 0.0)
+    return Reading(name, "absent", 0.0, (limit / _Z_95) ** 2, math.inf, limit / DETECTION_SIGMAS)
+
+
+def _agreeing(ratios: Floats) -> np.ndarray:
+    """The lines near the trace, which the lesser of the two tallest sets."""
+    centre = min(ratios[:2])
+    return (ratios > centre / _AGREEMENT) & (ratios < centre * _AGREEMENT)
+
+
+def _scatter(amounts: Floats) -> tuple[float, float]:
+    """The relative variance of one scan, and its degrees of freedom.
+
+    The logarithm of a Gaussian peak is a parabola, so its third differences are noise alone, with
+    20 times the variance of one point.
+    """
+    differences = np.diff(np.log(amounts[amounts > _TOP * amounts.max()]), 3)
+    count = len(differences) + _SCATTER_SCANS
+    return (_SCATTER_SCANS * _SCATTER**2 + float(differences @ differences) / 20) / count, count + 2
+
+
+def _sticks(
+    name: str, status: str, mz: Floats, observed: Floats, area: float, abundance: Floats
+) -> dict[str, Any]:
+    """Each probe as a narrow triangle."""
+    order, shape = np.argsort(mz), np.array([0.0, 1.0, 0.0])
+    fitted = np.outer(np.append(area * abundance, [0.0, 0.0])[order], shape).ravel()
+    observed = np.outer(observed[order], shape).ravel()
+    return {
+        "targets": [name],
+        "ions": [name],
+        "statuses": [status],
+        "r_squared": r_squared(observed, fitted),
+        "areas": [area],
+        "mz": np.add.outer(mz[order], [-_STICK_MZ, 0.0, _STICK_MZ]).ravel(),
+        "observed": observed,
+        "baseline": np.zeros(len(fitted)),
+        "components": fitted,
+    }

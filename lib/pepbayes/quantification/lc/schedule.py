@@ -1,0 +1,82 @@
+"""Where each target is looked for in one run."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from pepbayes.quantification.lc.alignment import Warp
+from pepbayes.quantification.lc.survey import Anchor
+from pepbayes.quantification.panel import Family
+
+_WIDTHS_A_WINDOW = 10
+_LEAST_ERROR_WIDTHS = 0.25
+_NEAR_ERRORS = 3.0
+_MINOR = 1 / 3
+"""A peak at the agreed time is passed over only if it is under this share of another."""
+
+
+class Consensus(NamedTuple):
+    """The peak of one peptide that the runs agree on."""
+
+    time: float
+    """On the reference run's clock."""
+    error: float
+    rival: float
+    """As an `Anchor`'s, in the runs that agree."""
+
+
+class Conditions(NamedTuple):
+    """What is known of a run before it is measured."""
+
+    warp: Warp
+    width_s: float
+    """Of a typical elution peak, at half height."""
+    offset_ppm: float = 0.0
+    """Measured less true m/z."""
+    deviation_ppm: float = math.nan
+    """Of the m/z of identified peaks, about that offset."""
+
+
+class Expectation(NamedTuple):
+    """Of one family, on the run's own clock."""
+
+    time: float
+    error: float = math.nan
+    """NaN for a time from the sheet, which the user vouches for and decoys do not test."""
+    rival: float = 0.0
+    identified: Anchor | None = None
+    """The peak on which this run identified the peptide."""
+
+    @property
+    def identified_time(self) -> float:
+        return self.identified.time if self.identified else math.nan
+
+
+class Schedule(NamedTuple):
+    expectations: Mapping[str, Expectation]
+    """By the name of each family that is to be looked for."""
+    conditions: Conditions
+    max_transfer_q_value: float = 1.0
+
+    @staticmethod
+    def as_listed(families: Sequence[Family], window_s: float) -> "Schedule":
+        times = {each.name: Expectation(each.targets[0].retention_time or 0.0) for each in families}
+        return Schedule(times, Conditions(Warp.identity(), usual_width(window_s)))
+
+
+def usual_width(window_s: float) -> float:
+    """Of an elution peak, if none has been measured."""
+    return window_s / _WIDTHS_A_WINDOW
+
+
+def expect(consensus: Consensus, own: Sequence[Anchor], conditions: Conditions) -> Expectation:
+    """`own` are the run's anchors of the peptide, at any charge."""
+    warp, width = conditions.warp, conditions.width_s
+    time = warp.back(consensus.time)
+    error = math.hypot(warp.error_at(time), consensus.error, _LEAST_ERROR_WIDTHS * width)
+
+    def standing(anchor: Anchor) -> tuple[float, float]:
+        distance = abs(anchor.time - time)
+        return anchor.height * (1 if distance < _NEAR_ERRORS * error else _MINOR), -distance
+
+    return Expectation(time, error, consensus.rival, max(own, key=standing, default=None))

@@ -1,0 +1,10 @@
+"""The intermediate files of label-free quantification."""
+
+CANDIDATES = "work/quantify/candidates.parquet"
+"""A target for every identified peptide and charge."""
+TARGETS = "work/quantify/targets.parquet"
+"""Those that remain once the isomers on one peak are merged, at their agreed times."""
+SIGHTINGS = "work/quantify/sightings.parquet"
+SURVEY = "work/quantify/{chunk}/survey.parquet"
+CONDITIONS = "work/quantify/conditions.parquet"
+CONSENSUS = "work/quantify/consensus.parquet"

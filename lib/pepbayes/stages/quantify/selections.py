@@ -1,0 +1,77 @@
+"""The survey scans of a file, dealt out to the rows of the sample sheet that select them."""
+
+import logging
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from pepbayes.errors import InputError
+from pepbayes.io.spectra import read_spectra
+from pepbayes.io.spectra.selection import Selection, scan_number, spot_names
+from pepbayes.quantification.scan_kinds import merge_frames
+from pepbayes.quantification.targets import Target
+from pepbayes.spectrum import Spectrum
+from pepbayes.stages.quantify.chunks import Piece
+
+logger = logging.getLogger("pepbayes")
+
+
+@dataclass
+class Wanted:
+    """One row of the sample sheet."""
+
+    selection: Selection
+    add: Callable[[Spectrum], None]
+    spots: dict[str, None] = field(default_factory=dict)
+    """Those of the scans that it was given."""
+
+
+def deal_scans(piece: Piece, wanted: Sequence[Wanted], targets: Collection[Target]) -> None:
+    """Read the file once, and give each scan of the targets' polarity to those that select it."""
+    positive = {target.ion.charge > 0 for target in targets}
+    by_spot: dict[str | None, list[Wanted]] = {}
+    for each in wanted:
+        by_spot.setdefault(spot_names(each.selection.spot)[0], []).append(each)
+    used = opposite = 0
+    for scan in merge_frames(_survey_scans(piece)):
+        if scan.polarity and positive and (scan.polarity == "positive") not in positive:
+            opposite += 1
+            continue
+        used += 1
+        names, number = dict.fromkeys(("", *spot_names(scan.spot))), scan_number(scan)
+        for each in [e for name in names for e in by_spot.get(name, ())] if scan.spot else wanted:
+            ranges = each.selection.ranges
+            if not ranges or any(first <= number <= last for first, last in ranges):
+                _check_spot(piece, each, scan)
+                each.add(scan)
+    if opposite and not used:
+        logger.warning(
+            f"{piece.file.given}: every scan has the opposite polarity to the targets. For "
+            "anions, give the targets a negative charge."
+        )
+
+
+def _survey_scans(piece: Piece) -> Iterator[Spectrum]:
+    """A file that only lends its identifications need have none."""
+    levels, unstated = ((1, 2), 2) if piece.only_lends else ((1,), 1)
+    for scan in read_spectra(piece.file.path, ms_levels=levels):
+        if (scan.ms_level or unstated) == 1 and not scan.fault:
+            yield scan
+
+
+def _check_spot(piece: Piece, wanted: Wanted, scan: Spectrum) -> None:
+    """Scans that are asked for by number may be of any spots."""
+    wanted.spots[scan.spot] = None
+    if wanted.selection.ranges or piece.only_lends:
+        return
+    if len(wanted.spots) > 1:
+        raise InputError(
+            f"holds several spots ({', '.join(wanted.spots)}, ...)",
+            file=piece.file.given,
+            remedy="Say which is the sample's in a column 'spot' or 'scans'",
+        )
+    if piece.is_plate and not scan.spot:
+        raise InputError(
+            "names no spots, but the sample sheet takes several from it",
+            file=piece.file.given,
+            remedy="Say which scans are whose in a column 'scans'",
+        )
