@@ -55,8 +55,8 @@ def fit_robustly(table: Table, variances: Floats) -> Fit:
     if (residuals**2 > _OUTLIER_SIGMAS**2 * variances / 2).any():
         residuals = _huber_residuals(table, variances, residuals)
         deviations = np.abs(residuals) / np.sqrt(variances)
-        # The fit can pass through as many cells as it has terms, so those tell nothing.
-        telling = np.sort(deviations[table.seen])[-table.freedom :]
+        # The fit comes close to as many cells as it has terms, so those tell only half as much.
+        telling = np.sort(deviations[table.seen])[sum(table.seen.shape) // 2 :]
         spread = max(_MAD_TO_SIGMA * float(np.median(telling)), 1.0) if table.freedom > 2 else 1.0
         variances = np.where(deviations > _OUTLIER_SIGMAS * spread, residuals**2, variances)
     return _fit(table, table.seen / variances)
