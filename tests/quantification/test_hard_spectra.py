@@ -35,7 +35,7 @@ def test_a_strong_standard_does_not_lend_its_r_squared_to_a_misfit(bench):
 def test_humps_are_fitted_as_whole_envelopes(bench):
     """A native, its standard on its flank, a stranger just beyond, and a target that is absent."""
     pair, lacking = bench.pair("DRVYIHPFHL"), bench.target("DRVYIHPFHLK")
-    ions = [*pair, replace(pair[0].ion, extra_mass=-13.0)]
+    ions = [*pair, replace(pair[0].ion, extra_mass=-20.0)]
     panel, covered = bench.panel([*pair, lacking]), []
     for _ in range(10):
         scan = bench.spectrum(ions, (1000, 3000, 2000), LINEAR, (1230, 1480))
@@ -46,6 +46,13 @@ def test_humps_are_fitted_as_whole_envelopes(bench):
         low, high = observe_area(standard).estimate.interval()
         covered.append(low <= 3000 <= high)
     assert sum(covered) >= 8  # With 95% intervals, fewer happens once in 87 times.
+
+
+def test_a_hump_on_the_flank_of_a_stranger_is_flagged(bench):
+    target = bench.target("DRVYIHPFHL")
+    ions = [target, replace(target.ion, extra_mass=-9.0)]
+    scan = bench.spectrum(ions, (1000, 2000), LINEAR, (1250, 1350))
+    assert bench.measure(bench.panel([target]), scan)[0].status == "interference"
 
 
 def test_fibrinopeptide_in_linear_serum_spectra(bench, shared_data):

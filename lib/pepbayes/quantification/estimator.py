@@ -14,7 +14,7 @@ from pepbayes.quantification.enrichment import fit_enrichments
 from pepbayes.quantification.mixture import fit_mixture
 from pepbayes.quantification.peak_shape import Shape
 from pepbayes.quantification.published import Grid, fit_published, paper_clusters
-from pepbayes.quantification.resolution import PeakWidths, between_valleys
+from pepbayes.quantification.resolution import PeakWidths, between_valleys, on_a_flank
 from pepbayes.quantification.results import ClusterFit, FitSettings
 from pepbayes.quantification.targets import Target
 from pepbayes.quantification.windows import Window
@@ -64,20 +64,20 @@ class Estimator:
     def fit(self, clusters: Sequence[Cluster], windows: Sequence[Window]) -> list[ClusterFit]:
         """A fit for each cluster that is in range."""
         visible = [
-            (between_valleys(window, cluster), *seen)
+            (between_valleys(window, cluster), *seen, window)
             for cluster, window in zip(clusters, windows, strict=True)
             if (seen := _visible_part(cluster, window))
         ]
         fits = [
             self._fit(window, fit_enrichments(cluster, partial(self._fit, window)))
-            for window, cluster, _ in visible
+            for window, cluster, *_ in visible
         ]
         strong = [fit for fit in fits if _best_signal_to_noise(fit) > _STRONG]
-        for place, (window, _, cut_off) in enumerate(visible):
+        for place, (window, _, cut_off, whole) in enumerate(visible):
             cluster = fits[place].cluster
             if strong and not cluster.blur and _best_signal_to_noise(fits[place]) < _WEAK:
                 fits[place] = self._fit(window, cluster, _expected_shape(strong, cluster.centre))
-            fits[place] = self._flagged(fits[place], cut_off).without_guests()
+            fits[place] = self._flagged(fits[place], cut_off, whole).without_guests()
         return fits
 
     def _fit(self, window: Window, cluster: Cluster, expected: Shape | None = None) -> ClusterFit:
@@ -90,7 +90,7 @@ class Estimator:
             return fit_published(window, cluster, self.options.method, self._grid, degree)
         return fit_mixture(window, cluster, self._settings, expected)
 
-    def _flagged(self, fit: ClusterFit, cut_off: np.ndarray) -> ClusterFit:
+    def _flagged(self, fit: ClusterFit, cut_off: np.ndarray, whole: Window) -> ClusterFit:
         """The paper's flag: a small area is noise, and a large one fitted poorly is suspect."""
         min_area, min_r_squared = self.options.min_area, self.options.min_r_squared
         if min_area is None:
@@ -100,6 +100,8 @@ class Estimator:
         statuses = np.array(fit.statuses, dtype=object)
         measured = (statuses == "ok") | (statuses == "below_loq")
         statuses[measured & (fit.r_squares < min_r_squared)] = "poor_fit"
+        crowded = on_a_flank(fit, whole, self.options.interference_threshold)
+        statuses[measured & crowded] = "interference"
         statuses[measured & (fit.areas < min_area)] = "absent"
         statuses[cut_off] = "out_of_range"
         return replace(fit, statuses=tuple(statuses))

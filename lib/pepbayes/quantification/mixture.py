@@ -105,7 +105,8 @@ def fit_mixture(
         solution = _descend(problem, solution, weights, prior)
         influence, shape_variances = _influence(solution, weights, prior)
         noise = _noise(problem, solution, _absorbed(solution, influence, noise))
-        if not last and solution.shape.skew**2 < _SKEW_SIGMAS**2 * shape_variances[_SKEW]:
+        is_symmetric = solution.shape.skew**2 < _SKEW_SIGMAS**2 * shape_variances[_SKEW]
+        if is_symmetric and not (last or cluster.blur):  # A hump's tail is seldom sure, but real.
             prior = prior if expected else prior.without_skew()
             solution = solution._replace(shape=solution.shape._replace(skew=prior.mean[_SKEW]))
     noise = _noise(problem, solution, _absorbed(solution, influence, noise))

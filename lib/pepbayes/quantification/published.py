@@ -153,8 +153,13 @@ def _fit_by_em(regression: _Regression, grid: Grid | None) -> ClusterFit:
 
 
 def _maximise_likelihood(regression: _Regression) -> tuple[float, float]:
-    """Take the spectrum for a histogram, after removing the line through its two ends."""
-    (mz, intensity, step), lines = regression.window, regression.cluster.peaks
+    """Take the spectrum for a histogram, after removing the line through its two ends.
+
+    The window reaches one isotope beyond the lines on either side, so its noise pulls both ways.
+    """
+    (mz, intensity, step), peaks = regression.window, regression.cluster.peaks
+    inside = peaks.mz <= max(mz[-1] - regression.cluster.spacing / 2, peaks.mz.min())
+    lines, membership = Lines(*(each[inside] for each in peaks)), regression.membership[:, inside]
     frequencies = np.abs(intensity - np.interp(mz, mz[[0, -1]], intensity[[0, -1]]))
     frequencies /= max(frequencies.sum(), 1e-300)
     offsets = mz - lines.mz[:, None]
@@ -163,7 +168,7 @@ def _maximise_likelihood(regression: _Regression) -> tuple[float, float]:
         logs = np.log(lines.abundance * shares)[:, None] - 0.5 * ((offsets - shift) / width) ** 2
         claims = np.exp(logs - logs.max(axis=0))
         claims *= frequencies / claims.sum(axis=0)
-        shares = np.maximum(regression.membership @ claims.sum(axis=1), 1e-12)[lines.owner]
+        shares = np.maximum(membership @ claims.sum(axis=1), 1e-12)[lines.owner]
         before = shift, width
         shift = float((claims * offsets).sum())
         width = max(math.sqrt((claims * (offsets - shift) ** 2).sum()), step / 2)

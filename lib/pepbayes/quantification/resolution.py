@@ -8,9 +8,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pepbayes.quantification.clusters import Cluster
-from pepbayes.quantification.results import FWHM_PER_WIDTH
+from pepbayes.quantification.results import FWHM_PER_WIDTH, ClusterFit
 from pepbayes.quantification.windows import Window, quantile
 from pepbayes.spectrum import Floats
 
@@ -82,6 +83,28 @@ def between_valleys(window: Window, cluster: Cluster) -> Window:
     first, last = mz.searchsorted([tall.min() - reach, tall.max() + reach])
     kept = slice(first - length(intensity[:first][::-1]), last + length(intensity[last:]))
     return Window(mz[kept], intensity[kept], window.step)
+
+
+def on_a_flank(fit: ClusterFit, whole: Window, threshold: float) -> NDArray[np.bool_]:
+    """Whether each hump stands on a neighbour, whose flank a valley's baseline only half removes.
+
+    It does if the ground between its valleys lies `threshold` of its height above the ground of
+    the `whole` window.
+    """
+    if len(fit.mz) == len(whole.mz):
+        return np.zeros(len(fit.areas), dtype=bool)
+    raised = [
+        _ground(fit.mz, fit.observed, apex) - _ground(whole.mz, whole.intensity, apex)
+        for apex in fit.mz[fit.components.argmax(axis=1)]
+    ]
+    return raised > threshold * fit.components.max(axis=1)
+
+
+def _ground(mz: Floats, intensity: Floats, apex: float) -> float:
+    """Under the apex, the line between the lowest points on either side of it."""
+    at = mz.searchsorted(apex)
+    ends = [intensity[: at + 1].argmin(), at + intensity[at:].argmin()]
+    return float(np.interp(apex, mz[ends], intensity[ends]))
 
 
 def _measure(mz: Floats, intensity: Floats, top: int) -> tuple[float, float, float] | None:

@@ -16,7 +16,7 @@ _WIDTH_RATIO = 1.5
 _WIDEST = 0.35
 _HALF_SPACING = 0.48
 _LINEAR_TOLERANCE = Tolerance(1500, "ppm")
-_HUMP_WIDTHS, _HUMP_SHIFT = (0.25, 1.6), 1.5
+_HUMP_WIDTH, _HUMP_SHIFT = 0.7, 1.5
 """In units of a cluster's blur."""
 
 
@@ -28,10 +28,11 @@ def shift_limit(cluster: Cluster, resolving_power: float, tolerance: Tolerance |
     half the isotope spacing, one peak would pass for the next, unless they all form one hump.
     """
     if cluster.blur:
-        return min((tolerance or _LINEAR_TOLERANCE).daltons(cluster.centre), _reach(cluster))
+        with_tail = (tolerance or _LINEAR_TOLERANCE).daltons(cluster.centre) + cluster.blur
+        return min(with_tail, _HUMP_SHIFT * cluster.blur)
     if tolerance is None:
         tolerance = Tolerance(max(500 * (20_000 / resolving_power) ** 3, 20), "ppm")
-    return min(tolerance.daltons(cluster.centre), _reach(cluster))
+    return min(tolerance.daltons(cluster.centre), _HALF_SPACING * cluster.spacing)
 
 
 def find_start(
@@ -42,24 +43,21 @@ def find_start(
     The width comes first, from any shift, since any peak shows the instrument's resolution.
     """
     running_area = np.cumsum(window.intensity - _rough_baseline(window))
-    narrowest, widest = 0.7 * window.step, _WIDEST * cluster.spacing
-    if cluster.blur:
-        narrowest, widest = (max(each * cluster.blur, narrowest) for each in _HUMP_WIDTHS)
-    count = max(math.ceil(math.log(widest / narrowest, _WIDTH_RATIO)), 0) + 1
-    widths = narrowest * _WIDTH_RATIO ** np.arange(count)
-    grids = [_shifts(_reach(cluster), width) for width in widths]
-    widths = np.repeat(widths, [len(grid) for grid in grids])
-    scores = _scores(window, cluster, running_area, np.concatenate(grids), widths)
-    width = float(widths[scores.argmax()])
-
+    width = _HUMP_WIDTH * cluster.blur or _find_width(window, cluster, running_area)
     limit = shift_limit(cluster, cluster.centre / (FWHM_PER_WIDTH * width), tolerance)
     shifts = _shifts(limit, width / 2)
     scores = _scores(window, cluster, running_area, shifts, np.full(len(shifts), width))
     return float(shifts[np.argmax(scores * (1 - 0.5 * (shifts / limit) ** 2))]), width, limit
 
 
-def _reach(cluster: Cluster) -> float:
-    return max(_HALF_SPACING * cluster.spacing, _HUMP_SHIFT * cluster.blur)
+def _find_width(window: Window, cluster: Cluster, running_area: Floats) -> float:
+    narrowest, widest = 0.7 * window.step, _WIDEST * cluster.spacing
+    count = max(math.ceil(math.log(widest / narrowest, _WIDTH_RATIO)), 0) + 1
+    widths = narrowest * _WIDTH_RATIO ** np.arange(count)
+    grids = [_shifts(_HALF_SPACING * cluster.spacing, width) for width in widths]
+    widths = np.repeat(widths, [len(grid) for grid in grids])
+    scores = _scores(window, cluster, running_area, np.concatenate(grids), widths)
+    return float(widths[scores.argmax()])
 
 
 def _shifts(limit: float, step: float) -> np.ndarray:
@@ -86,11 +84,4 @@ def _scores(
     caught = np.interp(centres + _BOX * widths, window.mz, running_area)
     caught -= np.interp(centres - _BOX * widths, window.mz, running_area)
     matches = np.maximum(templates @ caught, 0)
-    norms = (templates**2).sum(axis=1, keepdims=True)
-    if cluster.blur:  # The boxes overlap, and so catch the same ions more than once.
-        apart = np.abs(peaks.mz[tall, None] - peaks.mz[tall])
-        distinct, places = np.unique(widths, return_inverse=True)
-        overlaps = (np.maximum(1 - apart / (2 * _BOX * width), 0) for width in distinct)
-        norms = np.array([(templates @ each * templates).sum(axis=1) for each in overlaps])
-        norms = norms.T[:, places]
-    return (matches**2 / np.maximum(norms, 1e-300)).sum(axis=0) / widths
+    return (matches**2 / (templates**2).sum(axis=1, keepdims=True)).sum(axis=0) / widths

@@ -36,7 +36,7 @@ class Instrument:
     """The range of the uniform innovations of the AR(1) noise."""
     correlation: float = 0.7
     combine: Literal["mask", "add"] = "mask"
-    """The paper keeps the larger of signal and noise."""
+    """The paper puts the noise wherever the signal is 0 or smaller than it."""
     signal_noise: float = 0.0
     """The standard deviation of further AR(1) noise, for a signal of 1; it grows as its root."""
     intercept: float = 50.0
@@ -66,9 +66,11 @@ def simulate_envelopes(
         innovations = rng.normal(0, np.sqrt(1 - instrument.correlation**2), len(mz) + _BURN_IN)
         unit_noise = _autoregress(innovations, instrument.correlation)
         signal += instrument.signal_noise * np.sqrt(signal) * unit_noise
-    signal = (
-        np.maximum(signal, noise - noise.mean()) if instrument.combine == "mask" else signal + noise
-    )
+    if instrument.combine == "mask":
+        noise -= noise.mean()
+        signal = np.where((signal == 0) | (signal < noise), noise, signal)
+    else:
+        signal += noise
     baseline = instrument.intercept + instrument.slope * (mz - min(positions))
     return Spectrum(mz, signal + baseline, ms_level=1, centroided=False, polarity="positive")
 
