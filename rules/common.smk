@@ -4,7 +4,7 @@ from pepbayes.stages.plan import result_files
 from pepbayes.io.provenance import PROVENANCE
 from pepbayes.stages.record_provenance import package_checksum
 from pepbayes.stages.warm_up import hook_hash
-from pepbayes.workflow.rules import ENV, code, job, needs, warm
+from pepbayes.workflow.rules import ENV, job, needs, warm
 from pepbayes.workflow.trust import OWN_PROVENANCE
 
 plans = study.plans

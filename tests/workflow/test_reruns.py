@@ -126,7 +126,7 @@ def test_a_job_fails_if_its_file_changes_under_it(tmp_path, monkeypatch):
     def job(settings):
         (tmp_path / "sheet").write_text("after")
 
-    monkeypatch.setattr("pepbayes.workflow.job.reporting", nullcontext)
+    monkeypatch.setattr("pepbayes.workflow.job._reporting", nullcontext)
     (tmp_path / "sheet").write_text("before")
     arguments = Arguments({"settings": Settings([user_file(str(tmp_path / "sheet"))])})
     params = SimpleNamespace(arguments=arguments)

@@ -38,7 +38,7 @@ def run(snakemake: Any, function: Callable[..., None]) -> None:
 
     An unnamed input, such as the warm-up, is only waited for. See `bind_files` for the types.
     """
-    with reporting(snakemake):
+    with _reporting(snakemake):
         files = bind_files(function, {**dict(snakemake.input), **dict(snakemake.output)})
         arguments = snakemake.params.arguments.by_name
         function(**files, **arguments)
@@ -80,7 +80,7 @@ def _user_files(value: Any) -> Iterator[UserFile]:
 
 
 @contextmanager
-def reporting(snakemake: Any) -> Iterator[None]:
+def _reporting(snakemake: Any) -> Iterator[None]:
     """Run a job with its log open. A fault that the user can mend ends it with one line."""
     if "numba" not in sys.modules:
         os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)

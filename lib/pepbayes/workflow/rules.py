@@ -8,7 +8,7 @@ from typing import Any
 from pydantic_core import to_json
 
 from pepbayes.io.user_files import UserFile
-from pepbayes.sources import PACKAGE, code_hash, source_hash
+from pepbayes.sources import code_hash
 from pepbayes.stages.record_provenance import versions
 from pepbayes.workflow.bundle import ROOT
 from pepbayes.workflow.job import Arguments
@@ -38,21 +38,6 @@ def job(name: str, /, **arguments: Any) -> dict[str, Any]:
         "arguments_hash": arguments_hash,
         "code_hash": code_hash((ROOT / "scripts" / f"{name}.py").read_text(encoding="utf-8")),
     }
-
-
-def code(script: str, *data: str) -> str:
-    """A hash of a script, of all that it imports from pepbayes, and of the package's `data` files.
-
-    As a parameter, it reruns a rule when the code behind it has changed.
-    """
-    source = (ROOT / "scripts" / f"{script}.py").read_text(encoding="utf-8")
-    digest = hashlib.sha256(source_hash(source).encode())
-    for pattern in data:
-        if not (files := sorted(filter(lambda path: path.is_file(), PACKAGE.glob(pattern)))):
-            raise FileNotFoundError(f"pepbayes has no file {pattern}")
-        for file in files:
-            digest.update(file.read_bytes())
-    return digest.hexdigest()[:16]
 
 
 def needs(
