@@ -56,9 +56,8 @@ def test_a_sharp_core_does_not_hide_a_broad_rest():
     assert fit_drift(sample, TIMES).scale > 1.5
 
 
-def test_the_levels_are_those_of_the_exact_posterior(monkeypatch):
+def test_the_levels_are_those_of_the_exact_posterior():
     scale, step, jump, deserved = habit = (1.5, 0.2, 0.05, 1.0)
-    monkeypatch.setattr(drift, "_HABITS", np.array(habit)[:, None, None])
     levels, errors, trust = drift._LEVELS, np.array([2.0, 9.0, 8.0]), np.array([0.9, 0.6, 0.8])
     size = len(levels)
     walk = step * (np.eye(size, k=1) + np.eye(size, k=-1))
@@ -67,7 +66,7 @@ def test_the_levels_are_those_of_the_exact_posterior(monkeypatch):
     joint = np.einsum("a,ab,b,bc,c->abc", odds[0], move, odds[1], move, odds[2], optimize=True)
     joint /= size
     expected = [joint.sum(axis=axes) @ levels / joint.sum() for axes in ((1, 2), (0, 2), (0, 1))]
-    means, _, evidence = drift._follow(errors, trust)
+    means, _, evidence = drift._follow(errors, trust, np.array(habit)[:, None, None])
     assert means == pytest.approx(expected)
     assert evidence == pytest.approx(np.log(joint.sum()))
 

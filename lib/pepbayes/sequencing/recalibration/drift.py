@@ -29,6 +29,8 @@ _HABITS = np.array(list(product(_SCALES, (0.003, 0.05, 0.3), (0.001, 0.03), (1.0
 ]
 """The scale of the noise, the chances of a step and of a jump, and how far the sequencer's trust in
 its peptides is deserved. The likeliest set is taken."""
+_ROUGH_HABIT = np.array([2.0, 0.05, 0.03, 0.65])[:, None, None]
+"""Good enough for a first level, about which the curve is then fitted."""
 _CURVE_STIFFNESS = 3.0
 """A bend of one scale between two knots takes the evidence of so many errors."""
 _NEVER_FAR = 15.0
@@ -69,11 +71,12 @@ def fit_drift(sample: Errors, times: Floats) -> Drift:
     """Fit level and curve in turn. `times` are those of all the file's spectra."""
     rows, first, owner = np.unique(sample.rows, return_index=True, return_inverse=True)
     order = np.argsort(times[rows], kind="stable")
+    trust = sample.trust[first][order]
     curve, levels, variances = np.zeros(len(KNOTS_MZ)), np.empty(len(rows)), np.empty(len(rows))
-    for _ in range(2):
+    for habits in (_ROUGH_HABIT, _HABITS):
         flattened = sample.errors - np.interp(sample.mz, KNOTS_MZ, curve)
         medians = np.array([np.median(flattened[owner == at]) for at in order])
-        levels[order], variances[order], evidence = _follow(medians, sample.trust[first][order])
+        levels[order], variances[order], evidence = _follow(medians, trust, habits)
         scale = _scale(flattened - levels[owner], sample.trust)
         curve = _fit_curve(sample, sample.errors - levels[owner], scale)
     known_times = times[rows][order]
@@ -84,10 +87,10 @@ def fit_drift(sample: Errors, times: Floats) -> Drift:
     return Drift(between, spreads, curve, _scale(left, sample.trust), evidence)
 
 
-def _follow(errors: Floats, trust: Floats) -> tuple[Floats, Floats, float]:
+def _follow(errors: Floats, trust: Floats, habits: Floats) -> tuple[Floats, Floats, float]:
     """The mean and variance of the level at each error, by the forward-backward algorithm."""
-    evidence = sum(log_odds for _, log_odds in _filter(errors, trust, _HABITS))
-    habit = _HABITS[:, [np.argmax(evidence)]]
+    evidence = sum(log_odds for _, log_odds in _filter(errors, trust, habits))
+    habit = habits[:, [np.argmax(evidence)]]
     before = np.concatenate([belief for belief, _ in _filter(errors, trust, habit)])
     after = np.concatenate([belief for belief, _ in _filter(errors[::-1], trust[::-1], habit)])
     # Steps and jumps are as likely backwards, so the same filter brings the later errors in.

@@ -22,7 +22,8 @@ from pepbayes.spectrum import Floats, Spectrum
 FEWEST_SPECTRA = 50
 FEWEST_ANCHORS = 12
 
-_SAMPLE_SHARE, _SAMPLE_RANGE = 0.08, (100, 1000)
+_SAMPLE_SIZES = (50, 300, 1250, 12_500), (25, 100, 100, 1000)
+"""For files of so many spectra, and in proportion between them: 8% of a usual run."""
 _LATER_ROUNDS, _LATER_SHARE = 3, 0.3
 _ENOUGH_ANCHORS = 50
 _REPEATS = 3
@@ -62,7 +63,7 @@ def learn_drifts(
     waiting = order[np.isfinite(source.promises[order])]
     if len(waiting) < FEWEST_SPECTRA:
         return known, []
-    count = int(np.clip(_SAMPLE_SHARE * len(waiting), *_SAMPLE_RANGE))
+    count = first_count = int(np.interp(len(waiting), *_SAMPLE_SIZES))
     rows = choose(waiting, source.promises, count)
     anchors = _find_anchors(source, rows, known, settings)
     if _is_far_off(learnt := _fit(known, anchors, source.times, settings)):
@@ -70,7 +71,7 @@ def learn_drifts(
         learnt = _fit(known, anchors, source.times, settings)
     for _ in range(_LATER_ROUNDS):
         waiting = unsure = waiting[~np.isin(waiting, rows)]
-        if len(anchors) >= _ENOUGH_ANCHORS:
+        if len(anchors) >= min(_ENOUGH_ANCHORS, first_count / 2):
             drift = learnt.precursors
             unsure = waiting[drift.spreads[waiting] > _UNSURE_PPM] if drift else waiting[:0]
             count = min(count, len(unsure))

@@ -90,7 +90,7 @@ class _Recalibrator:
 
     def _learn(self, census: Census, findings: Findings) -> tuple[Corrections, list[bool]]:
         stored = StoredFile(self._inputs.converted, census.start, census.stop)
-        times, mz, promises = np.array(list(map(self._facts, stored.load())), float).T
+        times, mz, promises = np.fromiter(map(self._facts, stored.load()), (float, 3)).T
         usable, rows = np.isfinite(promises), census.survey_rows
         surveys = load_surveys(self._inputs.surveys, rows)
         combs = gather_combs(surveys, self._survey_times[rows], np.where(usable, times, np.nan), mz)
