@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pepbayes.sequencing.proteins.parsimony import group_proteins
-from pepbayes.sequencing.proteins.picking import Evidence, rate_groups
+from pepbayes.sequencing.proteins.picking import PeptideEvidence, rate_groups
 
 
 def holders_of(proteins):
@@ -49,15 +49,18 @@ def test_random_proteomes_against_the_smallest_cover():
 
 def test_a_protein_meets_its_own_decoy():
     targets = {
-        name: Evidence(score, 0, [name]) for name, score in zip("ABCD", (9, 8, 5, 3), strict=True)
+        name: PeptideEvidence(score, 0, [name])
+        for name, score in zip("ABCD", (9, 8, 5, 3), strict=True)
     }
-    decoys = {name: Evidence(score, 0, [name]) for name, score in zip("AC", (8.5, 6), strict=True)}
+    decoys = {
+        name: PeptideEvidence(score, 0, [name]) for name, score in zip("AC", (8.5, 6), strict=True)
+    }
     rated = {each.group.members[0]: each.q_value for each in rate_groups(targets, decoys)}
     assert rated == {"A": 0, "B": 0, "D": pytest.approx(1 / 3), "C": 1}
 
 
 def test_without_decoys_a_doubtful_peptide_makes_a_doubtful_group():
-    targets = {"a": Evidence(9, 0.0, ["A"]), "b": Evidence(1, 0.2, ["B"])}
+    targets = {"a": PeptideEvidence(9, 0.0, ["A"]), "b": PeptideEvidence(1, 0.2, ["B"])}
     assert [each.q_value for each in rate_groups(targets, {})] == [0, 0.1]
     assert rate_groups({}, {}) == []
 
@@ -72,7 +75,7 @@ def test_the_rate_is_the_share_of_absent_proteins():
             zip(rng.integers(0, 3000, 400), rng.exponential(1, 400), strict=True) for _ in range(2)
         )
         targets, decoys = (
-            {str(n): Evidence(s, 0, [str(p)]) for n, (p, s) in enumerate(matches) if s > 0}
+            {str(n): PeptideEvidence(s, 0, [str(p)]) for n, (p, s) in enumerate(matches) if s > 0}
             for matches in ([*right, *wrong], decoy)
         )
         found = [int(e.group.members[0]) for e in rate_groups(targets, decoys) if e.q_value <= 0.05]

@@ -11,7 +11,7 @@ from pepbayes.chemistry.modifications import Modification, ModificationRule
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.io.atomic import atomic_path
 from pepbayes.io.formulas import protect
-from pepbayes.io.sequenced import Assignment, Place
+from pepbayes.io.sequenced import AssignedPeptide, Place
 from pepbayes.io.text import AnyPath
 
 _SOFTWARE = f"[MS, MS:1001456, analysis software, pepbayes {__version__}]"
@@ -53,7 +53,7 @@ class Header(NamedTuple):
 def write_mztab(
     path: AnyPath,
     header: Header,
-    matches: Iterable[tuple[Assignment, Sequence[Place]]],
+    matches: Iterable[tuple[AssignedPeptide, Sequence[Place]]],
     proteins: Iterable[Mapping[str, Any]] = (),
 ) -> None:
     """A match has a line for each of its proteins, all with one PSM_ID.
@@ -118,7 +118,7 @@ def _protein_row(group: Mapping[str, Any], database: str | None) -> tuple[Any, .
 
 
 def _psm_rows(
-    number: int, match: Assignment, places: Sequence[Place], run: int, database: str | None
+    number: int, match: AssignedPeptide, places: Sequence[Place], run: int, database: str | None
 ) -> Iterator[tuple[Any, ...]]:
     row, peptide = match.row, match.peptide
     middle = (

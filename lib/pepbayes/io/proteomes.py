@@ -31,7 +31,7 @@ _CONTAMINANT_FILE = re.compile(
 _GENE = re.compile(r"(?:\bGN=|\[gene=|\bgene_symbol:|\bGene_Symbol=)([^\s\]]+)")
 
 
-class Entry(NamedTuple):
+class ProteomeEntry(NamedTuple):
     """A protein as the results name it."""
 
     accession: str
@@ -42,7 +42,7 @@ class Entry(NamedTuple):
     """Only the user's own marks count: albumin is one study's dirt and another's subject."""
 
 
-def read_proteomes(files: Sequence[UserFile], *, warn: bool = False) -> Iterator[Entry]:
+def read_proteomes(files: Sequence[UserFile], *, warn: bool = False) -> Iterator[ProteomeEntry]:
     """Stream the files in turn, without their own decoys and without exact repeats.
 
     Other sequences under an accession already taken are called `P1#2`, `P1#3` and so on.
@@ -71,7 +71,7 @@ def read_proteomes(files: Sequence[UserFile], *, warn: bool = False) -> Iterator
             last_numbers[name] = 1
             gene = _GENE.search(protein.description)
             marked = protein.accession in listed or is_contaminant(protein.accession)
-            yield Entry(
+            yield ProteomeEntry(
                 name, gene[1] if gene else "", protein.description, protein.sequence, marked
             )
         if renamed and warn:

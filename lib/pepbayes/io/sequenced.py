@@ -25,7 +25,7 @@ class SequencedTables(NamedTuple):
     matches: Path | None = None
 
 
-class Assignment(NamedTuple):
+class AssignedPeptide(NamedTuple):
     """A peptide that was given to a spectrum."""
 
     row: dict[str, Any]
@@ -48,7 +48,7 @@ class Place(NamedTuple):
     after: str
 
 
-def read_assignments(tables: SequencedTables) -> Iterator[Assignment]:
+def read_assignments(tables: SequencedTables) -> Iterator[AssignedPeptide]:
     """Stream them in input order, those of one spectrum together."""
     unchanged, others = {}, defaultdict(list)
     if tables.matches:
@@ -65,7 +65,7 @@ def read_assignments(tables: SequencedTables) -> Iterator[Assignment]:
                 peptide, mass = _parse(row["peptide"])
                 is_variant = row["origin"] == "variant"
                 letters = unchanged[*key, rank] if is_variant else peptide.sequence
-                yield Assignment(row, rank, peptide, mass, letters.replace("I", "L"))
+                yield AssignedPeptide(row, rank, peptide, mass, letters.replace("I", "L"))
 
 
 @lru_cache(maxsize=1 << 14)

@@ -15,7 +15,7 @@ import numpy as np
 from pepbayes.sequencing.proteins.parsimony import ProteinGroup, group_proteins
 
 
-class Evidence(NamedTuple):
+class PeptideEvidence(NamedTuple):
     """The best match to a peptide."""
 
     score: float
@@ -32,8 +32,8 @@ class RatedGroup(NamedTuple):
 
 
 def rate_groups(
-    targets: Mapping[str, Evidence],
-    decoys: Mapping[str, Evidence],
+    targets: Mapping[str, PeptideEvidence],
+    decoys: Mapping[str, PeptideEvidence],
     rank: Callable[[str], Any] = str,
 ) -> list[RatedGroup]:
     """The targets' groups, the surest first. A group scores as its best unique peptide does.

@@ -7,8 +7,8 @@ import numpy as np
 
 from pepbayes.chemistry.elements import ISOTOPE_SPACING
 from pepbayes.sequencing.recalibration.corrections import Corrections, precursor_scale_ppm
-from pepbayes.sequencing.recalibration.learn import FEWEST_ANCHORS
-from pepbayes.sequencing.recalibration.sample import Anchor, fragment_unit
+from pepbayes.sequencing.recalibration.learn import FEWEST_CALIBRANTS
+from pepbayes.sequencing.recalibration.sample import Calibrant, fragment_unit
 from pepbayes.spectrum import Floats, Spectrum
 
 _TRACED_POINTS = 60
@@ -31,26 +31,28 @@ class Findings:
     precursor_shifts_ppm: Sequence[float] = ()
 
     def describe_fit(
-        self, corrections: Corrections, anchors: Sequence[Anchor], times: Floats, coarse: bool
+        self, corrections: Corrections, calibrants: Sequence[Calibrant], times: Floats, coarse: bool
     ) -> None:
         """Shifts and errors are those of the sampled ions; of mixed fragments, the commoner."""
-        self.spectra_used = len(anchors)
+        self.spectra_used = len(calibrants)
         if drift := corrections.precursors:
-            shifts = np.concatenate([drift.at(a.precursor.rows, a.precursor.mz) for a in anchors])
+            shifts = np.concatenate(
+                [drift.at(a.precursor.rows, a.precursor.mz) for a in calibrants]
+            )
             self.status, self.precursor_shift_ppm = "ok", float(np.median(shifts))
             self.precursor_error_ppm = precursor_scale_ppm(drift)
             places = np.unique(np.linspace(0, len(times) - 1, _TRACED_POINTS).astype(int))
             rows = np.argsort(times, kind="stable")[places]
-            usual_mz = np.median([anchor.precursor.mz for anchor in anchors])
+            usual_mz = np.median([calibrant.precursor.mz for calibrant in calibrants])
             self.times = times[rows].tolist()
             self.precursor_shifts_ppm = drift.at(rows, np.full(len(rows), usual_mz)).tolist()
         elif coarse:
             self.status = "coarse_precursors"
-        elif len(anchors) >= FEWEST_ANCHORS:
+        elif len(calibrants) >= FEWEST_CALIBRANTS:
             self.status = "inconsistent"
         if corrections.fragments:
-            instrument = max(corrections.fragments, key=[a.instrument for a in anchors].count)
-            sampled = (a.fragments[:2] for a in anchors if a.instrument == instrument)
+            instrument = max(corrections.fragments, key=[a.instrument for a in calibrants].count)
+            sampled = (a.fragments[:2] for a in calibrants if a.instrument == instrument)
             rows, mz = map(np.concatenate, zip(*sampled, strict=True))
             drift, ppm = corrections.fragments[instrument], 1e6 * fragment_unit(instrument, mz) / mz
             self.fragment_shift_ppm = float(np.median(drift.at(rows, mz) * ppm))

@@ -14,18 +14,18 @@ import numpy as np
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.sequencing.recalibration.corrections import Corrections, is_coarse
 from pepbayes.sequencing.recalibration.drift import LARGEST_SHIFT, Drift, Errors, fit_drift
-from pepbayes.sequencing.recalibration.sample import Anchor, choose, make_anchor
+from pepbayes.sequencing.recalibration.sample import Calibrant, choose, make_calibrant
 from pepbayes.sequencing.results import Identification
 from pepbayes.sequencing.settings import Instrument, SearchSettings
 from pepbayes.spectrum import Floats, Spectrum
 
 FEWEST_SPECTRA = 50
-FEWEST_ANCHORS = 12
+FEWEST_CALIBRANTS = 12
 
 _SAMPLE_SIZES = (50, 300, 1250, 12_500), (25, 100, 100, 1000)
 """For files of so many spectra, and in proportion between them: 8% of a usual run."""
 _LATER_ROUNDS, _LATER_SHARE = 3, 0.3
-_ENOUGH_ANCHORS = 50
+_ENOUGH_CALIBRANTS = 50
 _REPEATS = 3
 """A peptide counts at most so often: its repeats share their errors."""
 _SAMPLE_TOLERANCE = Tolerance(LARGEST_SHIFT, "ppm")
@@ -38,7 +38,7 @@ _LEAST_LOG_EVIDENCE = 12.0
 _WIDEST_PRECURSOR_SCALE_PPM = 8.0
 
 
-class Source(NamedTuple):
+class FileSpectra(NamedTuple):
     """A file's spectra, by row."""
 
     times: Floats
@@ -56,48 +56,48 @@ def sample_tolerance(settings: SearchSettings) -> Tolerance:
 
 
 def learn_drifts(
-    source: Source, known: Corrections, settings: SearchSettings
-) -> tuple[Corrections, list[Anchor]]:
-    """Add the drifts to what is `known` from MS1. Returns the anchors too."""
+    source: FileSpectra, known: Corrections, settings: SearchSettings
+) -> tuple[Corrections, list[Calibrant]]:
+    """Add the drifts to what is `known` from MS1. Returns the calibrants too."""
     order = np.argsort(source.times, kind="stable")
     waiting = order[np.isfinite(source.promises[order])]
     if len(waiting) < FEWEST_SPECTRA:
         return known, []
     count = first_count = int(np.interp(len(waiting), *_SAMPLE_SIZES))
     rows = choose(waiting, source.promises, count)
-    anchors = _find_anchors(source, rows, known, settings)
-    if _is_far_off(learnt := _fit(known, anchors, source.times, settings)):
-        anchors = _find_anchors(source, rows, learnt, settings)
-        learnt = _fit(known, anchors, source.times, settings)
+    calibrants = _find_calibrants(source, rows, known, settings)
+    if _is_far_off(learnt := _fit(known, calibrants, source.times, settings)):
+        calibrants = _find_calibrants(source, rows, learnt, settings)
+        learnt = _fit(known, calibrants, source.times, settings)
     for _ in range(_LATER_ROUNDS):
         waiting = unsure = waiting[~np.isin(waiting, rows)]
-        if len(anchors) >= min(_ENOUGH_ANCHORS, first_count / 2):
+        if len(calibrants) >= min(_ENOUGH_CALIBRANTS, first_count / 2):
             drift = learnt.precursors
             unsure = waiting[drift.spreads[waiting] > _UNSURE_PPM] if drift else waiting[:0]
             count = min(count, len(unsure))
         if not (rows := choose(unsure, source.promises, round(_LATER_SHARE * count))):
             break
-        anchors += _find_anchors(source, rows, learnt, settings)
-        learnt = _fit(known, anchors, source.times, settings)
+        calibrants += _find_calibrants(source, rows, learnt, settings)
+        learnt = _fit(known, calibrants, source.times, settings)
     if learnt.precursors and learnt.precursors.scale > _WIDEST_PRECURSOR_SCALE_PPM:
         learnt = replace(learnt, precursors=None)
-    return learnt, anchors
+    return learnt, calibrants
 
 
-def _find_anchors(
-    source: Source, rows: Sequence[int], learnt: Corrections, settings: SearchSettings
-) -> list[Anchor]:
+def _find_calibrants(
+    source: FileSpectra, rows: Sequence[int], learnt: Corrections, settings: SearchSettings
+) -> list[Calibrant]:
     """Sequence spectra as corrected so far, and measure their errors as they were."""
-    wide, anchors = replace(settings, precursor_tolerance=sample_tolerance(settings)), []
+    wide, calibrants = replace(settings, precursor_tolerance=sample_tolerance(settings)), []
     uncorrected = replace(learnt, precursors=None)
     for row, (spectrum, instrument) in zip(rows, source.fetch(rows), strict=True):
         shown = learnt.apply(row, spectrum, instrument, wide, _SAMPLE_ERROR_PPM)
         measured = uncorrected.readings(row, spectrum, wide, _SAMPLE_ERROR_PPM)
         found = source.sequence(shown)
-        anchors.append(
-            make_anchor(row, replace(spectrum, readings=measured), found, instrument, shown)
+        calibrants.append(
+            make_calibrant(row, replace(spectrum, readings=measured), found, instrument, shown)
         )
-    return list(filter(None, anchors))
+    return list(filter(None, calibrants))
 
 
 def _is_far_off(learnt: Corrections) -> bool:
@@ -106,12 +106,14 @@ def _is_far_off(learnt: Corrections) -> bool:
 
 
 def _fit(
-    known: Corrections, anchors: Sequence[Anchor], times: Floats, settings: SearchSettings
+    known: Corrections, calibrants: Sequence[Calibrant], times: Floats, settings: SearchSettings
 ) -> Corrections:
-    repeats: dict[str, list[Anchor]] = defaultdict(list)
-    for anchor in anchors:
-        repeats[anchor.peptide].append(anchor)
-    kept = [anchor for same in repeats.values() for anchor in same[:: -(-len(same) // _REPEATS)]]
+    repeats: dict[str, list[Calibrant]] = defaultdict(list)
+    for calibrant in calibrants:
+        repeats[calibrant.peptide].append(calibrant)
+    kept = [
+        calibrant for same in repeats.values() for calibrant in same[:: -(-len(same) // _REPEATS)]
+    ]
     precursors = None if is_coarse(settings) else _drift([a.precursor for a in kept], times)
     fragments = {
         instrument: drift
@@ -123,7 +125,7 @@ def _fit(
 
 def _drift(by_spectrum: Sequence[Errors], times: Floats) -> Drift | None:
     """`None` unless the errors are many, and clearly have a centre."""
-    if sum(len(each.rows) > 0 for each in by_spectrum) < FEWEST_ANCHORS:
+    if sum(len(each.rows) > 0 for each in by_spectrum) < FEWEST_CALIBRANTS:
         return None
     drift = fit_drift(Errors(*map(np.concatenate, zip(*by_spectrum, strict=True))), times)
     return drift if drift.log_evidence >= _LEAST_LOG_EVIDENCE else None

@@ -20,7 +20,7 @@ _DALTONS_A_FOLD = 500.0
 """A peptide heavier by this needs e times the signal to be sequenced as surely."""
 
 
-class Anchor(NamedTuple):
+class Calibrant(NamedTuple):
     """A spectrum whose peptide is probably of the right mass."""
 
     peptide: str
@@ -49,9 +49,9 @@ def choose(rows: NDArray[np.int64], promises: Floats, count: int) -> list[int]:
     return sorted(int(each[promises[each].argmax()]) for each in stretches if len(each))
 
 
-def make_anchor(
+def make_calibrant(
     row: int, spectrum: Spectrum, found: Identification, instrument: Instrument, shown: Spectrum
-) -> Anchor | None:
+) -> Calibrant | None:
     """The errors of `spectrum`, if the peptide found for `shown`, its corrected form, is sure.
 
     The precursor is taken from the spectrum's readings. Residues in the wrong order leave the
@@ -77,7 +77,7 @@ def make_anchor(
     def errors(mz: Floats, values: Floats) -> Errors:
         return Errors(np.full(len(mz), row), mz, values, np.full(len(mz), trust))
 
-    return Anchor(
+    return Calibrant(
         found.peptide,
         instrument,
         errors(np.array([computed]), np.array([1e6 * (measured / computed - 1)])),

@@ -11,14 +11,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pepbayes.io.proteomes import Entry, read_proteomes
+from pepbayes.io.proteomes import ProteomeEntry, read_proteomes
 from pepbayes.io.schemas.proteins import PROTEIN_PEPTIDES, PROTEINS
 from pepbayes.io.schemas.reference import MATCHES
-from pepbayes.io.sequenced import Assignment, SequencedTables, read_assignments
+from pepbayes.io.sequenced import AssignedPeptide, SequencedTables, read_assignments
 from pepbayes.io.tables import read_rows, write_result
 from pepbayes.io.user_files import UserFile
 from pepbayes.sequencing.mapping import chance_of_occurring, find_in_proteins
-from pepbayes.sequencing.proteins.picking import Evidence, RatedGroup, rate_groups
+from pepbayes.sequencing.proteins.picking import PeptideEvidence, RatedGroup, rate_groups
 
 Row = dict[str, Any]
 Holders = dict[str, list[str]]
@@ -31,7 +31,7 @@ _LIKELIEST_ACCIDENT = 0.05
 class _Seen(NamedTuple):
     """A sequence's best confident match, and the number of them."""
 
-    best: Assignment
+    best: AssignedPeptide
     spectra: int
 
 
@@ -66,7 +66,7 @@ def group_proteins(
 
 def _confident(tables: SequencedTables) -> list[_Seen]:
     """One for each sequence, and each stretch of protein that it is said to come from."""
-    best: dict[tuple[str, str], Assignment] = {}
+    best: dict[tuple[str, str], AssignedPeptide] = {}
     counts = Counter[tuple[str, str]]()
     for each in read_assignments(tables):
         if each.row["confident"]:
@@ -90,15 +90,15 @@ def _find(
 
 def _matched(
     tables: SequencedTables, matches: Path, holders: Holders, max_q_value: float
-) -> tuple[dict[str, Evidence], dict[str, Evidence]]:
+) -> tuple[dict[str, PeptideEvidence], dict[str, PeptideEvidence]]:
     """The plain matches that became confident answers, and the decoys that are as good."""
     accepted = {
         (each.row["file"], each.row["index"], each.rank)
         for each in read_assignments(tables)
         if each.row["confident"] and each.row["origin"] == "reference"
     }
-    targets: dict[str, Evidence] = {}
-    decoys: dict[str, Evidence] = {}
+    targets: dict[str, PeptideEvidence] = {}
+    decoys: dict[str, PeptideEvidence] = {}
     for row in read_rows(matches, MATCHES):
         sequence = row["sequence"].replace("I", "L")
         if row["decoy"] and row["origin"] == "reference" and row["q_value"] <= max_q_value:
@@ -108,13 +108,13 @@ def _matched(
         else:
             continue
         if sequence not in kind or row["score"] > kind[sequence].score:
-            kind[sequence] = Evidence(row["score"], 1 - row["probability"], accessions)
+            kind[sequence] = PeptideEvidence(row["score"], 1 - row["probability"], accessions)
     return targets, decoys
 
 
 def _mapped(
     confident: Sequence[_Seen], holders: Holders, fasta_files: Sequence[UserFile]
-) -> tuple[dict[str, Evidence], dict[str, Evidence]]:
+) -> tuple[dict[str, PeptideEvidence], dict[str, PeptideEvidence]]:
     """De novo peptides score by their log odds against lying in a protein by accident.
 
     A hit's error is the share of the hits of its length that accidents would account for.
@@ -134,11 +134,11 @@ def _mapped(
         Counter(map(len, holders)),
     )
 
-    def weigh(sequence: str, accessions: Sequence[str]) -> Evidence:
+    def weigh(sequence: str, accessions: Sequence[str]) -> PeptideEvidence:
         chance, length = chance_of_occurring(sequence, residues), len(sequence)
         accidents = asked[length] * chance / max(found[length], 1)
         score = math.log(max(probabilities[sequence], 1e-6) / chance)
-        return Evidence(score, min(accidents, 1.0), accessions)
+        return PeptideEvidence(score, min(accidents, 1.0), accessions)
 
     targets, decoys = (
         {
@@ -155,7 +155,7 @@ def _assign(
     confident: Sequence[_Seen],
     holders: Holders,
     groups: Sequence[RatedGroup],
-    entries: Mapping[str, Entry],
+    entries: Mapping[str, ProteomeEntry],
 ) -> dict[str, list[Row]]:
     """The rows of `protein_peptides`, by the leading protein that holds them."""
     sizes = {each.group.members[0]: len(each.group.peptides) for each in groups}
@@ -189,7 +189,10 @@ def _assign(
 
 
 def _protein_row(
-    rated: RatedGroup, held: Mapping[str, list[Row]], entries: Mapping[str, Entry], max_q: float
+    rated: RatedGroup,
+    held: Mapping[str, list[Row]],
+    entries: Mapping[str, ProteomeEntry],
+    max_q: float,
 ) -> Row:
     members = [entries[accession] for accession in rated.group.members]
     leading, peptides = members[0], held[members[0].accession]

@@ -17,7 +17,7 @@ from pepbayes.io.mztab import Header, write_mztab
 from pepbayes.io.proteomes import read_proteomes
 from pepbayes.io.schemas.proteins import PROTEINS
 from pepbayes.io.schemas.sequence import DISTINCT_PEPTIDES
-from pepbayes.io.sequenced import Assignment, Place, SequencedTables, read_assignments
+from pepbayes.io.sequenced import AssignedPeptide, Place, SequencedTables, read_assignments
 from pepbayes.io.tables import read_rows, write_result
 from pepbayes.io.user_files import UserFile
 from pepbayes.sequencing.mapping import find_in_proteins
@@ -69,7 +69,7 @@ def list_peptides(
         write_mztab(mztab, header, matches, read_rows(proteins, PROTEINS) if proteins else ())
 
 
-def _spectrum_row(assignment: Assignment) -> tuple[Any, ...]:
+def _spectrum_row(assignment: AssignedPeptide) -> tuple[Any, ...]:
     row = assignment.row
     # Each origin has a threshold of its own, so a confident answer may be the less probable.
     standing = row["probability"] + row["confident"]

@@ -21,7 +21,7 @@ from pepbayes.sequencing.recalibration.envelopes import weigh_envelopes
 from pepbayes.sequencing.recalibration.findings import Findings
 from pepbayes.sequencing.recalibration.learn import (
     FEWEST_SPECTRA,
-    Source,
+    FileSpectra,
     learn_drifts,
     sample_tolerance,
 )
@@ -101,16 +101,16 @@ class _Recalibrator:
         def fetch(rows: Sequence[int]) -> Iterator[tuple[Spectrum, Instrument]]:
             return ((each, instrument_of(each, self._search)) for each in stored.pick(rows))
 
-        source = Source(
+        source = FileSpectra(
             times,
             promises,
             fetch,
             lambda spectrum: self._sequencer.sequence(spectrum, self._seed).identification,
         )
         known = Corrections(envelopes, learn_isotope_shares(envelopes.log_odds))
-        corrections, anchors = learn_drifts(source, known, self._settings)
+        corrections, calibrants = learn_drifts(source, known, self._settings)
         coarse = census.coarse_precursors or is_coarse(self._settings)
-        findings.describe_fit(corrections, anchors, times, coarse)
+        findings.describe_fit(corrections, calibrants, times, coarse)
         return corrections, usable.tolist()
 
     def _facts(self, spectrum: Spectrum) -> tuple[float | None, float | None, float | None]:
