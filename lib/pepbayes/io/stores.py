@@ -50,6 +50,8 @@ class Census:
     """If the same few precursors recur throughout, their number."""
     first_survey: int = 0
     survey_scans: int = 0
+    reporter_ions: str | None = None
+    """`TMT` or `iTRAQ`, if its spectra show such a label."""
 
     @property
     def survey_rows(self) -> range:

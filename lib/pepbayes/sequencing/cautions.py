@@ -29,6 +29,8 @@ class Tally(NamedTuple):
     confident_errors_ppm: Floats
     coarse_precursors: bool = False
     fixed_windows: int = 0
+    unsought_label: str | None = None
+    """An isobaric label that the spectra show, though the modifications have none."""
 
 
 def file_warnings(
@@ -45,8 +47,19 @@ def file_warnings(
             *_unsequenced(tally, meanings),
             *_precursors(tally, precursor_tolerance, recalibrated),
             *_filled_in(tally),
+            *_labelled(tally),
         )
     ]
+
+
+def _labelled(tally: Tally) -> Iterator[str]:
+    if label := tally.unsought_label:
+        example = "TMT6plex" if label == "TMT" else "iTRAQ4plex"
+        yield (
+            f"its spectra show the reporter ions of {label}, so most peptides will be missed. Add "
+            f"the label to fixed_modifications, as in {example}:K and {example}:N-term, and for "
+            "amounts name the kit in 'reporters' under 'quantify'."
+        )
 
 
 def _filled_in(tally: Tally) -> Iterator[str]:

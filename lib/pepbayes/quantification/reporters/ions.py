@@ -87,12 +87,12 @@ class Reader(NamedTuple):
         return [channel.name for channel in strong]
 
 
-def labels_seen(spectra: Iterable[Spectrum]) -> str | None:
+def label_seen(regions: Sequence[Region]) -> str | None:
     """`TMT` or `iTRAQ`, if a good share of these scans show three of its reporters or more.
 
     An ion trap cannot tell them from the immonium ions beside them.
     """
-    regions = [Region.of(scan) for scan in spectra if scan.analyzer != "ion_trap"]
+    regions = [region for region in regions if not region.in_ion_trap]
     for name, kit in (("TMT", KITS["TMT6plex"]), ("iTRAQ", KITS["iTRAQ8plex"])):
         counts = (Reader(kit, 0.0, _LONE_REACH_MZ).heights(regions) > 0).sum(axis=1)
         if np.count_nonzero(counts >= 3) > _LABELLED_SHARE * len(regions):

@@ -21,8 +21,6 @@ _SAME_PRECURSOR_MZ = 1e-3
 class Isolation:
     """An identified fragment scan, and what the scans around it show."""
 
-    index: int
-    """Among the file's MS2 scans."""
     time: float | None
     precursor: Precursor | None
     ms2: Region
@@ -41,9 +39,9 @@ class _Fragmentation(NamedTuple):
 
 
 def follow_scans(
-    spectra: Iterable[Spectrum], charges_of: Callable[[int, Spectrum], Sequence[int]]
+    spectra: Iterable[Spectrum], charges_of: Callable[[int], Sequence[int]]
 ) -> list[Isolation]:
-    """`charges_of` takes an MS2 scan's index and the scan, and gives a charge for each match to it.
+    """`charges_of` takes an index among the MS2 scans, and gives a charge for each match to it.
 
     Only the newest survey at each FAIMS voltage is kept, so memory does not grow with the run.
     """
@@ -63,7 +61,7 @@ def follow_scans(
             for each in next(parents, ()):
                 each.ms3 = Region.of(scan)
         elif scan.ms_level in (2, None):
-            own = [_isolate(index, scan, z, surveys.get(voltage)) for z in charges_of(index, scan)]
+            own = [_isolate(scan, charge, surveys.get(voltage)) for charge in charges_of(index)]
             isolations += own
             waiting.setdefault(voltage, []).extend(own)
             recent.appendleft(_Fragmentation(scan, own))
@@ -74,13 +72,13 @@ def follow_scans(
     return isolations
 
 
-def _isolate(index: int, scan: Spectrum, charge: int, survey: Spectrum | None) -> Isolation:
+def _isolate(scan: Spectrum, charge: int, survey: Spectrum | None) -> Isolation:
     precursor = None
     if mz := scan.precursor_mz:
         usual = (mz - _USUAL_HALF_WINDOW_MZ, mz + _USUAL_HALF_WINDOW_MZ)
         precursor = Precursor(mz, abs(charge), scan.isolation_window or usual)
     before = sight(survey, precursor) if survey and precursor else None
-    return Isolation(index, scan.retention_time, precursor, Region.of(scan), before=before)
+    return Isolation(scan.retention_time, precursor, Region.of(scan), before=before)
 
 
 def _lend_reporters(lender: _Fragmentation, named: _Fragmentation) -> None:

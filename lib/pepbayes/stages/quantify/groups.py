@@ -1,5 +1,6 @@
 """The protein groups that peptides count for."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,8 @@ from pepbayes.io.proteomes import is_contaminant
 from pepbayes.io.schemas.proteins import PROTEIN_PEPTIDES, PROTEINS
 from pepbayes.io.tables import read_rows
 from pepbayes.sequencing.proteins.parsimony import group_proteins
+
+_UNIPROT = re.compile(r"^(?:sp|tr)\|([^|]+)\|.*")
 
 
 class Group(NamedTuple):
@@ -45,9 +48,12 @@ def assign_peptides(
         for peptide, sequence in sequences.items():
             accessions.setdefault(sequence, set()).update(holders[peptide])
         found = group_proteins(accessions)
-        groups = [
-            Group(each.members[0], each.members, any(map(is_contaminant, each.members)))
-            for each in found
-        ]
+        groups = [_group(each.members) for each in found]
         owners = {sequence: at for at, each in enumerate(found) for sequence in each.unique}
     return Assignment(groups, {p: owners[each] for p, each in sequences.items() if each in owners})
+
+
+def _group(names: Sequence[str]) -> Group:
+    """Engines write `sp|P02769|ALBU_BOVIN`, where interactions and our own groups have `P02769`."""
+    members = [_UNIPROT.sub(r"\1", name) for name in names]
+    return Group(members[0], members, any(map(is_contaminant, names)))

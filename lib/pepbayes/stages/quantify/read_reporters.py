@@ -18,7 +18,6 @@ from pepbayes.io.tables import read_rows, write_table
 from pepbayes.quantification.reporters.impurities import mixing_matrix, natural_impurities, unmix
 from pepbayes.quantification.reporters.ions import Reader, Region
 from pepbayes.quantification.reporters.scans import Isolation, follow_scans
-from pepbayes.spectrum import Spectrum
 from pepbayes.stages.quantify.plexes import LabelledFile
 
 Row = dict[str, Any]
@@ -72,7 +71,6 @@ def _read_file(
         return {
             "file": file.given,
             "status": status,
-            "index": isolations[at].index if at in isolations else matches[at]["index"],
             "purity": isolations[at].survey.purity if at in isolations else math.nan,
             "isolated": isolations[at].survey.total if at in isolations else math.nan,
             "floor": regions[at].floor if at in regions else math.nan,
@@ -85,18 +83,15 @@ def _read_file(
 
 
 def _follow(path: str, matches: Sequence[Row]) -> dict[int, Isolation]:
-    """By the match's place. A match names its spectrum by index, or else by scan number."""
-    places: dict[int | str, list[int]] = {}
+    """By the match's place."""
+    places: dict[int | None, list[int]] = {}
     for at, match in enumerate(matches):
-        places.setdefault(match["scan"] if match["index"] is None else match["index"], []).append(
-            at
-        )
+        places.setdefault(match["index"], []).append(at)
     served: list[int] = []
 
-    def charges_of(index: int, scan: Spectrum) -> list[int]:
-        here = places.pop(index, []) + (places.pop(scan.scans, []) if scan.scans else [])
-        served.extend(here)
-        return [matches[at]["charge"] or next(iter(scan.charges), 2) for at in here]
+    def charges_of(index: int) -> list[int]:
+        served.extend(here := places.get(index, []))
+        return [matches[at]["charge"] for at in here]
 
     isolations = follow_scans(read_spectra(path, (1, 2, 3)), charges_of) if matches else []
     return dict(zip(served, isolations, strict=True))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from pepbayes.chemistry.reporters import isobaric_label
 from pepbayes.config.search import Collection, Search
 from pepbayes.io.chunks import ChunkTables
 from pepbayes.io.schemas import sequence as schemas
@@ -82,6 +83,8 @@ def _tally(
     file: str, census: Census, columns: Mapping[str, Any], confident: Any, search: Search
 ) -> Tally:
     filled_in = np.sum(columns["started_from"] == "builtin") if search.candidates == "none" else 0
+    rules = (*search.fixed_modifications, *search.variable_modifications)
+    is_labelled = isobaric_label(rule.modification for rule in rules)
     return Tally(
         file=file,
         statuses=Counter(columns["status"].tolist()),
@@ -93,6 +96,7 @@ def _tally(
         confident_errors_ppm=columns["mass_error_ppm"][confident],
         coarse_precursors=census.coarse_precursors,
         fixed_windows=census.fixed_windows,
+        unsought_label=None if is_labelled else census.reporter_ions,
     )
 
 

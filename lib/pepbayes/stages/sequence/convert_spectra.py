@@ -12,10 +12,13 @@ from pepbayes.io.spectra.store import save_spectra
 from pepbayes.io.stores import Census, write_census
 from pepbayes.io.surveys import SurveyWriter, open_surveys
 from pepbayes.io.user_files import UserFile
+from pepbayes.quantification.reporters.ions import Region, label_seen
 from pepbayes.signal.as_peaks import as_peaks
 from pepbayes.signal.precursor_census import PrecursorCensus
 from pepbayes.spectrum import Spectrum
 from pepbayes.stages.batches import Batch
+
+_LOOK_FOR_LABELS_EVERY = 16
 
 
 def convert_spectra(
@@ -48,6 +51,7 @@ def _convert(
 ) -> Generator[Spectrum, None, Census]:
     precursors, count, profiles = PrecursorCensus(), 0, 0
     first_survey, others = surveys.rows if surveys else 0, Counter[int]()
+    regions = []
     for spectrum in read_spectra(file.path, ms_levels={1, 2} if surveys else {2}):
         if surveys and spectrum.ms_level == 1:
             others[1] += 1
@@ -57,6 +61,8 @@ def _convert(
         precursors.add(spectrum)
         peaks = as_peaks(spectrum)
         profiles += peaks.centroided is True and spectrum.centroided is not True
+        if count % _LOOK_FOR_LABELS_EVERY == 0:
+            regions.append(Region.of(peaks))
         yield replace(peaks, index=count, label="")
         count += 1
     if not count:
@@ -69,6 +75,7 @@ def _convert(
         fixed_windows=precursors.fixed_windows(),
         first_survey=first_survey,
         survey_scans=surveys.rows - first_survey if surveys else 0,
+        reporter_ions=label_seen(regions),
     )
 
 
