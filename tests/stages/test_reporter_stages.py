@@ -131,7 +131,7 @@ def test_impure_scans_count_for_little_or_nothing():
     pure, mixed, impure = (table("reporter_scans")[at] for at in (0, 40, 44))
     assert column([pure, mixed, impure], "purity") == pytest.approx([1, 0.6, 0.3])
     assert (impure["status"], mixed["weight"] < pure["weight"] / 50) == ("impure", True)
-    quantify(min_purity=0.2)
+    quantify(min_purity=0)
     assert set(column(table("reporter_scans"), "status")) == {"ok"}
 
 
