@@ -210,3 +210,33 @@ def test_options_are_checked():
             validate_config({"cohort": {"peak_table": "a"} | options})
     idle = validate_config({"cohort": {"peak_table": "a", "processing": {"min_snr": 3}}})
     assert idle.warnings() == ["cohort: 'processing' has no effect with 'peak_table'"]
+
+
+def test_minus_one_marks_a_missing_intensity_and_logarithms_are_recognised(run_stages, tmp_path):
+    cohort = simulate().cohort
+    cohort.values[:] *= 2**12
+
+    def changes(values, kind, **options):
+        table = write_peak_table(tmp_path / "t.tsv", replace(cohort, values=values))
+        run = run_stages(peak_table=table, classifiers=QUICK, **options)
+        assert run.kinds & {"missing_marker", "scale"} == kind
+        return [float(row["log2_fold_change"]) for row in run.contrasts]
+
+    lost = np.random.default_rng(0).random(cohort.values.shape) < 0.15
+    expected = changes(np.where(lost, np.nan, cohort.values), set())
+    assert changes(np.where(lost, -1, cohort.values), {"missing_marker"}) == expected
+    logs = np.where(lost, np.nan, np.log2(cohort.values))
+    assert changes(logs, {"scale"}) == pytest.approx(expected, abs=1e-3)
+    assert changes(logs * np.log(2), set(), scale="ln") == pytest.approx(expected, abs=1e-3)
+
+
+def test_an_ambiguous_header_and_a_missing_one_are_refused(run_stages, tmp_path):
+    table = write(tmp_path, "sample\tclass\t1020,5\t5,100\t\t7100.2\na\tx\t1\t2\t3\t4\n")
+    with pytest.raises(
+        InputError, match=r"'5,100' could be 5.100 or 5100, and column 5 has values"
+    ):
+        run_stages(peak_table=table)
+    assert column_mz(["500,123", "1020,456"]) == [500.123, 1020.456]
+    assert column_mz(["5,100", "2,040.5"]) == [5100, 2040.5]
+    with pytest.raises(ValueError, match="could be"):
+        column_mz(["5,100", "1020,5", "2040,5"])

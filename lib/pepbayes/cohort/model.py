@@ -113,10 +113,10 @@ def fit_model(
     if adjustment := fit_adjustment(values, columns) if cohort.covariates else None:
         values = adjustment.apply(values, columns)
     known, labels = np.unique(cohort.labels, return_inverse=True)
-    peaks = np.arange(values.shape[1])
+    peaks = _often_seen(cohort, labels)
     if settings.select_peaks:
-        ranked = np.argsort(-class_separation(values, labels), kind="stable")
-        peaks = np.sort(ranked[: settings.select_peaks])
+        ranked = np.argsort(-class_separation(values[:, peaks], labels), kind="stable")
+        peaks = np.sort(peaks[ranked[: settings.select_peaks]])
     training = Training(values[:, peaks], labels, cohort.subjects, settings.seed)
 
     def fit(method: str) -> Classifier:
@@ -133,3 +133,10 @@ def fit_model(
         sheet_alone = training._replace(values=adjustment.centred(columns))
         classifiers[COVARIATES_ONLY] = fit_logistic(sheet_alone)
     return Model(preparation, peaks, known, classifiers, adjustment)
+
+
+def _often_seen(cohort: Cohort, labels: Ints) -> Ints:
+    """Leave out proteins too rare to mark half of even the smallest class: they are only noise."""
+    counts = np.isfinite(cohort.values).sum(axis=0)
+    least = np.bincount(labels).min() / 2 * (cohort.censored and cohort.logarithmic)
+    return np.flatnonzero(counts >= min(least, counts.max()))

@@ -10,30 +10,33 @@ MIN_PROTEINS = 20
 FAILED_SHARE = 1 / 3
 """Of the proteins that its class's runs have."""
 _COMMON_SHARE, _LEAST_ANCHORS = 0.7, 100
-_BIWEIGHT_MADS = 4.0
+_ROUNDS = 4
 
 
 def fit_anchors(values: Floats) -> Floats:
-    """The usual level of each protein that most runs have; NaN for the others.
+    """The usual level of the steadier half of the proteins that most runs have; NaN for others.
 
     Rarer proteins are seen only where they happen to be high, which would lift the dim runs.
+    Unsteady ones may follow the class, and if most of those rose they would move a median.
     """
     counts = np.isfinite(values).sum(axis=0)
     least = min(_COMMON_SHARE * len(values), np.sort(counts)[-_LEAST_ANCHORS:][0])
-    common = counts >= max(least, 1)
-    anchors, shifts = np.full(len(counts), np.nan), np.zeros(len(values))
-    for _ in range(3):
-        anchors[common] = column_medians(values[:, common] - shifts[:, None])
-        shifts = run_shifts(values, anchors)
-    return anchors + np.median(shifts)
+    common = np.flatnonzero(counts >= max(least, min(2, counts.max())))
+    levels = column_medians(values[:, common])
+    shifts = run_shifts(values[:, common], levels)
+    for _ in range(_ROUNDS):
+        levelled = values[:, common] - shifts[:, None]
+        spread = np.nanvar(levelled, axis=0) * counts[common] / np.maximum(counts[common] - 1, 1)
+        levels = np.where(spread <= np.median(spread), column_medians(levelled), np.nan)
+        shifts = run_shifts(values[:, common], levels)
+    anchors = np.full(len(counts), np.nan)
+    anchors[common] = levels + np.median(shifts)
+    return anchors
 
 
 def run_shifts(values: Floats, anchors: Floats) -> Floats:
-    """How far each run lies above the anchors: Tukey's biweight, started from the median.
-
-    Unlike the median it gives no weight to proteins that clearly changed, even if all rose.
-    """
-    return np.array([_biweight(ratios[np.isfinite(ratios)]) for ratios in values - anchors])
+    """How far each run lies above the anchors, as a median; 0 if it has none of them."""
+    return column_medians((values - anchors).T)
 
 
 def failed_runs(counts: Ints, correlations: Floats, labels: Ints) -> Mask:
@@ -50,14 +53,3 @@ def failed_runs(counts: Ints, correlations: Floats, labels: Ints) -> Mask:
         few = counts < FAILED_SHARE * np.median(counts[peers])
         failed |= own & (few | unlike)
     return failed
-
-
-def _biweight(ratios: Floats) -> float:
-    if not len(ratios):
-        return 0.0
-    centre = np.median(ratios)
-    if reach := _BIWEIGHT_MADS * np.median(np.abs(ratios - centre)):
-        for _ in range(10):
-            weights = np.maximum(1 - ((ratios - centre) / reach) ** 2, 0) ** 2
-            centre = weights @ ratios / weights.sum()
-    return float(centre)

@@ -12,8 +12,6 @@ from pepbayes.spectrum import Floats
 PRIOR_SAMPLES = 2
 """A batch's mean is drawn towards the cohort's as if by so many samples."""
 MIN_NEW_BATCH = 8
-UNDETECTED_DROP = 1.0
-"""An undetected log2 value is put this far below the peak's least."""
 
 
 @dataclass(frozen=True)
@@ -99,9 +97,21 @@ def fit_preparation(cohort: Cohort, settings: BatchSettings) -> Preparation:
     new = correct and settings.correct_new_batches
     preparation = Preparation(cohort.logarithmic, levels, batch_levels, new, levels)
     corrected = preparation.correct(values, cohort.batches)
-    if cohort.censored and cohort.logarithmic:
-        return preparation._replace(fill=np.nan_to_num(np.fmin.reduce(corrected)) - UNDETECTED_DROP)
-    return preparation._replace(fill=column_medians(corrected))
+    by_limit = cohort.censored and cohort.logarithmic
+    return preparation._replace(fill=(_undetected_fill if by_limit else column_medians)(corrected))
+
+
+def _undetected_fill(values: Floats) -> Floats:
+    """Each peak's log2 value where it is missing: between its median, and below its least.
+
+    Even the strongest peaks are lost now and then, by chance. A peak that is lost no more often
+    than they gets its median. One that half of the samples lack gets half its least intensity.
+    """
+    medians, lost = column_medians(values), np.isnan(values).mean(axis=0)
+    by_chance = np.median(lost[medians >= np.quantile(medians, 0.9)])
+    too_low = np.maximum(lost - by_chance, 0)
+    below = np.nan_to_num(np.fmin.reduce(values)) - np.minimum(2 * too_low, 1)
+    return medians + (below - medians) * too_low / np.maximum(lost, 1e-9)
 
 
 def fit_adjustment(prepared: Floats, columns: Floats) -> Adjustment:

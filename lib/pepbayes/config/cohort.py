@@ -256,8 +256,8 @@ class CohortOptions(Options):
     )
     normalisation: Literal["median", "none"] = option(
         "median",
-        "Of a protein table. `median` takes off each run's typical log ratio to the others, among "
-        "the proteins that most runs have.",
+        "Of a protein table. `median` takes off each run's median log ratio to the others, among "
+        "the steadier half of the proteins that most runs have.",
     )
     batch_correction: BatchCorrection = option(
         "auto",

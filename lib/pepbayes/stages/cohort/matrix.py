@@ -97,9 +97,9 @@ def write_matrix(
     first: dict[str, tuple[int, Sample]] = {}
     groups = np.array([first.setdefault(each.name, (len(first), each))[0] for each in kept])
     means = group_means(values, groups)
-    limits = (
-        means[:, :0] if measured.limits is None else group_means(measured.limits[usable], groups)
-    )
+    limits = np.full(means.shape if measured.limits is not None else (len(means), 0), np.nan)
+    if measured.limits is not None:
+        np.fmin.at(limits, groups, measured.limits[usable])
     cells = zip(*([cell or None for cell in sample] for _, sample in first.values()), strict=True)
     samples = dict(zip((column.name for column in MATRIX.columns), cells, strict=True))
     detected = np.isfinite(values) if measure.features == "protein" else np.nan_to_num(values) != 0
