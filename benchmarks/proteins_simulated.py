@@ -10,10 +10,10 @@ from itertools import combinations
 import numpy as np
 
 from pepbayes.quantification.rollup import roll_up, scatter_of
-from pepbayes.simulation.proteins import Digest, simulate_proteins
+from pepbayes.simulation.proteins import PeptideErrors, simulate_proteins
 from pepbayes.spectrum import Floats
 
-USUAL = Digest()
+USUAL = PeptideErrors()
 CASES = {
     "8 samples, 20% missing": USUAL,
     "3 samples": replace(USUAL, samples=3),
@@ -39,9 +39,9 @@ def published_levels(intensities: Floats) -> Floats:
 
 def main() -> None:
     print("| case | ratios | covered, % | error, log2 | MaxLFQ's medians | ms a protein |")
-    for name, digest in CASES.items():
-        count = 12_000 // max(digest.samples, 6)
-        proteins = list(simulate_proteins(count, digest, np.random.default_rng(1)))
+    for name, errors in CASES.items():
+        count = 12_000 // max(errors.samples, 6)
+        proteins = list(simulate_proteins(count, errors, np.random.default_rng(1)))
         start = time.process_time()
         scatter = scatter_of(peptides for peptides, _ in proteins)
         results = [roll_up(peptides, scatter) for peptides, _ in proteins]

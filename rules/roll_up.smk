@@ -5,15 +5,34 @@ from pepbayes.io.schemas.proteins_quantified import MSSTATS_FILE, PEPTIDE_GROUPS
 rolling = plans["quantify"].roll_up
 
 
-rule roll_up_proteins:
-    """Roll peptides up to proteins"""
+rule assign_peptides:
+    """Assign peptides to protein groups"""
     input:
         peptide_quantities="results/peptide_quantities.parquet",
         proteins=rolling.proteins,
         protein_peptides=rolling.protein_peptides,
     output:
-        protein_quantities=result_files("protein_quantities"),
         peptide_groups=PEPTIDE_GROUPS_FILE,
+    log:
+        "logs/assign_peptides.log",
+    params:
+        **job("assign_peptides"),
+    threads: 1
+    resources:
+        **needs(memory_per_input_mb=3, minutes_per_input_mb=0.03),
+    conda:
+        ENV
+    script:
+        "../scripts/assign_peptides.py"
+
+
+rule roll_up_proteins:
+    """Roll peptides up to proteins"""
+    input:
+        peptide_quantities="results/peptide_quantities.parquet",
+        peptide_groups=PEPTIDE_GROUPS_FILE,
+    output:
+        protein_quantities=result_files("protein_quantities"),
     log:
         "logs/roll_up_proteins.log",
     params:

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from pepbayes.quantification.rollup import Peptides, roll_up, scatter_of
+from pepbayes.quantification.rollup import PeptideAmounts, roll_up, scatter_of
 from pepbayes.quantification.scatter import Scatter
-from pepbayes.quantification.two_way import Table, fit_robustly
-from pepbayes.simulation.proteins import Digest, simulate_proteins
+from pepbayes.quantification.two_way import LogTable, fit_robustly
+from pepbayes.simulation.proteins import PeptideErrors, simulate_proteins
 
 NAN = np.nan
 TIGHT = Scatter(excess=0.05, freedom=20)
@@ -12,7 +12,7 @@ TIGHT = Scatter(excess=0.05, freedom=20)
 
 def protein(intensities, limits=NAN, error=0.01):
     intensities = np.array(intensities, dtype=float)
-    return Peptides(intensities, error * intensities, np.where(intensities > 0, NAN, limits))
+    return PeptideAmounts(intensities, error * intensities, np.where(intensities > 0, NAN, limits))
 
 
 def test_the_fit_is_that_of_a_general_linear_model():
@@ -20,7 +20,7 @@ def test_the_fit_is_that_of_a_general_linear_model():
     for shape in ((3, 7), (7, 3)):
         intensities, variances = rng.lognormal(0, 0.2, shape), rng.uniform(0.5, 2, shape)
         intensities[0, 1] = intensities[2, 2] = NAN
-        table = Table.of(intensities, intensities)
+        table = LogTable.of(intensities, intensities)
         fit = fit_robustly(table, variances)
         rows, columns = np.nonzero(table.seen)
         scale = variances[rows, columns] ** -0.5
@@ -70,10 +70,10 @@ def test_plexes_without_a_bridge_get_one_mean():
     assert list(found.statuses) == ["ok"] * 4
 
 
-@pytest.mark.parametrize("digest", [Digest(), Digest(excess=0.0)])
-def test_intervals_cover_93_to_97_percent(digest):
+@pytest.mark.parametrize("errors", [PeptideErrors(), PeptideErrors(excess=0.0)])
+def test_intervals_cover_93_to_97_percent(errors):
     """Of 4,000 ratios, so that chance moves the share by about 0.4%."""
-    proteins = list(simulate_proteins(1500, digest, np.random.default_rng(1)))
+    proteins = list(simulate_proteins(1500, errors, np.random.default_rng(1)))
     scatter, covered = scatter_of(peptides for peptides, _ in proteins), []
     for peptides, truth in proteins:
         found = roll_up(peptides, scatter)

@@ -14,16 +14,17 @@ from pepbayes.errors import InputError
 from pepbayes.io.schemas.elution import IDENTIFICATIONS_FILE
 from pepbayes.io.schemas.proteins_quantified import MSSTATS_FILE, PEPTIDE_GROUPS_FILE
 from pepbayes.io.spectra.writers import write_mzml
-from pepbayes.quantification.reporters.ions import Region, label_seen
+from pepbayes.quantification.reporters.ions import ReporterRegion, label_seen
 from pepbayes.simulation.plate import write_sheet
-from pepbayes.simulation.reporters import Labelled, Method, simulate_plex
+from pepbayes.simulation.reporters import Labelled, ReporterMethod, simulate_plex
 from pepbayes.simulation.tandem import simulate_ms2
 from pepbayes.stages.plan import Run
+from pepbayes.stages.quantify.assign_peptides import assign_peptides
 from pepbayes.stages.quantify.list_identifications import list_identifications
 from pepbayes.stages.quantify.plan import plan
 from pepbayes.stages.quantify.read_reporters import read_reporters
 from pepbayes.stages.quantify.roll_up_proteins import roll_up_proteins
-from pepbayes.stages.quantify.sum_reporters import Results, sum_reporters
+from pepbayes.stages.quantify.sum_reporters import PlexResults, sum_reporters
 from pepbayes.stages.quantify.write_msstats import write_msstats
 
 SIX = KITS["TMT6plex"]
@@ -47,7 +48,7 @@ def digest(spike=SPIKE, loading=1.0, ions=20_000):
 
 def write_run(name, labelled, kit=SIX, change=lambda scan: scan, **method):
     """The run, and beside it what a search engine found."""
-    method = Method(**{"reporter_mz": [each.mz for each in kit.channels]} | method)
+    method = ReporterMethod(**{"reporter_mz": [each.mz for each in kit.channels]} | method)
     scans = list(map(change, simulate_plex(labelled, method, np.random.default_rng(1))))
     write_mzml(f"{name}.mzML", filter(None, scans))
     numbers = [scan.scans for scan in scans if scan and scan.ms_level == 2]
@@ -77,10 +78,11 @@ def quantify(*arguments, protein="P0", **given):
     reporters = made.reporters
     for files, scans in zip(reporters.chunks.values(), reporters.work_files, strict=True):
         read_reporters(IDENTIFICATIONS_FILE, scans, files, reporters.reading)
-    results = Results(*(f"results/{name}.parquet" for name in Results._fields))
+    results = PlexResults(*(f"results/{name}.parquet" for name in PlexResults._fields))
     sum_reporters(reporters.work_files, results, made.samples, reporters.summing)
-    outputs = ("results/protein_quantities.parquet", PEPTIDE_GROUPS_FILE)
-    roll_up_proteins(results.peptide_quantities, None, None, *outputs, made.samples)
+    assign_peptides(results.peptide_quantities, None, None, PEPTIDE_GROUPS_FILE)
+    inputs = (results.peptide_quantities, PEPTIDE_GROUPS_FILE)
+    roll_up_proteins(*inputs, "results/protein_quantities.parquet", made.samples)
     write_msstats(PEPTIDE_GROUPS_FILE, made.roll_up.measured, MSSTATS_FILE, made.samples)
     return intensities(protein)
 
@@ -246,10 +248,10 @@ def test_an_sdrf_names_raw_files_and_their_conversions_are_found():
 def test_labels_that_are_not_asked_for_are_noticed():
     rng = np.random.default_rng(1)
     for name, kit in (("TMT", SIX), ("iTRAQ", KITS["iTRAQ4plex"])):
-        method = Method([each.mz for each in kit.channels])
+        method = ReporterMethod([each.mz for each in kit.channels])
         scans = simulate_plex(digest(np.ones(len(kit.names))), method, rng)
-        assert label_seen([Region.of(scan) for scan in scans if scan.ms_level == 2]) == name
-    assert label_seen([Region.of(simulate_ms2(each, 2, rng)) for each in PEPTIDES]) is None
+        assert label_seen([ReporterRegion.of(scan) for scan in scans if scan.ms_level == 2]) == name
+    assert label_seen([ReporterRegion.of(simulate_ms2(each, 2, rng)) for each in PEPTIDES]) is None
     labelled = {"spectra": "a.mzML", "fixed_modifications": ["+229.163:K"]}
     assert "are not read" in Config(sequence=labelled).warnings()[0]
     assert not Config(sequence=labelled, quantify={"reporters": "TMT10"}).warnings()

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pepbayes.quantification.scatter import Scatter, learn_scatter
-from pepbayes.quantification.two_way import Table, fit_robustly
+from pepbayes.quantification.two_way import LogTable, fit_robustly
 from pepbayes.spectrum import Floats
 
 _CONTRADICTION = math.log(3)
@@ -27,7 +27,7 @@ _CONTRADICTION = math.log(3)
 _TABLES_TO_LEARN_FROM = 600
 
 
-class Peptides(NamedTuple):
+class PeptideAmounts(NamedTuple):
     """One protein's: a row a peptide and a column a sample, with NaN for what is not known."""
 
     intensities: Floats
@@ -36,7 +36,7 @@ class Peptides(NamedTuple):
     """Where a peptide was looked for and is absent, the most that it can be."""
 
 
-class Levels(NamedTuple):
+class ProteinLevels(NamedTuple):
     """One protein's, by sample."""
 
     statuses: NDArray[np.object_]
@@ -51,10 +51,10 @@ class _Part(NamedTuple):
 
     peptides: NDArray[np.intp]
     samples: NDArray[np.intp]
-    table: Table
+    table: LogTable
 
 
-def scatter_of(proteins: Iterable[Peptides]) -> Scatter:
+def scatter_of(proteins: Iterable[PeptideAmounts]) -> Scatter:
     """How far peptides of one protein disagree, from the first few hundred that can show it."""
     tables = []
     for protein in proteins:
@@ -64,7 +64,9 @@ def scatter_of(proteins: Iterable[Peptides]) -> Scatter:
     return learn_scatter(tables)
 
 
-def roll_up(protein: Peptides, scatter: Scatter, blocks: NDArray[np.intp] | None = None) -> Levels:
+def roll_up(
+    protein: PeptideAmounts, scatter: Scatter, blocks: NDArray[np.intp] | None = None
+) -> ProteinLevels:
     """The level is on the scale of the sum of the peptides, those that a sample lacks included.
 
     `blocks` numbers the sets of samples that the design joins, where intensities compare only
@@ -104,10 +106,10 @@ def roll_up(protein: Peptides, scatter: Scatter, blocks: NDArray[np.intp] | None
     statuses[absent] = "absent"
     lows, highs = np.where(absent, -np.inf, levels - reaches), levels + reaches
     highs[absent] = limits[absent]
-    return Levels(statuses, np.exp(levels), np.exp(lows), np.exp(highs), errors)
+    return ProteinLevels(statuses, np.exp(levels), np.exp(lows), np.exp(highs), errors)
 
 
-def _parts(protein: Peptides) -> Iterator[_Part]:
+def _parts(protein: PeptideAmounts) -> Iterator[_Part]:
     seen: np.ndarray = protein.intensities > 0
     left: Any = seen.any(axis=1)
     while left.any():
@@ -116,5 +118,5 @@ def _parts(protein: Peptides) -> Iterator[_Part]:
             peptides, samples = reached, seen[reached].any(axis=0)
         left &= ~peptides
         cells = np.ix_(peptides, samples)
-        table = Table.of(protein.intensities[cells], protein.errors[cells])
+        table = LogTable.of(protein.intensities[cells], protein.errors[cells])
         yield _Part(np.flatnonzero(peptides), np.flatnonzero(samples), table)

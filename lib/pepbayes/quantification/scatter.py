@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.quantification.two_way import Fit, Table, fit_robustly
+from pepbayes.quantification.two_way import LogTable, TwoWayFit, fit_robustly
 from pepbayes.spectrum import Floats
 
 _ROUNDS = 4
@@ -33,7 +33,7 @@ class Scatter(NamedTuple):
     freedom: float = 4.0
     """How many degrees of freedom this knowledge is worth to one protein."""
 
-    def variances(self, table: Table) -> Floats:
+    def variances(self, table: LogTable) -> Floats:
         return self.error_share * table.log_variances + self.excess**2
 
     def moderate(self, chi_square: float, freedom: int) -> tuple[float, float]:
@@ -41,7 +41,7 @@ class Scatter(NamedTuple):
         return (self.freedom + chi_square) / (self.freedom + freedom), self.freedom + freedom
 
 
-def learn_scatter(tables: Sequence[Table]) -> Scatter:
+def learn_scatter(tables: Sequence[LogTable]) -> Scatter:
     """Fit the tables and the scatter in turn. Each table must have some freedom."""
     scatter = Scatter()
     if sum(table.freedom for table in tables) < _ENOUGH_FREEDOM:
@@ -53,7 +53,9 @@ def learn_scatter(tables: Sequence[Table]) -> Scatter:
     return _from_proteins(tables, fits, scatter)
 
 
-def _from_residuals(tables: Sequence[Table], fits: Sequence[Fit], start: Scatter) -> Scatter:
+def _from_residuals(
+    tables: Sequence[LogTable], fits: Sequence[TwoWayFit], start: Scatter
+) -> Scatter:
     """The error's share and the excess under which the residuals are likeliest."""
     from scipy.optimize import minimize
 
@@ -74,7 +76,9 @@ def _from_residuals(tables: Sequence[Table], fits: Sequence[Fit], start: Scatter
     return Scatter(*np.exp(best.x).tolist())
 
 
-def _from_proteins(tables: Sequence[Table], fits: Sequence[Fit], scatter: Scatter) -> Scatter:
+def _from_proteins(
+    tables: Sequence[LogTable], fits: Sequence[TwoWayFit], scatter: Scatter
+) -> Scatter:
     """The law of the factors, by maximum likelihood: each chi-square then follows an F law."""
     from scipy.optimize import minimize
     from scipy.special import betaln

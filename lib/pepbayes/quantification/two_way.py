@@ -14,7 +14,7 @@ _SETTLED = 0.02
 """A change of the residuals, in standard deviations, that ends the rounds."""
 
 
-class Table(NamedTuple):
+class LogTable(NamedTuple):
     """Logarithms of intensities, whose rows and columns are all joined by cells that are seen."""
 
     logs: Floats
@@ -23,10 +23,10 @@ class Table(NamedTuple):
     seen: NDArray[np.bool_]
 
     @staticmethod
-    def of(intensities: Floats, errors: Floats) -> "Table":
+    def of(intensities: Floats, errors: Floats) -> "LogTable":
         seen = intensities > 0
         filled = np.where(seen, intensities, 1.0)
-        return Table(np.log(filled), np.nan_to_num(errors / filled) ** 2, seen)
+        return LogTable(np.log(filled), np.nan_to_num(errors / filled) ** 2, seen)
 
     @property
     def freedom(self) -> int:
@@ -34,7 +34,7 @@ class Table(NamedTuple):
         return int(self.seen.sum()) - sum(self.seen.shape) + 1
 
 
-class Fit(NamedTuple):
+class TwoWayFit(NamedTuple):
     responses: Floats
     levels: Floats
     level_variances: Floats
@@ -45,7 +45,7 @@ class Fit(NamedTuple):
     chi_square: float
 
 
-def fit_robustly(table: Table, variances: Floats) -> Fit:
+def fit_robustly(table: LogTable, variances: Floats) -> TwoWayFit:
     """Weighted least squares, in which an outlier has its own squared residual as variance.
 
     A cell that the others outvote then counts for next to nothing, while two that disagree with no
@@ -62,7 +62,7 @@ def fit_robustly(table: Table, variances: Floats) -> Fit:
     return _fit(table, table.seen / variances)
 
 
-def _huber_residuals(table: Table, variances: Floats, residuals: Floats) -> Floats:
+def _huber_residuals(table: LogTable, variances: Floats, residuals: Floats) -> Floats:
     """Cells beyond one standard deviation pull no harder than that, as on a median."""
     deviations = np.sqrt(variances)
     for _ in range(_MAX_ROUNDS):
@@ -73,7 +73,7 @@ def _huber_residuals(table: Table, variances: Floats, residuals: Floats) -> Floa
     return residuals
 
 
-def _residuals(table: Table, variances: Floats) -> Floats:
+def _residuals(table: LogTable, variances: Floats) -> Floats:
     """The model is the same when transposed, so the shorter side is the one solved for."""
     logs, weights = table.logs, table.seen / variances
     if logs.shape[0] < logs.shape[1]:
@@ -101,7 +101,7 @@ def _curvature(weights: Floats, shares: Floats) -> Floats:
     return np.diag(totals) - weights.T @ shares + np.outer(totals, totals) / totals.sum()
 
 
-def _fit(table: Table, weights: Floats) -> Fit:
+def _fit(table: LogTable, weights: Floats) -> TwoWayFit:
     responses, levels = _solve(table.logs, weights)
     residuals = (table.logs - responses[:, None] - levels) * table.seen
     row_weights = weights.sum(axis=1, keepdims=True)
@@ -109,7 +109,7 @@ def _fit(table: Table, weights: Floats) -> Fit:
     covariance: np.ndarray = np.linalg.inv(_curvature(weights, shares))
     mixed = shares @ covariance
     of_cells = covariance.diagonal() - 2 * mixed + (mixed * shares).sum(axis=1, keepdims=True)
-    return Fit(
+    return TwoWayFit(
         responses,
         levels,
         covariance.diagonal(),

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pepbayes.quantification.rollup import Peptides
+from pepbayes.quantification.rollup import PeptideAmounts
 from pepbayes.spectrum import Floats
 
 
 @dataclass(frozen=True)
-class Digest:
+class PeptideErrors:
     """Standard deviations are of natural logarithms."""
 
     samples: int = 8
@@ -29,19 +29,19 @@ class Digest:
 
 
 def simulate_proteins(
-    count: int, digest: Digest, rng: np.random.Generator
-) -> Iterator[tuple[Peptides, Floats]]:
+    count: int, errors: PeptideErrors, rng: np.random.Generator
+) -> Iterator[tuple[PeptideAmounts, Floats]]:
     """Each protein's peptides, and the logarithm of its true level in each sample."""
     for _ in range(count):
-        shape = (rng.geometric(1 / digest.mean_peptides), digest.samples)
-        levels = rng.normal(np.log(1000), 1.0) + rng.normal(0, digest.biology, digest.samples)
+        shape = (rng.geometric(1 / errors.mean_peptides), errors.samples)
+        levels = rng.normal(np.log(1000), 1.0) + rng.normal(0, errors.biology, errors.samples)
         true = np.exp(levels + rng.normal(0, 1.0, (shape[0], 1)))
         relative_errors = np.sqrt((10 / true) ** 2 + 2 / true).clip(max=0.4)
-        excess = digest.excess * rng.lognormal(0, digest.excess_spread)
+        excess = errors.excess * rng.lognormal(0, errors.excess_spread)
         noise = rng.normal(0, np.hypot(relative_errors, excess))
-        noise += (rng.random(shape) < digest.outliers) * rng.choice([-2.0, 2.0], shape)
-        measured = np.where(rng.random(shape) < digest.missing, np.nan, true * np.exp(noise))
-        absent = measured < digest.limit
+        noise += (rng.random(shape) < errors.outliers) * rng.choice([-2.0, 2.0], shape)
+        measured = np.where(rng.random(shape) < errors.missing, np.nan, true * np.exp(noise))
+        absent = measured < errors.limit
         measured[absent] = np.nan
-        limits = np.where(absent, digest.limit, np.nan)
-        yield Peptides(measured, measured * relative_errors, limits), levels
+        limits = np.where(absent, errors.limit, np.nan)
+        yield PeptideAmounts(measured, measured * relative_errors, limits), levels

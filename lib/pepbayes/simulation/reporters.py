@@ -28,7 +28,7 @@ class Labelled(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Method:
+class ReporterMethod:
     """How the instrument is run."""
 
     reporter_mz: Sequence[float]
@@ -38,7 +38,7 @@ class Method:
 
 
 def simulate_plex(
-    labelled: Sequence[Labelled], method: Method, rng: np.random.Generator
+    labelled: Sequence[Labelled], method: ReporterMethod, rng: np.random.Generator
 ) -> Iterator[Spectrum]:
     """For each peptide a survey, an MS2 scan, and for `ms_level` 3 an MS3 scan, a second apart."""
     scans = (scan for each in labelled for scan in _cycle(each, method, rng))
@@ -47,7 +47,9 @@ def simulate_plex(
         yield replace(scan, scans=str(number), retention_time=float(number), parent_id=parent)
 
 
-def _cycle(labelled: Labelled, method: Method, rng: np.random.Generator) -> Iterator[Spectrum]:
+def _cycle(
+    labelled: Labelled, method: ReporterMethod, rng: np.random.Generator
+) -> Iterator[Spectrum]:
     mz, own = to_mz(labelled.peptide.mass, _CHARGE), labelled.ions.sum()
     foreign = own * (1 / labelled.purity - 1)
     yield Spectrum(

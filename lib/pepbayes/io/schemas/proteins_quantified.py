@@ -11,6 +11,13 @@ PROTEIN_STATUSES = {
 }
 
 _SAMPLE = Column("sample", "string", "The sample's name.")
+OF_GROUP = [
+    Column("accession", "string", "Of the group's leading protein."),
+    Column("members", "strings", "The accessions of the group."),
+    Column("gene", "string", "Of the leading protein, if the FASTA names it."),
+    Column("confident", "bool", "Whether the group passes `max_q_value`, if it was scored."),
+    Column("contaminant", "bool", "Whether a member is marked as one."),
+]
 
 PEPTIDE_QUANTITIES = TableSchema(
     "peptide_quantities",
@@ -31,7 +38,7 @@ PROTEIN_QUANTITIES = TableSchema(
     "One row a sample and protein group.",
     [
         _SAMPLE,
-        Column("accession", "string", "Of the group's leading protein."),
+        OF_GROUP[0],
         Column(
             "status",
             "string",
@@ -42,10 +49,7 @@ PROTEIN_QUANTITIES = TableSchema(
         Column("intensity_high", "float", "The upper end of its 95% interval.", 6),
         Column("log2_error", "float", "The standard error of the intensity's logarithm.", 4),
         Column("peptides", "int", "How many of its peptides were measured in the sample."),
-        Column("members", "strings", "The accessions of the group."),
-        Column("gene", "string", "Of the leading protein, if the FASTA names it."),
-        Column("confident", "bool", "Whether the group passes `max_q_value`, if it was scored."),
-        Column("contaminant", "bool", "Whether a member is marked as one."),
+        *OF_GROUP[1:],
         Column("group", "string", "The sample's group."),
         Column("role", "string", "`unknown`, `calibrator`, `qc` or `blank`."),
         Column("subject", "string", "From the sample sheet."),
@@ -58,8 +62,8 @@ MSSTATS_FILE = "results/msstats.csv"
 
 PEPTIDE_GROUPS = TableSchema(
     "peptide_groups",
-    "One row a quantified peptide that belongs to just one protein group.",
-    [Column("peptide", "string", "In ProForma."), Column("accession", "string", "Of the group.")],
+    "One row a protein group. A peptide that groups share measures none of them.",
+    [*OF_GROUP, Column("peptides", "strings", "Its own that were looked for, in ProForma.")],
 )
 
 PEPTIDE_GROUPS_FILE = "work/quantify/peptide_groups.parquet"

@@ -6,7 +6,7 @@ import numpy as np
 
 from pepbayes.chemistry.elements import ISOTOPE_SPACING
 from pepbayes.chemistry.reporters import Impurity, Kit
-from pepbayes.quantification.reporters.ions import Reader, Region
+from pepbayes.quantification.reporters.ions import ReporterReader, ReporterRegion
 from pepbayes.spectrum import Floats
 
 _HEAVY_PER_CARBON = 0.0108
@@ -36,7 +36,7 @@ def unmix(heights: Floats, mixing: Floats) -> Floats:
     return amounts
 
 
-def natural_impurities(reader: Reader, regions: Sequence[Region]) -> list[Impurity]:
+def natural_impurities(reader: ReporterReader, regions: Sequence[ReporterRegion]) -> list[Impurity]:
     """The largest impurity, natural 13C, as far as this run shows it.
 
     Only part of it passes the isolation window, since it makes the precursor heavier too. How much

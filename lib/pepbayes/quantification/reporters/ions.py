@@ -21,7 +21,7 @@ _STRAY_SHARE = 0.3
 _LABELLED_SHARE = 0.25
 
 
-class Region(NamedTuple):
+class ReporterRegion(NamedTuple):
     """The peaks of a scan among which reporters lie."""
 
     mz: Floats
@@ -31,20 +31,22 @@ class Region(NamedTuple):
     in_ion_trap: bool
 
     @staticmethod
-    def of(scan: Spectrum) -> "Region":
+    def of(scan: Spectrum) -> "ReporterRegion":
         if looks_like_profile(scan):
             scan = centroid(scan)
         present = scan.intensity > 0
         kept = present & (scan.mz > _REGION_MZ[0]) & (scan.mz < _REGION_MZ[1])
         floor = float(scan.intensity[present].min()) if present.any() else 0.0
-        return Region(scan.mz[kept], scan.intensity[kept], floor, scan.analyzer == "ion_trap")
+        return ReporterRegion(
+            scan.mz[kept], scan.intensity[kept], floor, scan.analyzer == "ion_trap"
+        )
 
     @staticmethod
-    def mostly_in_ion_trap(regions: Sequence["Region"]) -> bool:
+    def mostly_in_ion_trap(regions: Sequence["ReporterRegion"]) -> bool:
         return 2 * sum(region.in_ion_trap for region in regions) > len(regions)
 
 
-class Reader(NamedTuple):
+class ReporterReader(NamedTuple):
     """Where one file's reporters are looked for."""
 
     kit: Kit
@@ -53,24 +55,28 @@ class Reader(NamedTuple):
     reach_mz: float
 
     @staticmethod
-    def of(kit: Kit, regions: Sequence[Region], reach_mz: float | None = None) -> "Reader":
+    def of(
+        kit: Kit, regions: Sequence[ReporterRegion], reach_mz: float | None = None
+    ) -> "ReporterReader":
         """With the file's own mass error, and by default a reach that suits kit and analyser."""
-        if Region.mostly_in_ion_trap(regions):
-            return Reader(kit, 0.0, reach_mz or _ION_TRAP_REACH_MZ)
+        if ReporterRegion.mostly_in_ion_trap(regions):
+            return ReporterReader(kit, 0.0, reach_mz or _ION_TRAP_REACH_MZ)
         reach_mz = reach_mz or _LONE_REACH_MZ
         reach_mz = min(reach_mz, _PAIR_REACH_MZ) if kit.has_close_pairs else reach_mz
-        return Reader(kit, _mass_shift(kit, regions), reach_mz)
+        return ReporterReader(kit, _mass_shift(kit, regions), reach_mz)
 
-    def heights(self, regions: Sequence[Region], mz: Iterable[float] | None = None) -> Floats:
+    def heights(
+        self, regions: Sequence[ReporterRegion], mz: Iterable[float] | None = None
+    ) -> Floats:
         """A row a scan, and a column a channel, or one of the true `mz` if they are given."""
         mz = [channel.mz for channel in self.kit.channels] if mz is None else list(mz)
         places = np.array(mz)[:, None] + self.shift_mz
         rows = [(np.abs(each.mz - places) <= self.reach_mz) @ each.heights for each in regions]
         return np.array(rows, dtype=float).reshape(len(regions), len(mz))
 
-    def strays(self, regions: Sequence[Region]) -> list[str]:
+    def strays(self, regions: Sequence[ReporterRegion]) -> list[str]:
         """Channels of a larger kit that are too strong to be this one's impurities."""
-        if Region.mostly_in_ion_trap(regions):
+        if ReporterRegion.mostly_in_ion_trap(regions):
             return []
         channels, own = widest_kit(self.kit).channels, [each.mz for each in self.kit.channels]
         heights = self._replace(reach_mz=_PAIR_REACH_MZ).heights(regions, (c.mz for c in channels))
@@ -87,20 +93,20 @@ class Reader(NamedTuple):
         return [channel.name for channel in strong]
 
 
-def label_seen(regions: Sequence[Region]) -> str | None:
+def label_seen(regions: Sequence[ReporterRegion]) -> str | None:
     """`TMT` or `iTRAQ`, if a good share of these scans show three of its reporters or more.
 
     An ion trap cannot tell them from the immonium ions beside them.
     """
     regions = [region for region in regions if not region.in_ion_trap]
     for name, kit in (("TMT", KITS["TMT6plex"]), ("iTRAQ", KITS["iTRAQ8plex"])):
-        counts = (Reader(kit, 0.0, _LONE_REACH_MZ).heights(regions) > 0).sum(axis=1)
+        counts = (ReporterReader(kit, 0.0, _LONE_REACH_MZ).heights(regions) > 0).sum(axis=1)
         if np.count_nonzero(counts >= 3) > _LABELLED_SHARE * len(regions):
             return name
     return None
 
 
-def _mass_shift(kit: Kit, regions: Sequence[Region]) -> float:
+def _mass_shift(kit: Kit, regions: Sequence[ReporterRegion]) -> float:
     """The offset from the channels that most of the strongest scans' tall peaks share.
 
     A shift of 0.006 lays the N channels on the C channels, so of two that serve, the smaller wins.

@@ -13,7 +13,7 @@ _MATCH_PPM, _LEAST_MATCH_MZ, _ION_TRAP_MATCH_MZ = 20.0, 0.01, 0.12
 _PROFILE_MARGIN_MZ = 0.5
 
 
-class Precursor(NamedTuple):
+class IsolatedIon(NamedTuple):
     mz: float
     """Of any of its isotope peaks, as this instrument measured it."""
     charge: int
@@ -21,7 +21,7 @@ class Precursor(NamedTuple):
     """The m/z that were let through."""
 
 
-class Sighting(NamedTuple):
+class WindowContents(NamedTuple):
     """An isolation window in one survey scan."""
 
     time: float | None
@@ -35,7 +35,7 @@ class Sighting(NamedTuple):
         return self.own / self.total if self.total > 0 else math.nan
 
 
-def sight(survey: Spectrum, precursor: Precursor) -> Sighting:
+def sight(survey: Spectrum, precursor: IsolatedIon) -> WindowContents:
     """The survey must say whether it is centroided."""
     low, high = precursor.window
     if not survey.centroided:
@@ -49,10 +49,12 @@ def sight(survey: Spectrum, precursor: Precursor) -> Sighting:
         match_mz = _ION_TRAP_MATCH_MZ
     own = np.abs(isotopes - isotopes.round()) * spacing < match_mz
     heights = survey.intensity[inside]
-    return Sighting(survey.retention_time, float(heights[own].sum()), float(heights.sum()))
+    return WindowContents(survey.retention_time, float(heights[own].sum()), float(heights.sum()))
 
 
-def interpolate(time: float | None, before: Sighting | None, after: Sighting | None) -> Sighting:
+def interpolate(
+    time: float | None, before: WindowContents | None, after: WindowContents | None
+) -> WindowContents:
     """What a survey would have shown at the time of the fragment scan."""
     late = 0.5
     if before and after and time is not None and before.time is not None and after.time:
@@ -61,4 +63,4 @@ def interpolate(time: float | None, before: Sighting | None, after: Sighting | N
     seen = [(each, weight) for each, weight in ((before, 1 - late), (after, late)) if each]
     whole = sum(weight for _, weight in seen)
     own = sum(each.own * weight / whole for each, weight in seen)
-    return Sighting(time, own, sum(each.total * weight / whole for each, weight in seen))
+    return WindowContents(time, own, sum(each.total * weight / whole for each, weight in seen))

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pepbayes.quantification.reporters.ions import Region
-from pepbayes.quantification.reporters.purity import Precursor, Sighting, interpolate, sight
+from pepbayes.quantification.reporters.ions import ReporterRegion
+from pepbayes.quantification.reporters.purity import IsolatedIon, WindowContents, interpolate, sight
 from pepbayes.signal.centroid import looks_like_profile
 from pepbayes.spectrum import Spectrum
 
@@ -22,14 +22,14 @@ class Isolation:
     """An identified fragment scan, and what the scans around it show."""
 
     time: float | None
-    precursor: Precursor | None
-    ms2: Region
-    ms3: Region | None = None
-    before: Sighting | None = None
-    after: Sighting | None = None
+    precursor: IsolatedIon | None
+    ms2: ReporterRegion
+    ms3: ReporterRegion | None = None
+    before: WindowContents | None = None
+    after: WindowContents | None = None
 
     @property
-    def survey(self) -> Sighting:
+    def survey(self) -> WindowContents:
         return interpolate(self.time, self.before, self.after)
 
 
@@ -59,7 +59,7 @@ def follow_scans(
         elif scan.ms_level == 3:
             parents = (its for parent, its in recent if parent.native_id == scan.parent_id)
             for each in next(parents, ()):
-                each.ms3 = Region.of(scan)
+                each.ms3 = ReporterRegion.of(scan)
         elif scan.ms_level in (2, None):
             own = [_isolate(scan, charge, surveys.get(voltage)) for charge in charges_of(index)]
             isolations += own
@@ -76,9 +76,9 @@ def _isolate(scan: Spectrum, charge: int, survey: Spectrum | None) -> Isolation:
     precursor = None
     if mz := scan.precursor_mz:
         usual = (mz - _USUAL_HALF_WINDOW_MZ, mz + _USUAL_HALF_WINDOW_MZ)
-        precursor = Precursor(mz, abs(charge), scan.isolation_window or usual)
+        precursor = IsolatedIon(mz, abs(charge), scan.isolation_window or usual)
     before = sight(survey, precursor) if survey and precursor else None
-    return Isolation(scan.retention_time, precursor, Region.of(scan), before=before)
+    return Isolation(scan.retention_time, precursor, ReporterRegion.of(scan), before=before)
 
 
 def _lend_reporters(lender: _Fragmentation, named: _Fragmentation) -> None:
@@ -87,4 +87,4 @@ def _lend_reporters(lender: _Fragmentation, named: _Fragmentation) -> None:
     is_pair = lender.scan.activation == "HCD" != named.scan.activation
     if is_pair and abs(apart) < _SAME_PRECURSOR_MZ and not lender.isolations:
         for each in named.isolations:
-            each.ms2 = Region.of(lender.scan)
+            each.ms2 = ReporterRegion.of(lender.scan)

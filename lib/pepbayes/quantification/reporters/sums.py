@@ -18,7 +18,7 @@ _FOREIGN_SPREAD = 0.5
 _USUAL_PURITY = 0.85
 
 
-class Scans(NamedTuple):
+class PlexScans(NamedTuple):
     """Each has some reporter."""
 
     peptides: NDArray[np.intp]
@@ -32,7 +32,7 @@ class Scans(NamedTuple):
     """The summed height of the isolation window in the survey."""
 
 
-class Sums(NamedTuple):
+class PeptideSums(NamedTuple):
     """A row a peptide, and a column a channel."""
 
     intensities: Floats
@@ -42,7 +42,7 @@ class Sums(NamedTuple):
     """What each scan was multiplied by. They leave a peptide's summed height as it was."""
 
 
-def foreign_shares(scans: Scans) -> Floats:
+def foreign_shares(scans: PlexScans) -> Floats:
     """The share of each scan's reporters that may come from other peptides.
 
     It is the impure share of the window if all ions yield reporters alike. But some precursors,
@@ -55,7 +55,7 @@ def foreign_shares(scans: Scans) -> Floats:
     return np.nan_to_num(shares, nan=1 - _USUAL_PURITY).clip(max=1)
 
 
-def sum_scans(scans: Scans) -> Sums:
+def sum_scans(scans: PlexScans) -> PeptideSums:
     """The mean of the scans' patterns, each weighted by one over its variance.
 
     That has a part from counting ions, and one from the peptides that were isolated alongside.
@@ -81,7 +81,7 @@ def sum_scans(scans: Scans) -> Sums:
     filled = np.where(seen, heights, floors / 2)
     present = by_peptide(seen.astype(float)) > 0
     errors = np.sqrt(by_peptide(weights**2 * variances(filled)))
-    return Sums(
+    return PeptideSums(
         intensities=by_peptide(weights * filled) * present,
         errors=np.where(present, errors, by_peptide(weights * floors) / DETECTION_SIGMAS),
         scan_weights=weights[:, 0],

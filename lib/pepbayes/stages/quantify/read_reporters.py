@@ -16,7 +16,7 @@ from pepbayes.io.schemas.reporters import READ_REPORTERS
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.tables import read_rows, write_table
 from pepbayes.quantification.reporters.impurities import mixing_matrix, natural_impurities, unmix
-from pepbayes.quantification.reporters.ions import Reader, Region
+from pepbayes.quantification.reporters.ions import ReporterReader, ReporterRegion
 from pepbayes.quantification.reporters.scans import Isolation, follow_scans
 from pepbayes.stages.quantify.plexes import LabelledFile
 
@@ -107,13 +107,15 @@ def _level(isolations: Sequence[Isolation], wanted: ReporterLevel) -> int:
 
 
 def _reader(
-    labelled: LabelledFile, regions: Sequence[Region], settings: ReporterSettings
-) -> Reader:
+    labelled: LabelledFile, regions: Sequence[ReporterRegion], settings: ReporterSettings
+) -> ReporterReader:
     kit, tolerance = KITS[settings.reporters], settings.reporter_tolerance
-    if kit.has_close_pairs and Region.mostly_in_ion_trap(regions):
+    if kit.has_close_pairs and ReporterRegion.mostly_in_ion_trap(regions):
         raise InputError(
             f"has its reporters in an ion trap, which cannot resolve the channels of {kit.name}",
             file=labelled.file.given,
             remedy="Check 'reporter_level'; if only one channel a dalton was used, name TMT6plex",
         )
-    return Reader.of(kit, regions, tolerance.daltons(kit.channels[0].mz) if tolerance else None)
+    return ReporterReader.of(
+        kit, regions, tolerance.daltons(kit.channels[0].mz) if tolerance else None
+    )

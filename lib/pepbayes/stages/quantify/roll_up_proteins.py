@@ -2,8 +2,10 @@
 
 import logging
 from array import array
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -15,15 +17,15 @@ from pepbayes.io.schemas.proteins_quantified import (
     PEPTIDE_QUANTITIES,
     PROTEIN_QUANTITIES,
 )
-from pepbayes.io.tables import open_result, read_rows, write_table
+from pepbayes.io.tables import open_result, read_rows
 from pepbayes.quantification.results import DETECTION_SIGMAS
-from pepbayes.quantification.rollup import Peptides, roll_up, scatter_of
-from pepbayes.stages.quantify.groups import Assignment, Group, assign_peptides
+from pepbayes.quantification.rollup import PeptideAmounts, roll_up, scatter_of
 from pepbayes.stages.quantify.plexes import blocks_of
 from pepbayes.stages.quantify.samples import SampleRow
 
 Row = dict[str, Any]
 
+_READ = ("sample", "peptide", "plex", "status", "intensity", "error")
 _MEASURED = ("ok", "below_loq")
 _PEPTIDES_TO_LOOK_AT = 200
 
@@ -32,64 +34,53 @@ logger = logging.getLogger("pepbayes")
 
 def roll_up_proteins(
     peptide_quantities: Path,
-    proteins: Path | None,
-    protein_peptides: Path | None,
-    protein_quantities: Path,
     peptide_groups: Path,
+    protein_quantities: Path,
     rows: Sequence[SampleRow],
 ) -> None:
-    samples = _samples(rows)
+    samples, groups = _samples(rows), list(read_rows(peptide_groups, PEPTIDE_GROUPS))
     amounts = _Amounts(peptide_quantities, list(samples))
-    assignment = assign_peptides(amounts.holders, proteins, protein_peptides)
-    features: list[list[tuple[str, str | None]]] = [[] for _ in assignment.groups]
-    for feature in sorted(amounts.features, key=str):
-        if feature[0] in assignment.owners:
-            features[assignment.owners[feature[0]]].append(feature)
     blocks = None
-    if is_labelled := any(row.channel for row in rows):
+    if any(row.channel for row in rows):
         block_of = blocks_of(rows)
         blocks = np.array([block_of.get(sample, -1) for sample in samples])
     # Groups come by size or score, and the scatter must be learned from all kinds.
-    mixed = np.random.default_rng(0).permutation(len(features))
-    scatter = scatter_of(amounts.of(features[at]) for at in mixed)
+    mixed = np.random.default_rng(0).permutation(len(groups))
+    scatter = scatter_of(amounts.of(groups[at]["peptides"]) for at in mixed)
 
-    def protein_rows(group: Group, own: Sequence[tuple[str, str | None]]) -> Iterator[Row]:
-        peptides = amounts.of(own)
-        levels, names = roll_up(peptides, scatter, blocks), np.array([name for name, _ in own])
+    def protein_rows(group: Row) -> Iterator[Row]:
+        levels = roll_up(amounts.of(group["peptides"]), scatter, blocks)
+        counts = amounts.count(group["peptides"])
         for at, sample in enumerate(samples.values()):
             yield {
                 **sample,
-                **group._asdict(),
+                **group,
                 "status": levels.statuses[at],
                 "intensity": levels.intensities[at],
                 "intensity_low": levels.lows[at],
                 "intensity_high": levels.highs[at],
                 "log2_error": levels.log_errors[at] / np.log(2),
-                "peptides": len(set(names[peptides.intensities[:, at] > 0])),
+                "peptides": counts[at],
             }
 
-    for warning in (warnings := _warnings(list(amounts.holders), assignment, is_labelled)):
+    warnings = _warnings(groups, reads_reporters=blocks is not None)
+    for warning in warnings:
         logger.warning(warning)
     metadata = {"warnings": warnings, "scatter": scatter._asdict()}
     with open_result(protein_quantities, PROTEIN_QUANTITIES, metadata) as table:
-        pairs = zip(assignment.groups, features, strict=True)
-        table.write(row for pair in pairs for row in protein_rows(*pair))
-    accessions = [assignment.groups[at].accession for at in assignment.owners.values()]
-    owned = {"peptide": list(assignment.owners), "accession": accessions}
-    write_table(peptide_groups, PEPTIDE_GROUPS, owned)
+        table.write(row for group in groups for row in protein_rows(group))
 
 
 class _Amounts:
-    """A feature is a peptide in one plex: its values compare with one another, and no others."""
+    """A peptide has a row for each plex, since its values compare only within one."""
 
     def __init__(self, path: Path, samples: Sequence[str]) -> None:
-        self._count, places = len(samples), {sample: at for at, sample in enumerate(samples)}
-        self.holders: dict[str, Sequence[str]] = {}
-        self.features: dict[tuple[str, str | None], array[float]] = {}
-        """For each of its samples in turn: the place, and then the fields of `Peptides`."""
-        for row in read_rows(path, PEPTIDE_QUANTITIES):
-            self.holders.setdefault(row["peptide"], row["proteins"] or ())
-            values = self.features.setdefault((row["peptide"], row["plex"]), array("d"))
+        self._samples = len(samples)
+        self._values: dict[str, dict[str | None, array[float]]] = defaultdict(dict)
+        """For each sample in turn: its place, and then the fields of `PeptideAmounts`."""
+        places = {sample: at for at, sample in enumerate(samples)}
+        for row in read_rows(path, PEPTIDE_QUANTITIES, _READ):
+            values = self._values[row["peptide"]].setdefault(row["plex"], array("d"))
             intensity, error = row["intensity"] or 0.0, row["error"] or np.nan
             if row["status"] in _MEASURED and intensity > 0:
                 values.extend((places[row["sample"]], intensity, error, np.nan))
@@ -97,12 +88,18 @@ class _Amounts:
                 limit = intensity + DETECTION_SIGMAS * error
                 values.extend((places[row["sample"]], np.nan, np.nan, limit))
 
-    def of(self, features: Sequence[tuple[str, str | None]]) -> Peptides:
-        fields = np.full((len(Peptides._fields), len(features), self._count), np.nan)
-        for at, feature in enumerate(features):
-            values = np.array(self.features[feature]).reshape(-1, 1 + len(fields)).T
-            fields[:, at, values[0].astype(int)] = values[1:]
-        return Peptides(*fields)
+    def of(self, peptides: Iterable[str]) -> PeptideAmounts:
+        rows = [values for peptide in peptides for values in self._values[peptide].values()]
+        fields = np.full((len(PeptideAmounts._fields), len(rows), self._samples), np.nan)
+        for at, values in enumerate(rows):
+            places, *known = np.reshape(values, (-1, 1 + len(fields))).T
+            fields[:, at, places.astype(int)] = known
+        return PeptideAmounts(*fields)
+
+    def count(self, peptides: Iterable[str]) -> list[int]:
+        """How many of them each sample shows."""
+        seen = ((self.of([peptide]).intensities > 0).any(axis=0) for peptide in peptides)
+        return sum(seen, np.zeros(self._samples, dtype=int)).tolist()
 
 
 def _samples(rows: Sequence[SampleRow]) -> dict[str, Row]:
@@ -123,15 +120,14 @@ def _samples(rows: Sequence[SampleRow]) -> dict[str, Row]:
     }
 
 
-def _warnings(peptides: Sequence[str], assignment: Assignment, is_labelled: bool) -> list[str]:
-    some = map(Peptide.parse, peptides[:_PEPTIDES_TO_LOOK_AT])
-    labels = [label for each in some if (label := isobaric_label(each.all_modifications()))]
-    warnings = []
-    if not is_labelled and 2 * len(labels) > min(len(peptides), _PEPTIDES_TO_LOOK_AT):
-        warnings.append(
-            f"The peptides carry {labels[0]}, so these amounts are sums over all of a file's "
-            "channels. To tell its samples apart, name the kit in 'reporters' under 'quantify'."
-        )
-    if peptides and not assignment.owners:
-        warnings.append("No measured peptide belongs to one protein group, so none has an amount.")
-    return warnings
+def _warnings(groups: Sequence[Row], reads_reporters: bool) -> list[str]:
+    peptides = [each for group in groups for each in group["peptides"]][:_PEPTIDES_TO_LOOK_AT]
+    labels = [isobaric_label(Peptide.parse(each).all_modifications()) for each in peptides]
+    if not peptides:
+        return ["No measured peptide belongs to a protein group, so no protein has an amount."]
+    if not reads_reporters and (label := mode(labels)):
+        return [
+            f"The peptides carry {label}, so these amounts are sums over all of a file's channels. "
+            "To tell its samples apart, name the kit in 'reporters' under 'quantify'."
+        ]
+    return []

@@ -13,7 +13,7 @@ from pepbayes.config.reporters import PlexSettings
 from pepbayes.io.schemas.proteins_quantified import PEPTIDE_QUANTITIES
 from pepbayes.io.schemas.reporters import READ_REPORTERS, REPORTER_CHANNELS, REPORTER_SCANS
 from pepbayes.io.tables import open_result, read_metadata, read_rows, write_result
-from pepbayes.quantification.reporters.sums import Scans, channel_factors, sum_scans
+from pepbayes.quantification.reporters.sums import PlexScans, channel_factors, sum_scans
 from pepbayes.stages.quantify.read_reporters import FileReading
 from pepbayes.stages.quantify.samples import SampleRow
 
@@ -25,14 +25,14 @@ _ODD_FACTOR, _ODD_MISSING_SHARE = 4.0, 0.5
 logger = logging.getLogger("pepbayes")
 
 
-class Results(NamedTuple):
+class PlexResults(NamedTuple):
     reporter_scans: Path
     reporter_channels: Path
     peptide_quantities: Path
 
 
 def sum_reporters(
-    scans: Sequence[Path], results: Results, rows: Sequence[SampleRow], settings: PlexSettings
+    scans: Sequence[Path], results: PlexResults, rows: Sequence[SampleRow], settings: PlexSettings
 ) -> None:
     kit, readings, homes = KITS[settings.reporters], {}, {}
     for path in scans:
@@ -93,7 +93,7 @@ class _Plex:
             return
         proteins = {row["peptide"]: row["proteins"] for row in used}
         numbers = {peptide: number for number, peptide in enumerate(proteins)}
-        scans = Scans(
+        scans = PlexScans(
             np.array([numbers[row["peptide"]] for row in used]),
             np.array([row["intensities"] for row in used])[:, self._places],
             *np.array(

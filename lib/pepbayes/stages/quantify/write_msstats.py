@@ -35,7 +35,8 @@ def write_msstats(
 
     Intensities are not normalised: MSstats does that itself.
     """
-    owners = {row["peptide"]: row["accession"] for row in read_rows(peptide_groups, PEPTIDE_GROUPS)}
+    groups = (row for row in read_rows(peptide_groups, PEPTIDE_GROUPS) if row["confident"])
+    owners = {peptide: row["accession"] for row in groups for peptide in row["peptides"]}
     is_labelled = any(row.channel for row in rows)
     lines = (_labelled if is_labelled else _label_free)(measured, owners, rows)
     with atomic_path(msstats) as path, open(path, "w", encoding="utf-8", newline="") as file:

@@ -12,7 +12,7 @@ from pepbayes.io.spectra.store import save_spectra
 from pepbayes.io.stores import Census, write_census
 from pepbayes.io.surveys import SurveyWriter, open_surveys
 from pepbayes.io.user_files import UserFile
-from pepbayes.quantification.reporters.ions import Region, label_seen
+from pepbayes.quantification.reporters.ions import ReporterRegion, label_seen
 from pepbayes.signal.as_peaks import as_peaks
 from pepbayes.signal.precursor_census import PrecursorCensus
 from pepbayes.spectrum import Spectrum
@@ -62,7 +62,7 @@ def _convert(
         peaks = as_peaks(spectrum)
         profiles += peaks.centroided is True and spectrum.centroided is not True
         if count % _LOOK_FOR_LABELS_EVERY == 0:
-            regions.append(Region.of(peaks))
+            regions.append(ReporterRegion.of(peaks))
         yield replace(peaks, index=count, label="")
         count += 1
     if not count:
