@@ -142,3 +142,13 @@ def test_searches_get_the_readings_and_users_their_own_error():
     [window] = windows(spectrum, SETTINGS)
     assert (window.isotope_error, window.error_scale) == (2, pytest.approx(1e-6 * mass))
     assert mass_error(spectrum, 2, window.centre, SETTINGS) == (pytest.approx(30, abs=1e-3), 2)
+
+
+@pytest.mark.parametrize(("height", "times"), [(0.0, [1, 2]), (1e300, [1, 2]), (1.0, [1, 1])])
+def test_odd_survey_scans_give_numbers(height, times):
+    """No signal, a huge one, and a file whose times are all the same."""
+    mz = np.array([500.0, 500.5, 501.0])
+    scans = [Spectrum(mz, np.full(3, height))] * 2
+    combs = gather_combs(scans, np.array(times, float), np.ones(1), mz[:1])
+    assert all(np.isfinite(each).all() for each in weigh_envelopes(combs, mz[:1]))
+    assert combs.heights.any() == (height == 1e300)

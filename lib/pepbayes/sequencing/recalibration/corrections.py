@@ -65,7 +65,7 @@ class Corrections:
         if not self.precursors:
             return assumed
         scale = precursor_scale_ppm(self.precursors)
-        if not self.envelopes.log_odds[row].any():
+        if not self.envelopes.is_clear[row]:
             scale = max(scale, min(_WITHOUT_MS1 * scale, assumed))
         return math.hypot(scale, self.precursors.spreads[row])
 

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pepbayes.chemistry.elements import PROTON
-from pepbayes.sequencing.recalibration.surveys import CHARGES, STEPS, Combs
+from pepbayes.sequencing.recalibration.surveys import CHARGES, STEPS, Combs, Singles
 from pepbayes.spectrum import Floats
 
 ISOTOPE_ERRORS = np.arange(-1, 5)
@@ -32,6 +32,8 @@ _FOREIGN_LOG_HEIGHT = 1.5
 """The mean of its log height, which is exponential: most peaks of a scan are weak."""
 _FAINT = 0.05
 """Peaks below this share of the envelope count as noise: analysers misjudge their heights."""
+_CLEAR_LOG_ODDS = 2.0
+_IN_LINE_PPM = 5.0
 _BATCH = 1024
 _ISOTOPES = STEPS + ISOTOPE_ERRORS[:, None]
 """By isotope error and step: which of the peptide's peaks lies there."""
@@ -41,10 +43,12 @@ _FITTED_TO = np.searchsorted(STEPS, [-1, 0, 1, 2])
 class Envelopes(NamedTuple):
     """By precursor."""
 
-    log_odds: NDArray[np.float32]
+    log_odds: Singles
     """By charge and isotope error: of that envelope against foreign peaks alone."""
+    is_clear: NDArray[np.bool_]
+    """Whether the best of them is more than a few peaks that may have lined up by chance."""
     offset_ppm: Floats
-    """How far above the file's m/z the best envelope lies."""
+    """How far above the file's m/z a clear envelope lies; for the others, the median of those."""
 
 
 def weigh_envelopes(combs: Combs, mz: Floats) -> Envelopes:
@@ -54,18 +58,27 @@ def weigh_envelopes(combs: Combs, mz: Floats) -> Envelopes:
     seen = np.flatnonzero(combs.heights.any(axis=(1, 2)))
     for start in range(0, len(seen), _BATCH):
         rows = seen[start : start + _BATCH]
-        heights, shapes = combs.heights[rows], _shapes(mz[rows])
+        heights, offsets, shapes = combs.heights[rows], combs.offsets_ppm[rows], _shapes(mz[rows])
         tallest = heights[:, :, _FITTED_TO].max(axis=(1, 2), keepdims=True)
         log_odds[rows] = _log_odds((heights / np.maximum(_FAINT * tallest, 1))[:, :, None], shapes)
-        each, best = np.arange(len(rows)), log_odds[rows].reshape(len(rows), -1).argmax(axis=1)
-        charge, error = np.unravel_index(best, log_odds.shape[1:])
-        weights = shapes[each, charge, error] ** 2 * (heights[each, charge] > 0)
-        moment = (weights * combs.offsets_ppm[rows, charge]).sum(axis=1)
-        offset_ppm[rows] = moment / np.maximum(weights.sum(axis=1), 1e-12)
-    return Envelopes(log_odds, offset_ppm)
+        offset_ppm[rows] = _offsets(heights, offsets, shapes, log_odds[rows])
+    is_clear = log_odds.max(axis=(1, 2)) >= _CLEAR_LOG_ODDS
+    offset_ppm[~is_clear] = np.median(offset_ppm[is_clear]) if is_clear.any() else 0.0
+    return Envelopes(log_odds, is_clear, offset_ppm)
 
 
-def _shapes(mz: Floats) -> NDArray[np.float32]:
+def _offsets(heights: Singles, offsets: Singles, shapes: Singles, log_odds: Singles) -> Floats:
+    """A mean over the best envelope through the file's own peak. Those out of line weigh little."""
+    each, through_own = np.arange(len(heights)), np.where(ISOTOPE_ERRORS >= 0, log_odds, -np.inf)
+    best = through_own.reshape(len(each), -1).argmax(axis=1)
+    charge, error = np.unravel_index(best, log_odds.shape[1:])
+    offsets = offsets[each, charge]
+    astray = (offsets - offsets[:, STEPS == 0]) / _IN_LINE_PPM
+    weights = (heights[each, charge] > 0) * (shapes[each, charge, error] / (1 + astray**2)) ** 2
+    return (weights * offsets).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-12)
+
+
+def _shapes(mz: Floats) -> Singles:
     """By precursor, charge, isotope error and step: the heights, of which the highest is 1.
 
     Both kinds of heavy atom are Poisson, so each peak follows from the two before it.
@@ -78,7 +91,7 @@ def _shapes(mz: Floats) -> NDArray[np.float32]:
     return (shapes / shapes.max(axis=(2, 3), keepdims=True)).astype(np.float32)
 
 
-def _log_odds(heights: NDArray[np.float32], shapes: NDArray[np.float32]) -> NDArray[np.float32]:
+def _log_odds(heights: Singles, shapes: Singles) -> Singles:
     """The best over a few factors: each that makes one of the central peaks just right."""
     seen = np.log1p(heights)
     best = np.full(shapes.shape[:-1], -np.inf, np.float32)
@@ -89,7 +102,7 @@ def _log_odds(heights: NDArray[np.float32], shapes: NDArray[np.float32]) -> NDAr
     return best - _log_density(seen, np.zeros_like(seen)).sum(axis=-1)
 
 
-def _log_density(seen: NDArray[np.float32], expected: NDArray[np.float32]) -> NDArray[np.float32]:
+def _log_density(seen: Singles, expected: Singles) -> Singles:
     """Of log heights: Student's t with 3 degrees around the expected, or a foreign peak above."""
     error = (seen - expected) / _HEIGHT_ERROR
     own = 0.37 / _HEIGHT_ERROR / (1 + error * error / 3) ** 2

@@ -95,7 +95,7 @@ class _Recalibrator:
         surveys = load_surveys(self._inputs.surveys, rows)
         combs = gather_combs(surveys, self._survey_times[rows], np.where(usable, times, np.nan), mz)
         envelopes = weigh_envelopes(combs, mz)
-        if not np.isfinite(times).all():
+        if not np.ptp(times) > 0:  # some are missing, or all are the same
             times = np.arange(len(times), dtype=float)
 
         def fetch(rows: Sequence[int]) -> Iterator[tuple[Spectrum, Instrument]]:
