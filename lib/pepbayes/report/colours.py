@@ -2,6 +2,7 @@
 
 from pepbayes.io.schemas import cohort, quantify
 from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES
+from pepbayes.io.schemas.reporters import REPORTER_CHANNELS
 from pepbayes.report.contents import PAGE_ITEMS
 from pepbayes.report.results import Results, Row
 
@@ -17,7 +18,7 @@ def group_order(results: Results) -> list[str]:
     references = results[cohort.DIFFERENCES].columns("reference")["reference"][:1]
     groups = set(results[cohort.MATRIX].columns("class")["class"])
     roles = set(results[quantify.CALIBRATION_POINTS].columns("role")["role"])
-    for schema in (quantify.SPECTRUM_QC, PROTEIN_QUANTITIES):
+    for schema in (quantify.SPECTRUM_QC, PROTEIN_QUANTITIES, REPORTER_CHANNELS):
         for row in results[schema].rows("group role"):
             (groups if row["group"] else roles).add(row["group"] or row["role"])
     names = [*references, *sorted(groups - {None}), *sorted(roles - {None})]

@@ -6,8 +6,10 @@ peaks, then fill the rest, the kinds taking turns, so that none is cut while the
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
+
+import numpy as np
 
 from pepbayes.config.report import ReportSettings
 from pepbayes.report.page import pack, rounded
@@ -88,8 +90,17 @@ def for_page(columns: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
         example = next((value for value in values if value is not None), None)
         if isinstance(example, float):
             kept[name] = rounded(values, 10 if name.endswith(("mz", "mass", "shift")) else 7)
+        elif isinstance(example, list) and isinstance(
+            next(chain(*filter(None, values)), None), float
+        ):
+            kept[name] = _rounded_lists(values)
         elif isinstance(example, str):
             kept[name] = [value and value[:_MAX_TEXT] for value in values]
         elif example is not None or not kept:
             kept[name] = values
     return kept
+
+
+def _rounded_lists(lists: Sequence[Sequence[float] | None]) -> list[np.ndarray]:
+    sizes = [len(each or ()) for each in lists]
+    return np.split(rounded(list(chain(*filter(None, lists)))), np.cumsum(sizes)[:-1])

@@ -25,6 +25,7 @@ _SCRIPTS = {
     "sequencing": (*_FIGURES, "spectrum", "sequencing"),
     "proteins": (*_FIGURES, "proteins"),
     "quantification": (*_FIGURES, "fit", "elution", "calibration", "plate", "quantification"),
+    "reporters": (*_FIGURES, "reporters"),
     "cohort": (*_FIGURES, "network", "classifiers", "samples", "cohort"),
     "naming": ("massome", "naming"),
     "massome": ("massome",),

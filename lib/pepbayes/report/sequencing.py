@@ -1,8 +1,9 @@
 """The sequencing tab. Its figures cover every spectrum; its table and spectra, the best."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.io.schemas import sequence as schemas
 from pepbayes.io.schemas.proteins import PROTEINS
 from pepbayes.io.schemas.recalibration import RECALIBRATION
+from pepbayes.io.schemas.reference import DE_NOVO_AGREEMENT, MODIFICATIONS
 from pepbayes.report.annotation import ION_TYPES
 from pepbayes.report.contents import Contents, for_page
 from pepbayes.report.page import rounded
@@ -22,9 +24,11 @@ Numbers = Mapping[str, np.ndarray]
 
 _TABLE = (
     "file index scan title retention_time precursor_mz charge status peptide origin change "
-    "probability q_value confident mass_error_ppm isotope_error proteins"
+    "change_name probability q_value confident mass_error_ppm isotope_error proteins"
 )
-_DISTINCT = "peptide origin change probability q_value spectra samples proteins file index"
+_DISTINCT = (
+    "peptide origin change change_name probability q_value spectra samples proteins file index"
+)
 _PROTEINS_SHOWN = 3
 _NOTES = {
     "unknown_charge": "had no single charge in the file, so a range of charges was tried",
@@ -51,6 +55,8 @@ def add_sequencing(results: Results, contents: Contents, peptides: list[Row]) ->
     places = worth_drawing(table)[: contents.max_spectra]
     contents.offer("spectra", spectrum_details(results, table, places))
     contents.add_rows("distinct", _with_few_proteins(as_columns(peptides, _DISTINCT)), 0.15)
+    contents.add_table("otherPeptides", results[schemas.OTHER_PEPTIDES], _TABLE, 0.1)
+    contents.add_table("modifications", results[MODIFICATIONS], "", 0.05)
     contents.add_table("files", results[schemas.SUMMARY], "", 0.05)
     contents.add_table("recalibration", results[RECALIBRATION], "", 0.05)
 
@@ -63,8 +69,7 @@ def add_sequencing(results: Results, contents: Contents, peptides: list[Row]) ->
         "yield": _yield_curves(numbers, calibrated),
         "errors": _histogram(numbers["mass_error_ppm"], numbers["confident"]),
         "ions": for_page(results[schemas.IONS_DETECTED].columns()),
-        "agreement": {},
-        "modifications": {},
+        "agreement": for_page(results[DE_NOVO_AGREEMENT].columns()),
         "tolerances": {key: asdict(Tolerance.parse(text)) for key, text in tolerances.items()},
         "ionTypes": [asdict(each) for each in ION_TYPES],
         "proton": PROTON,
@@ -117,14 +122,35 @@ def _describe(summary: Summary, results: Results, numbers: Numbers, peptides: li
         wrong = float(np.sum(1 - numbers["probability"][is_confident]))
         sentence += f", of which about {wrong:,.0f} may be wrong"
     error = np.nanmedian(numbers["mass_error_ppm"][is_confident])
-    summary.findings.append(f"{sentence}. Their median precursor error is {error:+.1f} ppm.")
+    shifts = results[RECALIBRATION].columns("precursor_shift_ppm")["precursor_shift_ppm"]
+    when = ", before recalibration" * any(shifts)
+    summary.findings.append(f"{sentence}. Their median precursor error is {error:+.1f} ppm{when}.")
     if results.config["sequence"].get("reference"):
         origins = Counter(numbers["origin"][is_confident])
         counts = (f"{origins[key]:,} {words}" for key, words in _ORIGINS.items() if origins[key])
         summary.findings.append(f"They are {listed(counts)}.")
+        summary.findings += _reference_findings(results)
     elif found := sum(bool(row["proteins"]) for row in peptides):
         summary.findings.append(
             f"{found:,} of the peptides are in the given proteins, which did not steer the search."
+        )
+
+
+def _reference_findings(results: Results) -> Iterator[str]:
+    if others := sum(map(bool, results[schemas.OTHER_PEPTIDES].columns("confident")["confident"])):
+        yield f"{counted(others, 'further peptide')} came from mixed spectra."
+    if shifts := list(islice(results[MODIFICATIONS].rows(), 3)):
+        named = (
+            f"{r['name'] or format(r['mass_shift'], '+.3f')} ({r['spectra']:,})" for r in shifts
+        )
+        yield f"The commonest modifications that were not set: {listed(named)}."
+    tenths = [row for row in results[DE_NOVO_AGREEMENT].rows() if row["spectra"]]
+    if tenths:
+        sizes = [row["spectra"] for row in tenths]
+        promised, agreed = np.average([(r["promised"], r["agreed"]) for r in tenths], 0, sizes)
+        yield (
+            f"De novo sequencing alone gave {agreed:.0%} of the confident reference matches, where "
+            f"its probabilities promised {promised:.0%}."
         )
 
 

@@ -39,7 +39,7 @@ def spectrum_details(
         keys = [f"{file}:{index}" for file, index in spectra]
         rows = results[schemas.PEPTIDES].grouped(_SPECTRUM, keys, _OWN)
         alternatives = results[schemas.ALTERNATIVES].grouped(_SPECTRUM, keys, _ANSWER)
-        others: dict[str, list[Row]] = defaultdict(list)
+        others = results[schemas.OTHER_PEPTIDES].grouped(_SPECTRUM, keys, _ANSWER)
         chains, peaks = traces.grouped(_SPECTRUM, keys, "steps trace"), _peaks(results, spectra)
         for place, key, spectrum in zip(some, keys, map(peaks.__getitem__, spectra), strict=True):
             row, chain = rows[key][0], next(iter(chains[key]), {})

@@ -6,7 +6,7 @@
 //   q<0.01         that column compares so; also >, <= and >=
 "use strict";
 
-const PEPTIDE_KEYS = /^(peptide|de_novo_peptide|sequence|target|peak|peak_[ab]|parent|child)$/;
+const PEPTIDE_KEYS = /^(peptide|target|peak|peak_[ab]|parent|child)$/;
 const COMPARISONS = {
   "<": (a, b) => a < b,
   ">": (a, b) => a > b,

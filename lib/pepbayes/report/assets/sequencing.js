@@ -16,7 +16,12 @@ sections.sequencing = async (section) => {
   const peptide = ["peptide", "Peptide", null, "mono"];
   const confidence = [
     ["origin", "Origin", spaced, "nowrap"],
-    ["change", "Change", null, "nowrap"],
+    [
+      "change",
+      "Change",
+      (text, row) => el("span", text, row.change_name && aside(row.change_name)),
+      "nowrap",
+    ],
     ["probability", "Probability", meter],
     ["q_value", "q-value", short],
   ];
@@ -41,6 +46,7 @@ sections.sequencing = async (section) => {
     rows,
     pageSize: 8,
     search: "Search: PEPTIDE, scan 25, charge>2",
+    searchAlso: ["change_name"],
     select: "spectrum",
     id: spectrumId,
   });
@@ -48,7 +54,7 @@ sections.sequencing = async (section) => {
   drawYield(section, data);
   drawMassErrors(section, data.errors);
   drawAgreement(section, toRows(data.agreement));
-  listModifications(section, toRows(data.modifications));
+  listModifications(section, await loadRows("modifications"));
 
   table(
     card(
@@ -123,7 +129,8 @@ function drawYield(section, { yield: { limit, spectra }, calibrated, maxQ }) {
 
 function drawMassErrors(section, { centres, confident, others }) {
   const title = "Precursor mass errors";
-  const caption = "Right answers gather in one peak; wrong ones spread.";
+  const caption =
+    "As the files give them. Right answers gather at the instrument's offset; wrong ones spread.";
   const plot = figure(card(section, "half", title, caption), "errors", 270);
   const traces = [
     bars(centres, confident, BLUE, { name: "confident" }),
@@ -178,7 +185,7 @@ function listModifications(section, rows) {
     ["name", "Name"],
     ["residues", "Residues", (letters) => letters.join(", ")],
     ["spectra", "Spectra", whole],
-    ["setting", "Setting", null, "mono"],
+    ["setting", "Setting", (lines) => lines.join(", "), "mono"],
   ];
   table(card(section, "half", "Modifications found", caption), "modifications", columns, {
     rows,
@@ -204,7 +211,24 @@ function listRecalibration(section, rows, file) {
     ["charges_corrected", "Charges corrected", whole],
     ["note", "Note", null, "words"],
   ];
-  table(card(section, "wide", "Recalibration", caption), "recalibration", columns, { rows });
+  const panel = card(section, "wide", "Recalibration", caption, "recalibration");
+  const options = { rows, pageSize: 6, select: "calibrated", id: (row) => row.file };
+  const { chosen } = table(panel, "recalibration", columns, options);
+  const plot = figure(panel, "calibrated", 220);
+  watch(async () => {
+    plot.hidden = !chosen()?.times?.length;
+    if (plot.hidden) return;
+    const { file: path, times, precursor_shifts_ppm: shifts } = chosen();
+    await plot.draw(
+      `Recalibration of ${path}`,
+      [curve(times, shifts, BLUE, { name: clipped(baseName(path), 60) })],
+      {
+        showlegend: true,
+        xaxis: axis("Retention time (s), or place in the file"),
+        yaxis: axis("Taken off (ppm)", { rangemode: "tozero" }),
+      },
+    );
+  });
 }
 
 function drawIons(section, ions) {

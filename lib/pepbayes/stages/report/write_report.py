@@ -9,12 +9,14 @@ from pepbayes.config.report import ReportSettings
 from pepbayes.io.schemas.proteins import PROTEINS
 from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES
 from pepbayes.io.schemas.quantify import QUANTITIES
+from pepbayes.io.schemas.reporters import REPORTER_CHANNELS
 from pepbayes.report.colours import group_order, page_block
 from pepbayes.report.contents import Contents
 from pepbayes.report.methods import methods
 from pepbayes.report.page import packed_plotly, write_page
 from pepbayes.report.proteins import add_proteins
 from pepbayes.report.quantification import add_quantification
+from pepbayes.report.reporters import add_reporters
 from pepbayes.report.results import Results, as_columns
 from pepbayes.report.sequencing import add_sequencing, confident_peptides
 from pepbayes.report.words import Summary
@@ -63,6 +65,8 @@ def _add_tabs(results: Results, contents: Contents) -> Iterator[Summary]:
         yield add_proteins(results, contents, peptides)
     if QUANTITIES in results:
         yield add_quantification(results, contents)
+    if REPORTER_CHANNELS in results:
+        yield add_reporters(results, contents)
     if "cohort" in results.config:
         yield from _add_cohort_tabs(results, contents)
 
