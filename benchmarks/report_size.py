@@ -78,13 +78,16 @@ def time_writing(folder):
 
 
 def time_opening(page_file):
-    steps = {
-        "summary": "the summary",
-        "sequencing": "the sequencing tab, with all its figures",
-        "sequencing?spectra.find=scan+2500": "a search by scan",
-        "sequencing?spectra.find=LVNEL": "a search for a peptide",
-        "sequencing?spectra.sort=scan": "sorting by scan",
-    }
+    drawn = "shown.hash === location.hash && !isDrawing"
+    steps = (
+        ("summary", drawn, "the summary"),
+        ("sequencing", "document.querySelector('#sequencing td')", "the table of spectra"),
+        ("sequencing", "document.querySelector('#spectrum .trace')", "the first spectrum"),
+        ("sequencing", drawn, "the tab's other figures"),
+        ("sequencing?spectra.find=scan+2500", drawn, "a search by scan"),
+        ("sequencing?spectra.find=LVNEL", drawn, "a search for a peptide"),
+        ("sequencing?spectra.sort=scan", drawn, "sorting by scan"),
+    )
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_context(offline=True).new_page()
@@ -93,9 +96,9 @@ def time_opening(page_file):
         session.send("Performance.enable", {"timeDomain": "threadTicks"})
         page.goto(page_file.as_uri())
         spent = 0.0
-        for view, words in steps.items():
+        for view, condition, words in steps:
             page.evaluate("(view) => { location.hash = view }", view)
-            page.wait_for_function("() => shown.hash === location.hash && !isDrawing", polling=500)
+            page.wait_for_function(f"() => {condition}")
             metrics = session.send("Performance.getMetrics")["metrics"]
             [total] = (each["value"] for each in metrics if each["name"] == "TaskDuration")
             print(f"{total - spent:.2f} CPU s of the page's thread for {words}")

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.io.schemas import sequence as schemas
 from pepbayes.io.stores import read_stores
@@ -17,6 +19,7 @@ _ALTERNATIVES_SHOWN = 5
 _BATCH_SPECTRA = 2500
 _ANSWER = "peptide charge probability residue_probabilities site_probabilities"
 _OWN = f"{_ANSWER} instrument confident_stretch converged de_novo_peptide de_novo_probability"
+_OF_RESIDUES = {"$residues": "residue_probabilities", "$sites": "site_probabilities"}
 _SPECTRUM = "file index"
 
 
@@ -77,17 +80,21 @@ def _answers(own: Row, alternatives: list[Row], others: list[Row]) -> list[Row]:
     ):
         notes.append(({"peptide": own["de_novo_peptide"], "charge": own["charge"]}, "de novo"))
     for row, note in notes:
-        if row["peptide"] and (key := (row["peptide"], row["charge"])) not in answers:
-            peptide = Peptide.parse(row["peptide"])
-            answers[key] = {
-                "peptide": row["peptide"],
-                "charge": row["charge"],
-                "probability": rounded(row.get("probability"), 4),
-                "note": note,
-                "$letters": peptide.sequence,
-                "$masses": [round(mass, 5) for mass in peptide.residue_masses()],
-                "$modifications": modification_labels(peptide),
-                "$residues": rounded(row.get("residue_probabilities") or (), 3),
-                "$sites": rounded(row.get("site_probabilities") or (), 3),
-            }
-    return list(answers.values())
+        if row["peptide"]:
+            answers.setdefault((row["peptide"], row["charge"]), row | {"note": note})
+    chances = rounded([row.get("probability") for row in answers.values()], 4).tolist()
+    return [
+        {name: row[name] for name in ("peptide", "charge", "note")}
+        | {"probability": chance, **_residues(row["peptide"])}
+        | {key: rounded(row[name], 3) for key, name in _OF_RESIDUES.items() if row.get(name)}
+        for row, chance in zip(answers.values(), chances, strict=True)
+    ]
+
+
+def _residues(proforma: str) -> Row:
+    peptide = Peptide.parse(proforma)
+    return {
+        "$letters": peptide.sequence,
+        "$masses": np.round(peptide.residue_masses(), 5),
+        "$modifications": modification_labels(peptide) if peptide.all_modifications() else [],
+    }

@@ -69,8 +69,10 @@ function download(name, text, type) {
 /** Rows as objects, from an object of columns. `$place` is a row's place in the block. */
 function toRows(columns) {
   const names = Object.keys(columns);
+  // Copies of one object share its shape, which makes them several times quicker to fill.
+  const blank = Object.fromEntries(["$place", ...names].map((name) => [name, null]));
   return (columns[names[0]] ?? []).map((_, $place) => {
-    const row = { $place };
+    const row = { ...blank, $place };
     for (const name of names) row[name] = columns[name][$place];
     return row;
   });

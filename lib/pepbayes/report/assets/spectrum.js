@@ -233,7 +233,7 @@ function spectrumViewer(section, data, chosen) {
       answer && !isOwn && `The spectrum's own answer is ${row.peptide}.`,
       isOwn && row.change && `It differs from the reference by ${row.change}.`,
       isOwn && stretch && stretch !== peptide && `The sure part is ${stretch}.`,
-      answer?.$residues.length && "Under each residue is the chance that it is right.",
+      answer?.$residues && "Under each residue is the chance that it is right.",
     );
     const mz = fromSteps(mzSteps, 1e-5);
     const tolerance = data.tolerances[instrument];
