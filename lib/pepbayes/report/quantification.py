@@ -1,16 +1,18 @@
 """The quantification tab: amounts, the fits behind them, the plate and calibration."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 
 import numpy as np
 
 from pepbayes.io.schemas import quantify as schemas
+from pepbayes.io.schemas.elution import ALIGNMENT, CHROMATOGRAMS
 from pepbayes.io.spectra.selection import spot_names
 from pepbayes.report.contents import Contents
 from pepbayes.report.page import as_steps, rounded
-from pepbayes.report.results import Results, Row, Table, as_columns, in_batches
+from pepbayes.report.results import Columns, Results, Row, Table, as_columns, in_batches
 from pepbayes.report.words import Summary, counted, left_out, listed
 
 _TABLE = (
@@ -22,7 +24,7 @@ _LINE = (
     "calibrators_accepted r_squared"
 )
 _SUSPECT = ("interference", "poor_fit")
-_HARMLESS = ("ok", "absent", "below_loq", "excluded")
+_HARMLESS = ("ok", "absent", "below_loq", "excluded", "unconfirmed")
 _LEVELS = 2000  # of a fit's tallest point: finer than a screen shows
 _BATCH_FITS = 2000
 
@@ -31,14 +33,14 @@ def add_quantification(results: Results, contents: Contents) -> Summary:
     spectra = results[schemas.SPECTRUM_QC].columns()
     calibration = list(results[schemas.CALIBRATION].rows())
     lines = [row for row in calibration if row["source"] == "calibrators"]
-    contents.add_table("quantities", results[schemas.QUANTITIES], _TABLE, 0.35)
+    targets = _add_quantities(results[schemas.QUANTITIES], contents)
     contents.add_rows("spots", spectra | {"$well": list(map(_well, spectra["spot"]))}, 0.15)
     contents.add_rows("lines", as_columns(lines, _LINE), 0.1)
     contents.add_table("calibrators", results[schemas.CALIBRATION_POINTS], "", 0.15)
 
     curves = results[schemas.CURVES]
     listing = curves.columns("spectrum targets statuses")
-    chosen = _worth_drawing(listing["statuses"], contents.max_spectra)
+    chosen = _worth_drawing(listing, targets, contents.max_spectra)
     windows = {
         "fit": chosen,
         "spectrum": [listing["spectrum"][k] for k in chosen],
@@ -46,10 +48,24 @@ def add_quantification(results: Results, contents: Contents) -> Summary:
     }
     count = contents.add_rows("windows", windows, 0.1)
     contents.offer("fits", _fits(curves, chosen[:count]))
+    contents.add_table("alignment", results[ALIGNMENT], "file status retention_time shift", 0.05)
+    if len(results[CHROMATOGRAMS]):
+        batch = max(_BATCH_FITS * 10 // len(spectra["sample"]), 50)
+        contents.offer("chromatograms", _chromatograms(results[CHROMATOGRAMS], targets, batch))
     contents.add("quantification", {"fits": len(curves), "statuses": schemas.STATUSES})
     summary = Summary("quantification", "Quantification")
     _describe(summary, results, list(results[schemas.SPECTRUM_QC].rows()), calibration)
     return summary
+
+
+def _add_quantities(quantities: Table, contents: Contents) -> list[str]:
+    """Target by target, so that one on the page has all its samples. Returns those targets."""
+    places = defaultdict(list)
+    for place, row in enumerate(quantities.rows("target")):
+        places[row["target"]].append(place)
+    table = quantities.columns(_TABLE, islice(chain(*places.values()), contents.max_rows))
+    count = contents.add_rows("quantities", table, 0.35, len(quantities))
+    return list(dict.fromkeys(table["target"][:count]))
 
 
 def _describe(
@@ -58,8 +74,9 @@ def _describe(
     quantities, statuses = results[schemas.QUANTITIES], Counter[str]()
     targets: dict[str, Counter[str]] = {status: Counter() for status in schemas.STATUSES}
     checks: dict[str, list[Row]] = {"calibrator": [], "qc": [], "blank": []}
-    cvs = []
-    for row in quantities.rows("sample target status cv role accepted"):
+    cvs, transferred = [], 0
+    for row in quantities.rows("sample target status cv role accepted evidence"):
+        transferred += row["status"] == "ok" and row["evidence"] == "transferred"
         statuses[row["status"]] += 1
         targets[row["status"]][row["target"]] += 1
         if row["accepted"] is not None and row["role"] in checks:
@@ -73,8 +90,12 @@ def _describe(
         (f"{statuses['ok']:,}", f"of {total:,} values are ok"),
     ]
     sentences = []
+    if transferred:
+        sentences.append(f"{transferred:,} of those were identified only in other runs.")
     if low := statuses["absent"] + statuses["below_loq"]:
         sentences.append(f"{counted(low, 'value')} below the limit of detection or quantification.")
+    if unconfirmed := statuses["unconfirmed"]:
+        sentences.append(f"{counted(unconfirmed, 'value')} missing, as no peak could be confirmed.")
     if cvs:
         sentences.append(f"Replicates agree to a median CV of {np.median(cvs):.1%}.")
     if lines := [row for row in calibration if row["source"] == "calibrators"]:
@@ -121,10 +142,13 @@ def _well(spot: str | None) -> list[int] | None:
     return [row, int(match[2]) - 1]
 
 
-def _worth_drawing(statuses: list[list[str]], limit: int) -> list[int]:
-    """Suspect fits first, though not more than half of all; then the others in order."""
-    suspect = [k for k, own in enumerate(statuses) if set(own) & set(_SUSPECT)]
-    return list(dict.fromkeys([*suspect[: limit // 2], *range(len(statuses))]))[:limit]
+def _worth_drawing(listing: Columns, targets: list[str], limit: int) -> list[int]:
+    """Suspect fits first, though not more than half of all; then the others, as in the table."""
+    rank = {name: place for place, name in enumerate(targets)}
+    ranks = [min(rank.get(name, len(rank)) for name in names) for names in listing["targets"]]
+    order = np.argsort(ranks, kind="stable").tolist()
+    suspect = [k for k in order if set(listing["statuses"][k]) & set(_SUSPECT)]
+    return list(dict.fromkeys([*suspect[: limit // 2], *order]))[:limit]
 
 
 def _fits(curves: Table, chosen: Sequence[int]) -> Iterator[tuple[int, Row]]:
@@ -142,3 +166,20 @@ def _fits(curves: Table, chosen: Sequence[int]) -> Iterator[tuple[int, Row]]:
                 "curveSteps": as_steps(heights.reshape(-1, len(row["mz"])), unit),
             }
             yield number, details
+
+
+def _chromatograms(table: Table, targets: list[str], batch: int) -> Iterator[tuple[str, list[Row]]]:
+    """A target's trace in each run, in thousandths of its `height`."""
+    names = "spectrum sample times intensities start end expected_time identified_times evidence"
+    for some in in_batches(targets, batch):
+        found = table.grouped("target", some, names)
+        for target in filter(found.get, some):
+            for run in found[target]:
+                intensities = np.array(run.pop("intensities"))
+                height = intensities.max(initial=0)
+                run["timeSteps"] = as_steps(run.pop("times"), 0.01)
+                run["shareSteps"] = as_steps(intensities, height / 1000 or 1)
+                run["height"] = rounded(height)
+                for name in ("start", "end", "expected_time", "identified_times"):
+                    run[name] = np.round(np.array(run[name], np.float64), 2)
+            yield target, found[target]

@@ -1,18 +1,16 @@
 """What the page needs to draw one spectrum: its peaks, its answers and its chain."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.io.schemas import sequence as schemas
-from pepbayes.io.stores import read_stores
+from pepbayes.io.stores import pick_stored, read_stores
 from pepbayes.report.annotation import modification_labels
 from pepbayes.report.page import as_steps, rounded
 from pepbayes.report.results import Columns, Results, Row, Table, in_batches
 from pepbayes.signal.top_peaks import keep_top_peaks
-from pepbayes.spectrum import Spectrum
 
 _PEAKS_SHOWN = 200
 _ALTERNATIVES_SHOWN = 5
@@ -43,7 +41,9 @@ def spectrum_details(
         rows = results[schemas.PEPTIDES].grouped(_SPECTRUM, keys, _OWN)
         alternatives = results[schemas.ALTERNATIVES].grouped(_SPECTRUM, keys, _ANSWER)
         others = results[schemas.OTHER_PEPTIDES].grouped(_SPECTRUM, keys, _ANSWER)
-        chains, peaks = traces.grouped(_SPECTRUM, keys, "steps trace"), _peaks(results, spectra)
+        chains = traces.grouped(_SPECTRUM, keys, "steps trace")
+        stored = pick_stored(read_stores(results.directory), spectra)
+        peaks = {key: keep_top_peaks(each, _PEAKS_SHOWN) for key, each in stored}
         for place, key, spectrum in zip(some, keys, map(peaks.__getitem__, spectra), strict=True):
             row, chain = rows[key][0], next(iter(chains[key]), {})
             tallest = spectrum.intensity.max(initial=0) or 1
@@ -58,17 +58,6 @@ def spectrum_details(
                 "answers": _answers(row, alternatives[key][:_ALTERNATIVES_SHOWN], others[key]),
             }
             yield place, details
-
-
-def _peaks(results: Results, spectra: list[tuple[str, int]]) -> dict[tuple[str, int], Spectrum]:
-    stores, indices = read_stores(results.directory), defaultdict(list)
-    for file, index in sorted(spectra):
-        indices[file].append(index)
-    return {
-        (file, index): keep_top_peaks(spectrum, _PEAKS_SHOWN)
-        for file, some in indices.items()
-        for index, spectrum in zip(some, stores[file].pick(some), strict=True)
-    }
 
 
 def _answers(own: Row, alternatives: list[Row], others: list[Row]) -> list[Row]:

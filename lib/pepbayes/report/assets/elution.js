@@ -62,7 +62,8 @@ function chromatogramViewer(section, spots, chosen, chooseSpot) {
 function ridge(run, floor, size, isChosen) {
   const color = groupColour(run.group ?? run.role);
   const times = fromSteps(run.timeSteps, 0.01);
-  const y = run.shares.map((share) => floor + (0.85 * size * share) / 1000 || floor);
+  const shares = fromSteps(run.shareSteps, 1);
+  const y = shares.map((share) => floor + (0.85 * size * share) / 1000 || floor);
   const upright = (at, line) =>
     curve(
       at.flatMap((x) => [x, x, null]),
@@ -73,7 +74,7 @@ function ridge(run, floor, size, isChosen) {
   const hovertext = times.map((time, i) =>
     tip(
       run.sample,
-      `${time.toFixed(1)} s, ${short((run.height * run.shares[i]) / 1000)}`,
+      `${time.toFixed(1)} s, ${short((run.height * shares[i]) / 1000)}`,
       run.evidence,
     ),
   );

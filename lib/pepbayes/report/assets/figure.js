@@ -9,6 +9,7 @@ async function loadPlotly() {
   await plotlyReady;
 }
 
+const isTouched = () => matchMedia("(pointer: coarse)").matches;
 const FIGURE_KEYS = "+ and − zoom, the arrows move, and 0 shows all.";
 
 /**
@@ -43,6 +44,15 @@ function figure(parent, name, height, onClick) {
       const isZoom = Object.keys(changes).some((key) => /^[xy]axis\.range/.test(key));
       if (isZoom) zoomTo(rangesText(plot.layout.xaxis.range, plot.layout.yaxis.range));
     });
+    // A finger scrolls past a figure, until a tap has chosen it.
+    for (const [event, dragmode] of isTouched()
+      ? [
+          ["focus", "zoom"],
+          ["blur", false],
+        ]
+      : []) {
+      plot.addEventListener(event, () => Plotly.relayout(plot, { dragmode }));
+    }
     plot.on("plotly_doubleclick", () => zoomTo(null));
     plot.on("plotly_legendclick", ({ curveNumber }) => {
       const hidden = new Set(hiddenSeries());
@@ -99,8 +109,7 @@ function baseLayout() {
     },
     hovermode: "closest",
     hoverlabel: { bgcolor: "#fff", bordercolor: GREY, font: { color: INK } },
-    // A finger must be able to scroll past a figure.
-    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    dragmode: isTouched() ? false : "zoom",
   };
 }
 

@@ -35,7 +35,7 @@ async function fitViewer(section, data, spots, chosen) {
       const command = plotCommand({ sample: row.sample, target: row.target });
       return panel.say(title, meaning, "Its fit did not fit in the page. To draw it:", command);
     }
-    const quality = `${place(window)}${fit.r_squared == null ? "" : `, R² ${fit.r_squared.toFixed(4)}`}.`;
+    const quality = `${place(window)}${fit.r_squared == null ? "" : `, R² ${fit.r_squared.toFixed(4)} over the window`}.`;
     panel.say(title, meaning, quality, "The legend gives each envelope's area.");
     await plot.draw([title, quality], fitTraces(fit), {
       xaxis: axis("m/z", { anchor: "y2", showgrid: false, hoverformat: ".4f" }),

@@ -155,6 +155,7 @@ function nodeTrace(places, peaks, chosen, significant) {
     {
       mode: "markers+text",
       textposition: "bottom center",
+      cliponaxis: false,
       textfont: { size: 11 },
       customdata: names,
       hovertext: names.map((name) => (peaks.has(name) ? peakTip(peaks.get(name)) : plain(name))),
