@@ -228,7 +228,7 @@ def test_a_group_has_one_colour_everywhere(reader, hostile):
 
 def test_a_fold_change_stands_beside_its_own_contrasts_test(reader):
     tab = reader.open("cohort", contrast="third - control")
-    assert "0.250 times as high in third as in control (q = 0.500)" in tab.inner_text()
+    assert "4.00 times as high in control as in third (q = 0.500)" in tab.inner_text()
     assert [trace["x"] for trace in reader.traces("#volcano")] == [[-2, -2, -2]]
 
 

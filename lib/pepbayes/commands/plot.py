@@ -53,7 +53,7 @@ def command(
     from pepbayes.tasks import plot
 
     picture_format(output)
-    request = plot.Request(index, scan, file, peptide, tolerance)
+    request = plot.SpectrumRequest(index, scan, file, peptide, tolerance)
     if figure or feature or contrast:
         name = figure or ("feature" if feature else "volcano")
         plot.plot_cohort(source, name, contrast, feature, output)

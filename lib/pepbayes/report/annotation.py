@@ -18,14 +18,14 @@ ION_TYPES = tuple(
 """In the order in which they claim peaks."""
 
 
-class Match(NamedTuple):
+class FragmentMatch(NamedTuple):
     fragment: Fragment
     peak: int | None
 
 
 def match_fragments(
     peptide: Peptide, charge: int, spectrum: Spectrum, tolerance: Tolerance
-) -> list[Match]:
+) -> list[FragmentMatch]:
     """Each fragment takes the tallest free peak within the tolerance."""
     names = [each.name for each in ION_TYPES if each.charge <= charge]
     free, matches = spectrum.intensity.copy(), []
@@ -34,7 +34,7 @@ def match_fragments(
         peak = int(np.argmax(heights)) if heights.any() else None
         if peak is not None:
             free[peak] = 0
-        matches.append(Match(fragment, peak))
+        matches.append(FragmentMatch(fragment, peak))
     return matches
 
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from pepbayes.io.schemas import cohort as schemas
 from pepbayes.report.cohort_figures import mean_spectra, principal_components
 from pepbayes.report.cohort_results import SIGNIFICANT, CohortResults
-from pepbayes.report.contents import Contents, for_page
+from pepbayes.report.contents import PageContents, for_page
 from pepbayes.report.layout import arrange
 from pepbayes.report.page import rounded
 from pepbayes.report.results import Row, as_columns
-from pepbayes.report.words import Summary, counted, left_out, listed, method_name
+from pepbayes.report.words import TabSummary, counted, left_out, listed, method_name
 
 _FEATURE = "peak mz gene protein probability detected_fraction alias_of charge blanket"
 _CONTRAST = (
@@ -25,7 +25,9 @@ _RUN = (
 _CANDIDATE = "name accession gene probability evidence"
 
 
-def add_cohort(cohort: CohortResults, contents: Contents, genes: Mapping[str, str]) -> Summary:
+def add_cohort(
+    cohort: CohortResults, contents: PageContents, genes: Mapping[str, str]
+) -> TabSummary:
     """`genes` name the accessions along paths in the massome."""
     results = cohort.results
     count = contents.add_rows("features", as_columns(cohort.features, _FEATURE), 0.2)
@@ -58,7 +60,7 @@ def add_cohort(cohort: CohortResults, contents: Contents, genes: Mapping[str, st
 
 def _details(cohort: CohortResults, features: list[Row]) -> Iterator[tuple[str, Row]]:
     for name in (row["peak"] for row in features):
-        first = cohort.candidates.get(name, [])[:5]
+        first = cohort.candidates.get(name, [])[:5] if cohort.noun == "peak" else []
         likely = [row for k, row in enumerate(first) if k < 2 or (row["probability"] or 1) >= 0.005]
         details = {
             "heights": rounded(cohort.matrix[:, cohort.column_of[name]], 4),
@@ -67,8 +69,8 @@ def _details(cohort: CohortResults, features: list[Row]) -> Iterator[tuple[str, 
         yield name, details
 
 
-def _describe(cohort: CohortResults) -> Summary:
-    summary, classes, noun = Summary("cohort", "Cohort"), cohort.samples["class"], cohort.noun
+def _describe(cohort: CohortResults) -> TabSummary:
+    summary, classes, noun = TabSummary("cohort", "Cohort"), cohort.samples["class"], cohort.noun
     sizes = listed(f"{count:,} {name}" for name, count in Counter(classes).most_common())
     differing = sum(map(_differs, cohort.features))
     summary.figures += [
@@ -78,10 +80,12 @@ def _describe(cohort: CohortResults) -> Summary:
     classifiers = list(cohort.results[schemas.CLASSIFIERS].rows())
     _describe_classifiers(summary, classifiers, max(Counter(classes).values()) / len(classes))
     repeated = {row["peak"] for row in cohort.features if row["alias_of"]}
-    clearest = [row for row in cohort.contrasts if _differs(row) and row["peak"] not in repeated]
+    clearest: dict[str, str] = {}
+    for row in cohort.contrasts:
+        if _differs(row) and row["peak"] not in repeated and len(clearest) < 3:
+            clearest.setdefault(row["peak"], f"{cohort.labels[row['peak']]}, {_change(row)}")
     if clearest:
-        changes = (f"{cohort.labels[row['peak']]}, {_change(row)}" for row in clearest[:3])
-        summary.findings.append(f"The clearest differences: {'; '.join(changes)}.")
+        summary.findings.append(f"The clearest differences: {'; '.join(clearest.values())}.")
     kinds = Counter(cohort.results[schemas.EDGES].columns("kind")["kind"])
     aliases = kinds.pop("alias", 0)
     blanket = [cohort.labels[row["peak"]] for row in cohort.features if row["blanket"]]
@@ -92,9 +96,13 @@ def _describe(cohort: CohortResults) -> Summary:
     )
     repeats = f" Charge aliases account for {counted(aliases, 'peak')}." * bool(aliases)
     summary.findings.append(f"The network has {counted(kinds.total(), 'arc')}. {ties}{repeats}")
-    summary.problems += cohort.results[schemas.WARNINGS].columns("message")["message"]
+    for row in cohort.results[schemas.WARNINGS].rows():
+        is_news = row["kind"] == "protein_table"
+        (summary.findings if is_news else summary.problems).append(row["message"])
+    # A run that seems to have failed is kept, and has a warning of its own.
+    unused = [row for row in cohort.runs if row["status"] != "failed"]
     unit = ("run", "runs") if noun == "protein" else ("spectrum", "spectra")
-    summary.problems += left_out(cohort.runs, {}, unit)
+    summary.problems += left_out(unused, {}, unit)
     return summary
 
 
@@ -103,10 +111,12 @@ def _differs(row: Row) -> bool:
 
 
 def _change(row: Row) -> str:
-    change = row["log2_fold_change"] or 0
-    higher, lower = (row["class"], row["reference"])[:: 1 if change > 0 else -1]
-    if row["absent_from"]:
-        return f"seen in {higher} and never in {lower}"
+    pair, change = (row["class"], row["reference"]), row["log2_fold_change"]
+    if absent := row["absent_from"]:
+        return f"seen in {pair[pair[0] == absent]} and never in {absent}"
+    if change is None:
+        return f"between {pair[0]} and {pair[1]}"
+    higher, lower = pair if change > 0 else pair[::-1]
     size = f"{2 ** abs(change):,.1f}" if abs(change) < 20 else "over a million"
     return f"{size}-fold higher in {higher} than in {lower}"
 
@@ -118,7 +128,7 @@ def headline(rows: list[Row]) -> Row | None:
     return next(preferred, rows[0] if rows else None)
 
 
-def _describe_classifiers(summary: Summary, rows: list[Row], chance: float) -> None:
+def _describe_classifiers(summary: TabSummary, rows: list[Row], chance: float) -> None:
     rows = [row for row in rows if row["accuracy"] is not None]
     if not (row := headline(rows)):
         return

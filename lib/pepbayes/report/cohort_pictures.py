@@ -23,7 +23,7 @@ _GUIDE: Any = {"color": GREY, "linewidth": 0.8, "linestyle": "--", "zorder": 0}
 
 
 @dataclass(frozen=True)
-class Request:
+class FigureRequest:
     """A cohort, the contrast and the feature to show where a figure has one, and its file."""
 
     cohort: CohortResults
@@ -49,7 +49,7 @@ class Request:
         return PepbayesError(f"has no {what}", file=directory, remedy="Choose another --figure")
 
 
-def _volcano(request: Request) -> None:
+def _volcano(request: FigureRequest) -> None:
     rows = [row for row in request.tests.values() if None not in (row["p_value"], row["q_value"])]
     if not (rows := [row for row in rows if row["log2_fold_change"] is not None]):
         raise request.lacks(f"test of {request.contrast}")
@@ -69,7 +69,7 @@ def _volcano(request: Request) -> None:
         _legend(figure, axes)
 
 
-def _components(request: Request) -> None:
+def _components(request: FigureRequest) -> None:
     cohort = request.cohort
     if not (found := principal_components(cohort.matrix, cohort.is_log2)):
         raise request.lacks("two features that vary")
@@ -82,7 +82,7 @@ def _components(request: Request) -> None:
         _legend(figure, axes)
 
 
-def _roc(request: Request) -> None:
+def _roc(request: FigureRequest) -> None:
     if not (curves := request.cohort.roc()):
         raise request.lacks("classifier that could be judged")
     first = len(group_order(request.cohort.results))
@@ -96,7 +96,7 @@ def _roc(request: Request) -> None:
         _legend(figure, axes)
 
 
-def _heat_map(request: Request) -> None:
+def _heat_map(request: FigureRequest) -> None:
     from matplotlib import colormaps
 
     cohort = request.cohort
@@ -120,7 +120,7 @@ def _heat_map(request: Request) -> None:
         _legend(figure, strip)
 
 
-def _missing(request: Request) -> None:
+def _missing(request: FigureRequest) -> None:
     runs = [row for row in request.cohort.runs if row["missing"] is not None]
     with picture(request.path, "Missing values by sample") as figure:
         axes, names = figure.subplots(), list[str]()
@@ -136,7 +136,7 @@ def _missing(request: Request) -> None:
         _legend(figure, axes)
 
 
-def _normalisation(request: Request) -> None:
+def _normalisation(request: FigureRequest) -> None:
     if not (runs := [row for row in request.cohort.runs if row["log2_quantiles"]]):
         raise request.lacks("protein table, whose normalisation this shows")
     before = np.array([row["log2_quantiles"] for row in runs])
@@ -158,7 +158,7 @@ def _normalisation(request: Request) -> None:
         _legend(figure, panels[0])
 
 
-def _mean_spectra(request: Request) -> None:
+def _mean_spectra(request: FigureRequest) -> None:
     if not (spectra := mean_spectra(request.cohort.results[MEAN_SPECTRA].arrays())):
         raise request.lacks("spectra of the cohort")
     with picture(request.path, "Mean spectra") as figure:
@@ -170,7 +170,7 @@ def _mean_spectra(request: Request) -> None:
         _legend(figure, axes)
 
 
-def _network(request: Request) -> None:
+def _network(request: FigureRequest) -> None:
     cohort, tests = request.cohort, request.tests
     if not (places := arrange([(row["parent"], row["child"]) for row in cohort.edges])):
         raise request.lacks("arc")
@@ -200,7 +200,7 @@ def _network(request: Request) -> None:
         _legend(figure, axes)
 
 
-def _feature(request: Request) -> None:
+def _feature(request: FigureRequest) -> None:
     cohort = request.cohort
     values = cohort.matrix[:, cohort.column_of[request.feature]]
     with picture(request.path, cohort.labels[request.feature], (6, 5)) as figure:
@@ -217,7 +217,9 @@ def _feature(request: Request) -> None:
 def _higher_in(test: Row | None) -> str | None:
     if not test or test["q_value"] is None or test["q_value"] > SIGNIFICANT:
         return None
-    return str(test["class"] if (test["log2_fold_change"] or 0) > 0 else test["reference"])
+    change = test["log2_fold_change"]
+    is_raised = test["absent_from"] == test["reference"] if change is None else change > 0
+    return str(test["class" if is_raised else "reference"])
 
 
 def _name_samples(axes: Any, names: Sequence[str]) -> None:
@@ -231,7 +233,7 @@ def _legend(figure: Any, axes: Any) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
 
 
-FIGURES: dict[str, Callable[[Request], None]] = {
+FIGURES: dict[str, Callable[[FigureRequest], None]] = {
     "volcano": _volcano,
     "components": _components,
     "heat_map": _heat_map,

@@ -9,7 +9,7 @@ from pepbayes.cohort.metrics import MIN_FOLD_SUBJECTS
 from pepbayes.io.schemas import cohort as schemas
 from pepbayes.io.schemas.massome import IDENTIFICATIONS, PAIRS
 from pepbayes.report.cohort_figures import heat_map, logarithms, most_variable
-from pepbayes.report.results import Results, Row
+from pepbayes.report.results import Row, RunResults
 from pepbayes.report.roc import roc_curves
 
 SIGNIFICANT = 0.05
@@ -20,7 +20,7 @@ _MAX_ARCS = 3000
 class CohortResults:
     """A feature is a peak or a protein."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: RunResults) -> None:
         self.results = results
         table = results[schemas.MATRIX]
         columns = table.arrays()

@@ -4,7 +4,7 @@ from pepbayes.io.schemas import cohort, quantify
 from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES
 from pepbayes.io.schemas.reporters import REPORTER_CHANNELS
 from pepbayes.report.contents import PAGE_ITEMS
-from pepbayes.report.results import Results, Row
+from pepbayes.report.results import Row, RunResults
 
 BLUE, RED, GREY, INK = "#1f6fb2", "#c8412f", "#a7b1bb", "#1c2733"
 PALETTE = (
@@ -13,7 +13,7 @@ PALETTE = (
 )
 
 
-def group_order(results: Results) -> list[str]:
+def group_order(results: RunResults) -> list[str]:
     """The reference class, the other classes and groups by name, then the roles of the rest."""
     references = results[cohort.DIFFERENCES].columns("reference")["reference"][:1]
     groups = set(results[cohort.MATRIX].columns("class")["class"])

@@ -13,7 +13,7 @@ import numpy as np
 
 from pepbayes.config.report import ReportSettings
 from pepbayes.report.page import pack, rounded
-from pepbayes.report.results import Columns, Table
+from pepbayes.report.results import Columns, ResultTable
 
 PAGE_ITEMS = 50
 """Details are packed so many to a block, so that showing one unpacks little."""
@@ -32,7 +32,7 @@ class _Kind:
     size: int = 0
 
 
-class Contents:
+class PageContents:
     def __init__(self, settings: ReportSettings, frame_bytes: int = 0) -> None:
         self.max_rows, self.max_spectra = settings.max_rows, settings.max_spectra
         self.room = int(1e6 * settings.max_megabytes) - frame_bytes
@@ -58,7 +58,7 @@ class Contents:
                 return count
             count = int(0.95 * count * limit / len(block))
 
-    def add_table(self, name: str, table: Table, names: str, share: float) -> int:
+    def add_table(self, name: str, table: ResultTable, names: str, share: float) -> int:
         first = table.columns(names, range(min(len(table), self.max_rows)))
         return self.add_rows(name, first, share, len(table))
 

@@ -5,11 +5,11 @@ from collections import Counter
 from pepbayes.io.massome.store import Stored
 from pepbayes.io.schemas.massome import ENRICHMENT, IDENTIFICATIONS, PAIRS, SOURCES
 from pepbayes.report.cohort_results import CohortResults
-from pepbayes.report.contents import Contents, for_page
+from pepbayes.report.contents import PageContents, for_page
 from pepbayes.report.massome import massome_data, neighbourhood
 from pepbayes.report.page import pack
-from pepbayes.report.results import Row, as_columns
-from pepbayes.report.words import Summary, counted, listed
+from pepbayes.report.results import Row, RunResults, as_columns
+from pepbayes.report.words import TabSummary, counted, listed
 
 _TABLE = "peak mz accession name gene start end mass charge probability form_probability evidence"
 _MAX_PAIRS = 5000
@@ -21,7 +21,7 @@ _NOT_SOUGHT = {
 }
 
 
-def add_naming(cohort: CohortResults, contents: Contents, index: Stored) -> Summary:
+def add_naming(cohort: CohortResults, contents: PageContents, index: Stored) -> TabSummary:
     results = cohort.results
     named = [rows[0] for rows in cohort.candidates.values() if rows[0]["accession"]]
     named.sort(key=lambda row: -(row["probability"] or 0))
@@ -43,14 +43,15 @@ def add_naming(cohort: CohortResults, contents: Contents, index: Stored) -> Summ
         "sources": for_page(results[SOURCES].columns()),
     }
     contents.add("naming", data)
-    summary = Summary("naming", "Massome")
-    _describe(summary, facts, cohort, named, list(results[SOURCES].rows()))
-    for row in results[ENRICHMENT].rows():
-        if row["max_distance"] == 1 and row["status"] == "ok":
-            summary.findings.append(
-                f"{row['observed']:,} of {counted(row['arcs'], 'arc')} join known partners, where "
-                f"{row['expected']:.1f} would by chance (p = {row['p_value']:.2g})."
-            )
+    summary = TabSummary("naming", "Massome")
+    summary.problems += facts.get("warnings", [])
+    if cohort.noun == "protein":
+        summary.figures.append(
+            (f"{len(named):,}", f"of {len(cohort.features):,} proteins are in it")
+        )
+    else:
+        _describe_peaks(summary, facts, cohort.candidates, named)
+    _describe_interactions(summary, results)
     return summary
 
 
@@ -58,30 +59,24 @@ def gene_names(index: Stored) -> dict[str, str]:
     return {each.accession: each.gene or each.accession for each in index.proteins}
 
 
-def _add_search(contents: Contents, index: Stored) -> bool:
+def _add_search(contents: PageContents, index: Stored) -> bool:
     fits = len(block := pack(massome_data(index))) < 0.5 * contents.room
     if fits:
         contents.add("massome", block)
     return fits
 
 
-def _describe(
-    summary: Summary,
-    facts: Row,
-    cohort: CohortResults,
-    named: list[Row],
-    sources: list[Row],
+def _describe_peaks(
+    summary: TabSummary, facts: Row, candidates: dict[str, list[Row]], named: list[Row]
 ) -> None:
-    candidates, noun = cohort.candidates, cohort.noun
     sure = [row for row in named if row["probability"] is None or row["probability"] >= 0.5]
     proteins = Counter(row["name"] for row in sure)
     what = "named with probability ≥ 0.5" if facts["method"] == "joint" else "have a candidate"
-    what = "found in the massome" if noun == "protein" else what
     summary.figures += [
-        (f"{len(sure):,}", f"of {len(candidates):,} {noun}s {what}"),
+        (f"{len(sure):,}", f"of {len(candidates):,} peaks {what}"),
         (f"{len(proteins):,}", "proteins"),
     ]
-    if proteins and noun == "peak":
+    if proteins:
         most = listed((f"{name} ({counted(n, 'peak')})" for name, n in proteins.most_common()), 5)
         summary.findings.append(f"They are of {most}.")
     if facts["by_sequence"]:
@@ -96,13 +91,21 @@ def _describe(
             f"{facts['scatter_ppm']:.0f} ppm. A name from masses is a hypothesis, to be "
             "confirmed by MS/MS or an antibody."
         )
-    summary.problems += facts.get("warnings", [])
     for status, count in Counter(rows[0]["status"] for rows in candidates.values()).items():
         if status != "ok":
             summary.problems.append(
-                f"{counted(count, noun)} not named, having {_NOT_SOUGHT.get(status, status)}."
+                f"{counted(count, 'peak')} not named, having {_NOT_SOUGHT[status]}."
             )
-    for row in sources:
+
+
+def _describe_interactions(summary: TabSummary, results: RunResults) -> None:
+    for row in results[ENRICHMENT].rows():
+        if row["max_distance"] == 1 and row["status"] == "ok":
+            summary.findings.append(
+                f"{row['observed']:,} of {counted(row['arcs'], 'arc')} join known partners, where "
+                f"{row['expected']:.1f} would by chance (p = {row['p_value']:.2g})."
+            )
+    for row in results[SOURCES].rows():
         if row["unmapped"] > 0.2 * row["rows"] and row["role"] == "interactions":
             summary.problems.append(
                 f"{row['unmapped'] / row['rows']:.0%} of the rows of {row['file']} are unmapped."

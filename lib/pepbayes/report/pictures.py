@@ -10,7 +10,7 @@ import numpy as np
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.errors import PepbayesError
 from pepbayes.io.atomic import atomic_path
-from pepbayes.report.annotation import Match, modification_labels
+from pepbayes.report.annotation import FragmentMatch, modification_labels
 from pepbayes.report.colours import BLUE, GREY, INK, RED
 from pepbayes.report.results import Row
 from pepbayes.spectrum import Spectrum
@@ -40,7 +40,7 @@ def draw_spectrum(
     title: str,
     spectrum: Spectrum,
     peptide: Peptide | None = None,
-    matches: Sequence[Match] = (),
+    matches: Sequence[FragmentMatch] = (),
     probabilities: Sequence[float] = (),
 ) -> None:
     """With a peptide, a mirror plot: the peaks point up, and its b and y ions down."""
@@ -97,7 +97,9 @@ def picture(path: Path, title: str, size: tuple[float, float] = (10, 5)) -> Iter
             figure.savefig(temporary, format=name, dpi=150, metadata=_FORMATS[name])
 
 
-def _draw_matches(axes: Any, mz: np.ndarray, heights: np.ndarray, matches: Sequence[Match]) -> None:
+def _draw_matches(
+    axes: Any, mz: np.ndarray, heights: np.ndarray, matches: Sequence[FragmentMatch]
+) -> None:
     labelled: list[int] = []
     crowded = np.ptp(mz) / 30 if len(mz) else 0
     for fragment, peak in matches:
@@ -116,7 +118,7 @@ def _draw_matches(axes: Any, mz: np.ndarray, heights: np.ndarray, matches: Seque
 
 
 def _draw_residues(
-    axes: Any, peptide: Peptide, matches: Sequence[Match], probabilities: Sequence[float]
+    axes: Any, peptide: Peptide, matches: Sequence[FragmentMatch], probabilities: Sequence[float]
 ) -> None:
     """Letters over their probabilities, with a flag at each cleavage that a b or y ion shows."""
     size = len(peptide)

@@ -8,35 +8,35 @@ from pepbayes.io.schemas.proteins import PROTEIN_PEPTIDES, PROTEINS
 from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES, PROTEIN_STATUSES
 from pepbayes.io.schemas.quantify import TARGETS
 from pepbayes.report.annotation import modification_labels
-from pepbayes.report.contents import Contents, for_page
-from pepbayes.report.results import Results, Row, as_columns, in_batches
-from pepbayes.report.words import Summary, counted, listed
+from pepbayes.report.contents import PageContents, for_page
+from pepbayes.report.results import Row, RunResults, as_columns, in_batches
+from pepbayes.report.words import TabSummary, counted, listed
 
 _IDENTIFIED = "accession members gene description peptides unique_peptides spectra coverage q_value"
 _PEPTIDE = "peptide origin change spectra q_value file index"
 _AMOUNT = "sample group role status intensity intensity_low intensity_high peptides"
 _BATCH_VALUES = 100_000
-_TARGETS_SHOWN = 60
 
 
-def add_proteins(results: Results, contents: Contents, peptides: list[Row]) -> Summary:
+def add_proteins(results: RunResults, contents: PageContents, peptides: list[Row]) -> TabSummary:
     """`peptides` are the confident ones, which give a sequence its modified forms."""
     groups = {}
     for row in results[PROTEINS].rows(f"{_IDENTIFIED} confident contaminant"):
         status = "contaminant" if row["contaminant"] else "ok" if row["confident"] else "doubtful"
         groups[row["accession"]] = row | {"status": status}
     samples, measured = set(), Counter[str]()
-    for row in results[PROTEIN_QUANTITIES].rows("sample accession members gene status"):
+    for row in results[PROTEIN_QUANTITIES].rows("sample accession members gene status peptides"):
         samples.add(row["sample"])
         measured[row["accession"]] += row["status"] == "ok"
-        groups.setdefault(row["accession"], row | {"status": None})
+        group = groups.setdefault(row["accession"], row | {"status": None})
+        group["peptides"] = max(group["peptides"] or 0, row["peptides"] or 0)
     rows = [row | {"samples": measured.get(accession)} for accession, row in groups.items()]
     count = contents.add_rows("groups", as_columns(rows, f"{_IDENTIFIED} samples status"), 0.2)
     batch = max(_BATCH_VALUES // max(len(samples), 50), 50)
     contents.offer("protein", _details(results, list(groups)[:count], peptides, batch))
     contents.add("proteins", {"quantified": bool(samples), "statuses": PROTEIN_STATUSES})
 
-    summary = Summary("proteins", "Proteins")
+    summary = TabSummary("proteins", "Proteins")
     if PROTEINS in results:
         _describe_identified(summary, [row for row in rows if row.get("confident")])
     if samples:
@@ -48,7 +48,7 @@ def add_proteins(results: Results, contents: Contents, peptides: list[Row]) -> S
     return summary
 
 
-def _describe_identified(summary: Summary, confident: list[Row]) -> None:
+def _describe_identified(summary: TabSummary, confident: list[Row]) -> None:
     summary.figures.append((f"{len(confident):,}", "confident protein groups"))
     if not confident:
         return
@@ -64,7 +64,7 @@ def _describe_identified(summary: Summary, confident: list[Row]) -> None:
 
 
 def _details(
-    results: Results, accessions: Sequence[str], peptides: list[Row], batch: int
+    results: RunResults, accessions: Sequence[str], peptides: list[Row], batch: int
 ) -> Iterator[tuple[str, Row]]:
     forms, targets = defaultdict(list), defaultdict(list)
     for row in peptides:
@@ -84,7 +84,7 @@ def _details(
                 "sequence": sequence,
                 "peptides": for_page(as_columns(mapped, f"{_PEPTIDE} start end unique $marks")),
                 "amounts": for_page(as_columns(amounts[accession], _AMOUNT)),
-                "targets": targets[accession][:_TARGETS_SHOWN],
+                "targets": targets[accession],
             }
             yield accession, details
 

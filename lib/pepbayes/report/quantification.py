@@ -10,10 +10,10 @@ import numpy as np
 from pepbayes.io.schemas import quantify as schemas
 from pepbayes.io.schemas.elution import ALIGNMENT, CHROMATOGRAMS
 from pepbayes.io.spectra.selection import spot_names
-from pepbayes.report.contents import Contents
+from pepbayes.report.contents import PageContents
 from pepbayes.report.page import as_steps, rounded
-from pepbayes.report.results import Columns, Results, Row, Table, as_columns, in_batches
-from pepbayes.report.words import Summary, counted, left_out, listed
+from pepbayes.report.results import Columns, ResultTable, Row, RunResults, as_columns, in_batches
+from pepbayes.report.words import TabSummary, counted, left_out, listed
 
 _TABLE = (
     "sample target status area normalised_area ratio ratio_low ratio_high amount amount_low "
@@ -29,7 +29,7 @@ _LEVELS = 2000  # of a fit's tallest point: finer than a screen shows
 _BATCH_FITS = 2000
 
 
-def add_quantification(results: Results, contents: Contents) -> Summary:
+def add_quantification(results: RunResults, contents: PageContents) -> TabSummary:
     spectra = results[schemas.SPECTRUM_QC].columns()
     calibration = list(results[schemas.CALIBRATION].rows())
     lines = [row for row in calibration if row["source"] == "calibrators"]
@@ -53,12 +53,12 @@ def add_quantification(results: Results, contents: Contents) -> Summary:
         batch = max(_BATCH_FITS * 10 // len(spectra["sample"]), 50)
         contents.offer("chromatograms", _chromatograms(results[CHROMATOGRAMS], targets, batch))
     contents.add("quantification", {"fits": len(curves), "statuses": schemas.STATUSES})
-    summary = Summary("quantification", "Quantification")
+    summary = TabSummary("quantification", "Quantification")
     _describe(summary, results, list(results[schemas.SPECTRUM_QC].rows()), calibration)
     return summary
 
 
-def _add_quantities(quantities: Table, contents: Contents) -> list[str]:
+def _add_quantities(quantities: ResultTable, contents: PageContents) -> list[str]:
     """Target by target, so that one on the page has all its samples. Returns those targets."""
     places = defaultdict(list)
     for place, row in enumerate(quantities.rows("target")):
@@ -69,7 +69,7 @@ def _add_quantities(quantities: Table, contents: Contents) -> list[str]:
 
 
 def _describe(
-    summary: Summary, results: Results, spectra: list[Row], calibration: list[Row]
+    summary: TabSummary, results: RunResults, spectra: list[Row], calibration: list[Row]
 ) -> None:
     quantities, statuses = results[schemas.QUANTITIES], Counter[str]()
     targets: dict[str, Counter[str]] = {status: Counter() for status in schemas.STATUSES}
@@ -151,7 +151,7 @@ def _worth_drawing(listing: Columns, targets: list[str], limit: int) -> list[int
     return list(dict.fromkeys([*suspect[: limit // 2], *order]))[:limit]
 
 
-def _fits(curves: Table, chosen: Sequence[int]) -> Iterator[tuple[int, Row]]:
+def _fits(curves: ResultTable, chosen: Sequence[int]) -> Iterator[tuple[int, Row]]:
     """Heights are whole steps of `unit`, and every curve is given as its differences."""
     for some in in_batches(chosen, _BATCH_FITS):
         for number, row in zip(some, curves.picked(some), strict=True):
@@ -168,7 +168,9 @@ def _fits(curves: Table, chosen: Sequence[int]) -> Iterator[tuple[int, Row]]:
             yield number, details
 
 
-def _chromatograms(table: Table, targets: list[str], batch: int) -> Iterator[tuple[str, list[Row]]]:
+def _chromatograms(
+    table: ResultTable, targets: list[str], batch: int
+) -> Iterator[tuple[str, list[Row]]]:
     """A target's trace in each run, in thousandths of its `height`."""
     names = "spectrum sample times intensities start end expected_time identified_times evidence"
     for some in in_batches(targets, batch):

@@ -7,14 +7,14 @@ import numpy as np
 
 from pepbayes.io.schemas.reporters import REPORTER_CHANNELS, REPORTER_SCANS, SCAN_STATUSES
 from pepbayes.io.schemas.sequence import SUMMARY
-from pepbayes.report.contents import Contents
-from pepbayes.report.results import Results
-from pepbayes.report.words import Summary, counted, left_out
+from pepbayes.report.contents import PageContents
+from pepbayes.report.results import RunResults
+from pepbayes.report.words import TabSummary, counted, left_out
 
 _SCAN = "file index scan peptide charge status purity weight intensities"
 
 
-def add_reporters(results: Results, contents: Contents) -> Summary:
+def add_reporters(results: RunResults, contents: PageContents) -> TabSummary:
     channels, scans = results[REPORTER_CHANNELS], results[REPORTER_SCANS]
     contents.add_table("channels", channels, "", 0.1)
     contents.add_table("scans", scans, _SCAN, 0.35)
@@ -28,7 +28,7 @@ def add_reporters(results: Results, contents: Contents) -> Summary:
     }
     contents.add("reporters", data)
 
-    summary, rows = Summary("reporters", "Reporter ions"), list(channels.rows())
+    summary, rows = TabSummary("reporters", "Reporter ions"), list(channels.rows())
     found = scans.arrays("status purity")
     statuses, purities = Counter(found["status"]), found["purity"][np.isfinite(found["purity"])]
     plexes = counted(len({row["plex"] for row in rows}), "plex", "plexes")

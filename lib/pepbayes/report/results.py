@@ -26,7 +26,7 @@ _BATCH_ROWS = 2048
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     """`names` are columns, parted by spaces; by default all of them."""
 
     path: Path | None
@@ -104,7 +104,7 @@ class Table:
                 yield pa.record_batch([found[name] for name in wanted], names=wanted)
 
 
-class Results:
+class RunResults:
     """`results[SCHEMA]` is a table. A file that an earlier config left behind is not one."""
 
     def __init__(self, directory: Path) -> None:
@@ -115,9 +115,9 @@ class Results:
     def __contains__(self, schema: TableSchema) -> bool:
         return f"results/{schema.name}.parquet" in self.provenance["results"]
 
-    def __getitem__(self, schema: TableSchema) -> Table:
+    def __getitem__(self, schema: TableSchema) -> ResultTable:
         path = self.directory / "results" / f"{schema.name}.parquet"
-        return Table(path if schema in self else None, schema)
+        return ResultTable(path if schema in self else None, schema)
 
 
 def as_columns(rows: Sequence[Row], names: str) -> Columns:

@@ -14,11 +14,11 @@ from pepbayes.io.schemas.proteins import PROTEINS
 from pepbayes.io.schemas.recalibration import RECALIBRATION
 from pepbayes.io.schemas.reference import DE_NOVO_AGREEMENT, MODIFICATIONS
 from pepbayes.report.annotation import ION_TYPES
-from pepbayes.report.contents import Contents, for_page
+from pepbayes.report.contents import PageContents, for_page
 from pepbayes.report.page import rounded
-from pepbayes.report.results import Results, Row, as_columns
+from pepbayes.report.results import Row, RunResults, as_columns
 from pepbayes.report.spectra import spectrum_details, worth_drawing
-from pepbayes.report.words import Summary, counted, listed
+from pepbayes.report.words import TabSummary, counted, listed
 
 Numbers = Mapping[str, np.ndarray]
 
@@ -42,7 +42,7 @@ _ORIGINS = {
 }
 
 
-def add_sequencing(results: Results, contents: Contents, peptides: list[Row]) -> Summary:
+def add_sequencing(results: RunResults, contents: PageContents, peptides: list[Row]) -> TabSummary:
     """`peptides` are those of `confident_peptides`."""
     spectra = results[schemas.PEPTIDES]
     numbers = spectra.arrays("probability q_value mass_error_ppm confident origin")
@@ -75,13 +75,13 @@ def add_sequencing(results: Results, contents: Contents, peptides: list[Row]) ->
         "proton": PROTON,
     }
     contents.add("sequencing", data)
-    summary = Summary("sequencing", "Sequencing")
+    summary = TabSummary("sequencing", "Sequencing")
     _describe(summary, results, numbers, peptides)
     _list_problems(summary, results)
     return summary
 
 
-def confident_peptides(results: Results) -> list[Row]:
+def confident_peptides(results: RunResults) -> list[Row]:
     """Each with its best spectrum, and its counts over all samples."""
     found: dict[str, Row] = {}
     for row in results[schemas.DISTINCT_PEPTIDES].rows(f"{_DISTINCT} confident"):
@@ -92,7 +92,7 @@ def confident_peptides(results: Results) -> list[Row]:
     return list(found.values())
 
 
-def max_q_value(results: Results) -> float:
+def max_q_value(results: RunResults) -> float:
     return float(results.config["sequence"]["max_q_value"])
 
 
@@ -100,7 +100,9 @@ def _with_few_proteins(table: dict[str, list]) -> dict[str, list]:
     return table | {"proteins": [(each or [])[:_PROTEINS_SHOWN] for each in table["proteins"]]}
 
 
-def _describe(summary: Summary, results: Results, numbers: Numbers, peptides: list[Row]) -> None:
+def _describe(
+    summary: TabSummary, results: RunResults, numbers: Numbers, peptides: list[Row]
+) -> None:
     is_confident, limit = numbers["confident"], max_q_value(results)
     total, confident = len(is_confident), int(is_confident.sum())
     calibrated = results[schemas.PEPTIDES].metadata["calibrated"]
@@ -136,7 +138,7 @@ def _describe(summary: Summary, results: Results, numbers: Numbers, peptides: li
         )
 
 
-def _reference_findings(results: Results) -> Iterator[str]:
+def _reference_findings(results: RunResults) -> Iterator[str]:
     if others := sum(map(bool, results[schemas.OTHER_PEPTIDES].columns("confident")["confident"])):
         yield f"{counted(others, 'further peptide')} came from mixed spectra."
     if shifts := list(islice(results[MODIFICATIONS].rows(), 3)):
@@ -154,7 +156,7 @@ def _reference_findings(results: Results) -> Iterator[str]:
         )
 
 
-def _list_problems(summary: Summary, results: Results) -> None:
+def _list_problems(summary: TabSummary, results: RunResults) -> None:
     metadata, outcomes = results[schemas.PEPTIDES].metadata, Counter[str]()
     if not metadata["calibrated"]:
         summary.problems.append(

@@ -9,7 +9,7 @@ from pepbayes.io.schemas import sequence as schemas
 from pepbayes.io.stores import pick_stored, read_stores
 from pepbayes.report.annotation import modification_labels
 from pepbayes.report.page import as_steps, rounded
-from pepbayes.report.results import Columns, Results, Row, Table, in_batches
+from pepbayes.report.results import Columns, ResultTable, Row, RunResults, in_batches
 from pepbayes.signal.top_peaks import keep_top_peaks
 
 _PEAKS_SHOWN = 200
@@ -31,10 +31,10 @@ def worth_drawing(table: Columns) -> list[int]:
 
 
 def spectrum_details(
-    results: Results, table: Columns, places: Sequence[int]
+    results: RunResults, table: Columns, places: Sequence[int]
 ) -> Iterator[tuple[int, Row]]:
     """For some places in the page's table of spectra, in the order given."""
-    traces = Table(results.directory / schemas.SCORE_TRACES_FILE, schemas.SCORE_TRACES)
+    traces = ResultTable(results.directory / schemas.SCORE_TRACES_FILE, schemas.SCORE_TRACES)
     for some in in_batches(places, _BATCH_SPECTRA):
         spectra = [(table["file"][place], table["index"][place]) for place in some]
         keys = [f"{file}:{index}" for file, index in spectra]

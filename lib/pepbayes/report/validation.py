@@ -7,9 +7,9 @@ from pepbayes.io.schemas.cohort import NEW_PREDICTIONS
 from pepbayes.io.schemas.validation import CALIBRATION, CONFUSION, VALIDATION
 from pepbayes.report.cohort import headline
 from pepbayes.report.colours import page_block
-from pepbayes.report.contents import Contents, for_page
+from pepbayes.report.contents import PageContents, for_page
 from pepbayes.report.page import packed_plotly, write_page
-from pepbayes.report.results import Table
+from pepbayes.report.results import ResultTable
 from pepbayes.report.roc import roc_curves
 from pepbayes.report.words import counted, left_out, listed, method_name
 
@@ -20,14 +20,14 @@ def write_validation_page(
     page: Path, predictions: Path, validation: Path, confusion: Path, calibration: Path
 ) -> None:
     """From the Parquet files of these four tables."""
-    samples, scores = Table(predictions, NEW_PREDICTIONS), Table(validation, VALIDATION)
+    samples, scores = ResultTable(predictions, NEW_PREDICTIONS), ResultTable(validation, VALIDATION)
     rows, quoted = list(samples.rows()), headline(list(scores.rows()))
     judged = [row for row in rows if row["predicted"] and f"probability_{row['class']}" in row]
     classes = sorted({row["class"] for row in judged})
     sought = scores.columns("class")["class"]
     reference = next((name for name in classes if name not in sought), None)
 
-    contents = Contents(ReportOptions().select(ReportSettings))
+    contents = PageContents(ReportOptions().select(ReportSettings))
     contents.add("plotly", packed_plotly())
     contents.add("page", page_block(classes))
     contents.add_table(
@@ -37,8 +37,8 @@ def write_validation_page(
         "headline": quoted and quoted["method"],
         "scores": for_page(scores.columns()),
         "roc": roc_curves(judged, reference),
-        "confusion": for_page(Table(confusion, CONFUSION).columns()),
-        "calibration": for_page(Table(calibration, CALIBRATION).columns()),
+        "confusion": for_page(ResultTable(confusion, CONFUSION).columns()),
+        "calibration": for_page(ResultTable(calibration, CALIBRATION).columns()),
     }
     contents.add("validation", data)
 

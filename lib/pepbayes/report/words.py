@@ -8,7 +8,7 @@ from pepbayes.report.results import Row
 
 
 @dataclass
-class Summary:
+class TabSummary:
     key: str
     """Of its tab, its scripts and its main block of data."""
     title: str

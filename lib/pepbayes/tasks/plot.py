@@ -24,7 +24,7 @@ from pepbayes.signal.as_peaks import as_peaks
 from pepbayes.spectrum import Spectrum
 
 
-class Request(NamedTuple):
+class SpectrumRequest(NamedTuple):
     """Which spectrum, and what to set beside it; None where the user did not say."""
 
     number: int | None
@@ -38,7 +38,7 @@ def is_run(path: Path) -> bool:
     return (path / PROVENANCE).is_file()
 
 
-def plot_sequenced(directory: Path, request: Request, output: Path) -> None:
+def plot_sequenced(directory: Path, request: SpectrumRequest, output: Path) -> None:
     """A spectrum of a finished run, by default its most probable."""
     path = _result(directory, "results/peptides.parquet", "sequence")
     table = read_arrays(path, PEPTIDES, ["file", "index", "scan", "probability"])
@@ -76,7 +76,7 @@ def plot_sequenced(directory: Path, request: Request, output: Path) -> None:
     _draw(output, title, spectrum, request.peptide, request.tolerance or tolerance, chances or ())
 
 
-def plot_from_file(path: Path, request: Request, output: Path) -> None:
+def plot_from_file(path: Path, request: SpectrumRequest, output: Path) -> None:
     """An index counts MS2 spectra, as `peptides` does; in a file without any, all spectra."""
     has_ms2 = any(each.ms_level in (2, None) for each in read_spectra(path))
     if request.scan is None:
@@ -122,10 +122,10 @@ def plot_cohort(
     """By default of the first contrast, and of the feature that differs most clearly."""
     from pepbayes.report import cohort_pictures
     from pepbayes.report.cohort_results import CohortResults
-    from pepbayes.report.results import Results
+    from pepbayes.report.results import RunResults
 
     draw = cohort_pictures.FIGURES[_one_of(figure, list(cohort_pictures.FIGURES), "figure")]
-    if not is_run(directory) or "cohort" not in (results := Results(directory)).config:
+    if not is_run(directory) or "cohort" not in (results := RunResults(directory)).config:
         remedy = "Give the directory of a finished run with that section"
         raise PepbayesError("has no results of 'cohort'", file=directory, remedy=remedy)
     cohort = CohortResults(results)
@@ -133,7 +133,7 @@ def plot_cohort(
     peaks = {row["gene"]: row["peak"] for row in reversed(cohort.features) if row["gene"]}
     peaks |= {row["peak"]: row["peak"] for row in cohort.features}
     name = _one_of(feature or cohort.features[0]["peak"], list(peaks), cohort.noun)
-    draw(cohort_pictures.Request(cohort, contrast, peaks[name], output))
+    draw(cohort_pictures.FigureRequest(cohort, contrast, peaks[name], output))
 
 
 def _draw(

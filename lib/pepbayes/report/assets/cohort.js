@@ -64,7 +64,18 @@ sections.cohort = async (section) => {
 /** The colour of the class in which a feature is higher; null unless it differs. */
 function differenceColour(peak, significant) {
   if (!(peak.q_value != null && peak.q_value <= significant)) return null;
-  return groupColour(peak.log2_fold_change > 0 ? peak.class : peak.reference);
+  return groupColour(higherIn(peak));
+}
+
+function higherIn({ log2_fold_change: change, class: first, reference, absent_from: absent }) {
+  return (change == null ? absent === reference : change > 0) ? first : reference;
+}
+
+function changeInWords({ log2_fold_change: change, q_value: q, class: first, reference }) {
+  if (q == null) return null;
+  if (change == null) return `Between ${first} and ${reference}, q = ${short(q)}.`;
+  const [higher, lower] = change > 0 ? [first, reference] : [reference, first];
+  return `${short(2 ** Math.abs(change))} times as high in ${higher} as in ${lower} (q = ${short(q)}).`;
 }
 
 function peakTip(peak) {
@@ -98,15 +109,12 @@ function peakViewer(section, data, samples, chosen) {
     [panel.hidden, body.hidden] = [!peak, !details()];
     if (!peak) return;
     const title = [peak.peak, peak.protein ?? peak.gene].filter(Boolean).join(": ");
-    const change =
-      peak.q_value != null &&
-      peak.log2_fold_change != null &&
-      `${short(2 ** peak.log2_fold_change)} times as high in ${peak.class} as in ${peak.reference} (q = ${short(peak.q_value)}).`;
+    const change = changeInWords(peak);
     panel.say(
       title,
       change,
       peak.absent_from &&
-        `It was never detected in ${peak.absent_from}, so this rests on the detection limit.`,
+        `It was never detected in ${peak.absent_from}, so the true change may be far larger.`,
       !details() && "Its values did not fit in the page: see cohort/matrix.tsv.",
     );
     if (!details()) return;
@@ -148,8 +156,7 @@ function drawVolcano(section, data, peaks, contrast, reveal) {
     const tested = peaks().filter((peak) => peak.p_value != null && peak.log2_fold_change != null);
     panel.hidden = !tested.length;
     if (panel.hidden) return;
-    const higher = (peak) => (peak.log2_fold_change > 0 ? peak.class : peak.reference);
-    const kind = (peak) => (differenceColour(peak, data.significant) ? higher(peak) : null);
+    const kind = (peak) => (differenceColour(peak, data.significant) ? higherIn(peak) : null);
     const traces = inGroups(tested, kind).map(([name, own]) =>
       dots(
         pluck(own, "log2_fold_change"),

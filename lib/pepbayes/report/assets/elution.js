@@ -48,7 +48,7 @@ function chromatogramViewer(section, spots, chosen, chooseSpot) {
       height: 70 + Math.max(Math.min(110 * some.length, 420), 32 * some.length),
       showlegend: false,
       xaxis: axis("Retention time (s)"),
-      yaxis: axis("Intensity, by run", {
+      yaxis: axis(common.get() ? `Intensity, up to ${short(tallest)}` : "Intensity, by run", {
         tickvals: some.map((_, k) => -k),
         ticktext: some.map(label),
         range: [0.8 - some.length, 1],
@@ -107,20 +107,19 @@ function ridge(run, floor, size, isChosen) {
 }
 
 function drawAlignment(section, knots) {
-  const runs = [
-    ...groupBy(
-      knots.filter((row) => row.shift != null),
-      (row) => row.file,
-    ),
-  ];
-  if (runs.length < 2) return;
+  const aligned = knots.filter((row) => row.status === "aligned");
+  const runs = [...groupBy(aligned, (row) => row.file)];
+  if (!runs.length) return;
+  const references = knots
+    .filter((row) => row.status === "reference")
+    .map((row) => baseName(row.file));
   const title = "Alignment of the runs";
-  const caption = "What is added to each run's clock to give that of the reference run.";
+  const caption = `What is added to each run's clock to give that of ${distinct(references).join(" or ")}.`;
   const plot = figure(card(section, "wide", title, caption), "alignment", 280);
   const traces = runs.map(([file, own], k) =>
-    curve(pluck(own, "retention_time"), pluck(own, "shift"), colour(k), {
+    curve(pluck(own, "retention_time"), pluck(own, "shift"), colour(palette.groups.length + k), {
       name: clipped(baseName(file)),
-      hovertext: tip(file, own[0].status),
+      hovertext: tip(file),
       hoverinfo: "text+x+y",
     }),
   );

@@ -72,7 +72,10 @@ function bars(x, y, color, more = {}) {
 
 /** Error bars from the columns `key_low` and `key_high`. */
 function errorBars(rows, key, color) {
-  const reach = (end) => rows.map((row) => Math.abs((row[`${key}_${end}`] ?? row[key]) - row[key]));
+  const reach = (end) =>
+    rows.map((row) =>
+      row[key] == null ? 0 : Math.abs((row[`${key}_${end}`] ?? row[key]) - row[key]),
+    );
   return { array: reach("high"), arrayminus: reach("low"), color, thickness: 1, width: 0 };
 }
 
@@ -103,20 +106,30 @@ const jitter = (k) => ((k * 0.618034) % 1) - 0.5;
  */
 function sampleMarks(rows, key, chosen) {
   const groups = inGroups(rows, (row) => row.group ?? row.role ?? "samples");
+  const isLimit = (row) => row[key] == null;
   let place = 0;
   const traces = groups.map(([name, own]) => {
     const [x, color] = [own.map(() => place++), groupColour(name)];
     const marker = {
       color,
       size: own.map((row) => (row === chosen ? 13 : 7)),
-      symbol: own.map((row) => (row.status === "ok" ? "circle" : "circle-open")),
+      symbol: own.map((row) =>
+        row.status === "ok" ? "circle" : isLimit(row) ? "triangle-down-open" : "circle-open",
+      ),
     };
-    return dots(x, pluck(own, key), marker, {
-      name: clipped(name),
-      customdata: x,
-      hovertext: own.map((row) => tip(row.sample, row[key] != null && short(row[key]), row.status)),
-      error_y: errorBars(own, key, color),
-    });
+    return dots(
+      x,
+      own.map((row) => row[key] ?? row[`${key}_high`]),
+      marker,
+      {
+        name: clipped(name),
+        customdata: x,
+        hovertext: own.map((row) =>
+          tip(row.sample, row[key] != null && short(row[key]), row.status),
+        ),
+        error_y: errorBars(own, key, color),
+      },
+    );
   });
   return [traces, groups.flatMap(([, own]) => own)];
 }

@@ -73,14 +73,14 @@ function coverageViewer(section, chosen, details, name) {
   );
   watch(() => {
     const row = chosen();
-    [panel.hidden, body.hidden] = [!row, !details()?.sequence];
+    [panel.hidden, body.hidden] = [!row || details()?.sequence === "", !details()];
     if (!row) return;
     const sequence = details()?.sequence;
     panel.say(
       name(),
       row.description && `${row.description}.`,
       row.members?.length > 1 && `The group also holds ${row.members.slice(1).join(", ")}.`,
-      !details() && "Its peptides did not fit in the page: see protein_peptides.tsv.",
+      !details() && "Its details did not fit in the page: see the result tables.",
       sequence &&
         `${percent(row.coverage)} of its ${whole(sequence.length)} residues are covered. A bar opens its peptide's best spectrum.`,
     );
@@ -131,10 +131,20 @@ function amountsViewer(section, data, details, name) {
   const panel = card(section, "wide", "Amounts", "", "amounts");
   const plot = figure(panel, "protein.amounts", 300);
   const rows = derived(() => toRows(details()?.amounts ?? {}));
-  const targets = el("p.caption.links");
-  panel.append(targets);
+  const [left, right] = [el("div"), el("div")];
+  const tables = el("div", left, right);
+  panel.append(tables);
+  const open = (target) => {
+    const { sample } = rows().find((row) => row.status === "ok") ?? rows()[0];
+    return link("quantification", { quantity: quantityId({ sample, target }) }, target);
+  };
+  table(right, "protein.targets", [["target", "The signals behind it", open, "mono"]], {
+    rows: () => (rows().length ? details().targets.map((target) => ({ target })) : []),
+    pageSize: 6,
+    search: "Search its signals",
+  });
   table(
-    panel,
+    left,
     "protein.samples",
     [
       ["sample", "Sample"],
@@ -149,15 +159,12 @@ function amountsViewer(section, data, details, name) {
     panel.hidden = !rows().length;
     if (panel.hidden) return;
     const title = `${name()} by group`;
-    panel.say(title, "Normalised, with 95% intervals; an open mark is not “ok”.");
-    const sample = (rows().find((row) => row.status === "ok") ?? rows()[0]).sample;
-    const open = (target) =>
-      link("quantification", { quantity: quantityId({ sample, target }), at: "fit" }, target);
-    targets.hidden = !details().targets.length;
-    targets.replaceChildren(
-      "The signals behind it: ",
-      ...details().targets.flatMap((each) => [open(each), " "]),
+    panel.say(
+      title,
+      "With 95% intervals. An open mark is not “ok”, and a triangle an upper limit.",
     );
+    right.hidden = !details().targets.length;
+    tables.className = right.hidden ? "" : "split lopsided";
     const [traces, ordered] = sampleMarks(rows(), "intensity");
     await plot.draw(title, traces, {
       showlegend: true,

@@ -25,7 +25,7 @@ sections.quantification = async (section) => {
       ["normalised_area", "Normalised", short],
       ["retention_time", "Apex (s)", fixed(0)],
       ["evidence", "Evidence"],
-      ["q_value", "q-value", short],
+      ["q_value", "Transfer's q", short],
       ["cv", "CV", (cv) => `${(100 * cv).toFixed(1)}%`],
       ["r_squared", "R²", fixed(3)],
     ],
@@ -44,8 +44,8 @@ sections.quantification = async (section) => {
     if (row) choose(row, { "quantity.spectrum": spot.spectrum, ...more });
   };
 
-  await fitViewer(section, data, spots, chosen);
   if (await load("chromatograms-keys")) chromatogramViewer(section, spots, chosen, chooseSpot);
+  await fitViewer(section, data, spots, chosen);
   targetViewer(section, ofTarget, chosen, choose);
   calibrationViewer(section, lines, calibrators, chosen);
   plateViewer(section, spots, ofTarget, (spot) => chooseSpot(spot, { at: "fit" }));
@@ -55,7 +55,7 @@ sections.quantification = async (section) => {
     "spots",
     [
       ["sample", "Sample"],
-      ["file", "File", tail],
+      ["file", "File", (path) => tail(baseName(path))],
       ["spot", "Spot"],
       ["role", "Role"],
       status,

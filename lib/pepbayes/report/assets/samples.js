@@ -152,7 +152,7 @@ function byClass(runs) {
 function drawMissing(section, noun, runs) {
   if (!runs.some((run) => run.missing)) return;
   const title = "Missing values by sample";
-  const caption = `How many ${noun}s each lacks. A hatched bar was left out.`;
+  const caption = `How many ${noun}s each lacks. A hatched bar is not “ok”.`;
   const plot = figure(card(section, "wide", title, caption, "missing"), "missing", 300);
   const [groups, xaxis] = byClass(runs);
   const traces = groups.map(([name, own]) =>
@@ -176,7 +176,8 @@ function drawNormalisation(section, runs) {
   const [groups, xaxis] = byClass(known);
   const shifted = (run) => run.log2_quantiles.map((value) => value - (run.log2_shift ?? 0));
   const all = known.flatMap((run) => [...run.log2_quantiles, ...shifted(run)]);
-  const caption = "Each sample's median, quartiles, and 5th and 95th percentiles.";
+  const caption =
+    "The median, quartiles, and 5th and 95th percentiles of what was detected. A run that misses the faint proteins lies higher.";
   for (const [when, quantiles] of [
     ["before", (run) => run.log2_quantiles],
     ["after", shifted],

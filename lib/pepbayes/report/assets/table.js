@@ -4,9 +4,11 @@
 /** A table with one of these columns gets a list of its values, or a limit, to filter by. */
 const KINDS = ["status", "outcome", "origin", "evidence", "role"];
 const LIMITS = {
-  q_value: ["q ≤", (value, limit) => value <= limit],
-  probability: ["Probability ≥", (value, limit) => value >= limit],
-  support: ["Support ≥", (value, limit) => value >= limit],
+  // An amount that was identified in its own run needs no transfer, and so has no q-value.
+  q_value: ["q ≤", (row, most) => (row.q_value ?? NaN) <= most || row.evidence === "identified"],
+  probability: ["Probability ≥", (row, least) => (row.probability ?? NaN) >= least],
+  support: ["Support ≥", (row, least) => (row.support ?? 1) >= least],
+  purity: ["Purity ≥", (row, least) => (row.purity ?? NaN) >= least],
 };
 const collator = new Intl.Collator("en", { numeric: true });
 
@@ -141,7 +143,7 @@ function filteredRows(name, controls, columns, rows, { search, select, searchAls
       watch(() => (box.hidden = !rows().some((row) => row[key] != null)));
       controls.append(box);
       tests.push((limit = box.number()) => {
-        return limit !== null && ((row) => row[key] != null && passes(row[key], limit));
+        return limit !== null && ((row) => passes(row, limit));
       });
     } else if (KINDS.includes(key) && kind !== "words") {
       const values = () => [["", "any"], ...distinct(pluck(rows(), key)).sort()];

@@ -3,7 +3,7 @@
 from pepbayes.report.methods.cohort import describe_cohort, describe_massome
 from pepbayes.report.methods.quantify import describe_quantify
 from pepbayes.report.methods.sequence import describe_sequence
-from pepbayes.report.results import Results
+from pepbayes.report.results import RunResults
 
 PAPERS = {
     "Acquah 2017": "Acquah, T. B. K. (2017). Peptide Identification: Refining a Bayesian "
@@ -11,6 +11,9 @@ PAPERS = {
     "Alterovitz 2005": "Alterovitz, G. (2005). A Bayesian Framework for Statistical Signal "
     "Processing and Knowledge Discovery in Proteomic Engineering. Thesis, Massachusetts Institute "
     "of Technology.",
+    "Cox et al. 2014": "Cox, J., Hein, M. Y., Luber, C. A., Paron, I., Nagaraj, N. and Mann, M. "
+    "(2014). Accurate Proteome-wide Label-free Quantification by Delayed Normalization and "
+    "Maximal Peptide Ratio Extraction, Termed MaxLFQ.",
     "Lewis et al. 2018": "Lewis, N. H., Hitchcock, D. B., Dryden, I. L. and Rose, J. R. (2018). "
     "Peptide Refinement Using a Stochastic Search.",
     "Offei 2017": "Offei, F. (2017). Denoising Tandem Mass Spectrometry Data. Thesis, East "
@@ -21,7 +24,7 @@ PAPERS = {
 }
 
 
-def methods(results: Results) -> tuple[list[str], list[str]]:
+def methods(results: RunResults) -> tuple[list[str], list[str]]:
     """A paragraph for each branch, and the papers that they cite."""
     config, versions = results.config, results.provenance["versions"]
     cohort = config.get("cohort") or {}

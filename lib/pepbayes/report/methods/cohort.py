@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from pepbayes.io.schemas import cohort as schemas
 from pepbayes.io.schemas.massome import ENRICHMENT, IDENTIFICATIONS, SOURCES
-from pepbayes.report.results import Results, Row
+from pepbayes.report.results import Row, RunResults
 from pepbayes.report.words import counted, listed
 
 _WORDS = {
@@ -31,7 +31,7 @@ _WORDS = {
 }
 
 
-def describe_cohort(results: Results, options: Row) -> Iterator[str]:
+def describe_cohort(results: RunResults, options: Row) -> Iterator[str]:
     noun = results[schemas.MATRIX].metadata.get("features", "peak")
     if len(results[schemas.MEAN_SPECTRA]):
         yield from _processing(results, options["processing"])
@@ -46,11 +46,13 @@ def describe_cohort(results: Results, options: Row) -> Iterator[str]:
         f"{_WORDS[network['search']]} under the {'BDeu' if network['score'] == 'bdeu' else 'K2'} "
         f"score, with at most {counted(network['max_parents'], 'parent')} a node."
     )
+    if (odds := edges.metadata.get("interaction_odds", 1)) > 1:
+        yield f"Arcs between known partners had {odds:g} times the prior odds."
     if network["bootstraps"] and len(edges):
         yield f"Its arcs' support is their share of {network['bootstraps']} bootstrap samples."
 
 
-def _processing(results: Results, steps: Row) -> Iterator[str]:
+def _processing(results: RunResults, steps: Row) -> Iterator[str]:
     chosen = (steps[name] for name in ("transform", "smoothing", "baseline", "normalisation"))
     aligned = any(results[schemas.SPECTRUM_QC].columns("aligned_on")["aligned_on"])
     done = [_WORDS[each] for each in chosen if each in _WORDS] + ["aligned"] * aligned
@@ -58,7 +60,7 @@ def _processing(results: Results, steps: Row) -> Iterator[str]:
     yield f"Peaks were picked at a signal-to-noise ratio of {steps['min_snr']:g}."
 
 
-def _differences(results: Results, noun: str) -> Iterator[str]:
+def _differences(results: RunResults, noun: str) -> Iterator[str]:
     facts = results[schemas.CONTRASTS].metadata
     if facts.get("normalisation", "none") != "none":
         yield "Each run's log2 intensities were shifted by their median difference from the rest."
@@ -74,7 +76,7 @@ def _differences(results: Results, noun: str) -> Iterator[str]:
         yield "Missing values entered through each sample's fitted chance of detection."
 
 
-def _classifiers(results: Results, options: Row, noun: str) -> Iterator[str]:
+def _classifiers(results: RunResults, options: Row, noun: str) -> Iterator[str]:
     judged = [row for row in results[schemas.CLASSIFIERS].rows() if row["accuracy"] is not None]
     if not judged:
         return
@@ -89,7 +91,7 @@ def _classifiers(results: Results, options: Row, noun: str) -> Iterator[str]:
         yield f"Their p-values come from {options['permutations']} permutations of the classes."
 
 
-def describe_massome(results: Results, options: Row) -> Iterator[str]:
+def describe_massome(results: RunResults, options: Row) -> Iterator[str]:
     facts, sources = results[IDENTIFICATIONS].metadata, list(results[SOURCES].rows())
 
     def files(role: str) -> str:

@@ -1,11 +1,17 @@
 """How the amounts were measured."""
 
+import os
 from collections.abc import Iterator
+from itertools import chain
 
 from pepbayes.io.schemas import quantify as schemas
-from pepbayes.report.results import Results, Row
+from pepbayes.io.schemas.elution import ALIGNMENT, CHROMATOGRAMS
+from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES
+from pepbayes.io.schemas.reporters import REPORTER_CHANNELS
+from pepbayes.report.results import Row, RunResults
 from pepbayes.report.words import listed
 
+_NORMALISED = (schemas.SPECTRUM_QC, REPORTER_CHANNELS)
 _ESTIMATORS = {
     "mixture": "weighted least squares with 95% intervals",
     "grid": "grid search",
@@ -15,12 +21,51 @@ _ESTIMATORS = {
 }
 
 
-def describe_quantify(results: Results, options: Row) -> Iterator[str]:
-    yield from _envelopes(results, options)
-    yield from _calibration(results, options)
+def describe_quantify(results: RunResults, options: Row) -> Iterator[str]:
+    if isinstance(engines := options["targets"], dict):
+        files = listed(map(os.path.basename, engines["identifications"]))
+        yield f"Peptides were taken from {files}, at q ≤ {engines['max_q_value']:g}."
+    if REPORTER_CHANNELS in results:
+        yield from _reporters(results, options)
+    else:
+        yield from _elution(results, options)
+        yield from _envelopes(results, options)
+        yield from _calibration(results, options)
+    factors = chain(*(results[each].rows("normalisation") for each in _NORMALISED))
+    if any(row["normalisation"] not in (None, 1) for row in factors):
+        yield "Samples were normalised so that the bulk of the peptides is unchanged."
+    if len(results[PROTEIN_QUANTITIES]):
+        yield (
+            "Each protein group's unique peptides were rolled up as in MaxLFQ (Cox et al. 2014), "
+            "by robust weighted least squares with 95% intervals."
+        )
 
 
-def _envelopes(results: Results, options: Row) -> Iterator[str]:
+def _reporters(results: RunResults, options: Row) -> Iterator[str]:
+    channels = list(results[REPORTER_CHANNELS].rows())
+    levels = listed(sorted(f"MS{row['ms_level']}" for row in channels if row["ms_level"])) or "no"
+    corrected = ", and corrected for the labels' impurities" * any(r["impurity"] for r in channels)
+    yield f"{options['reporters']} reporter ions were read from {levels} scans{corrected}."
+    if any(row["median_purity"] is not None for row in channels):
+        yield (
+            "Scans were weighted by their ion counts and their precursor's purity in MS1, and left "
+            f"out below a purity of {options['min_purity']:g}."
+        )
+
+
+def _elution(results: RunResults, options: Row) -> Iterator[str]:
+    if "aligned" in results[ALIGNMENT].columns("status")["status"]:
+        yield "The runs' retention times were aligned by monotone curves through shared peaks."
+    if len(results[CHROMATOGRAMS]):
+        yield "MS1 scans were summed over each target's elution peak."
+    if any(row["q_value"] is not None for row in results[CHROMATOGRAMS].rows("q_value")):
+        yield (
+            "Identifications were transferred between runs at a q-value, counted from decoys, of "
+            f"at most {options['max_transfer_q_value']:g}."
+        )
+
+
+def _envelopes(results: RunResults, options: Row) -> Iterator[str]:
     method = options["method"]
     targets = "The sequenced peptides" if options["targets"] == "sequenced" else "Targets"
     if not len(results[schemas.QUANTITIES]):
@@ -45,7 +90,7 @@ def _envelopes(results: Results, options: Row) -> Iterator[str]:
         yield f"Areas were divided by those of internal standards{labels}."
 
 
-def _calibration(results: Results, options: Row) -> Iterator[str]:
+def _calibration(results: RunResults, options: Row) -> Iterator[str]:
     lines = [row for row in results[schemas.CALIBRATION].rows() if row["source"] == "calibrators"]
     if lines:
         weighting = listed(row["weighting"] for row in lines if row["weighting"])

@@ -7,14 +7,14 @@ from pepbayes.config.sequence import SequenceOptions
 from pepbayes.io.schemas.proteins import PROTEINS
 from pepbayes.io.schemas.recalibration import RECALIBRATION
 from pepbayes.io.schemas.sequence import PEPTIDES
-from pepbayes.report.results import Results, Row
+from pepbayes.report.results import Row, RunResults
 from pepbayes.report.sequencing import max_q_value
 from pepbayes.report.words import counted, listed
 
 _STARTS = {"builtin": "built-in", "random": "random", "outside": "other tools'"}
 
 
-def describe_sequence(results: Results, given: Row) -> Iterator[str]:
+def describe_sequence(results: RunResults, given: Row) -> Iterator[str]:
     options = SequenceOptions.model_validate(given)
     ways = results[PEPTIDES].rows("status instrument started_from")
     used = {(row["instrument"], row["started_from"]) for row in ways if row["status"] == "ok"}
@@ -44,7 +44,7 @@ def describe_sequence(results: Results, given: Row) -> Iterator[str]:
         yield f"They were then mapped to {fasta}, whose proteins were grouped by parsimony."
 
 
-def _recalibration(results: Results) -> Iterator[str]:
+def _recalibration(results: RunResults) -> Iterator[str]:
     files = list(results[RECALIBRATION].rows())
     for kind in ("precursor", "fragment"):
         if count := sum(bool(row[f"{kind}_shift_ppm"]) for row in files):

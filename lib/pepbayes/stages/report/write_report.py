@@ -11,15 +11,15 @@ from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES
 from pepbayes.io.schemas.quantify import QUANTITIES
 from pepbayes.io.schemas.reporters import REPORTER_CHANNELS
 from pepbayes.report.colours import group_order, page_block
-from pepbayes.report.contents import Contents
+from pepbayes.report.contents import PageContents
 from pepbayes.report.methods import methods
 from pepbayes.report.page import packed_plotly, write_page
 from pepbayes.report.proteins import add_proteins
 from pepbayes.report.quantification import add_quantification
 from pepbayes.report.reporters import add_reporters
-from pepbayes.report.results import Results, as_columns
+from pepbayes.report.results import RunResults, as_columns
 from pepbayes.report.sequencing import add_sequencing, confident_peptides
-from pepbayes.report.words import Summary
+from pepbayes.report.words import TabSummary
 from pepbayes.stages.massome.plan import INDEX
 
 _FRAME_BYTES = 300_000  # text, style and scripts
@@ -29,7 +29,7 @@ _MAX_SETTINGS = 40_000
 
 def write_report(provenance: Path, page: Path, settings: ReportSettings) -> None:
     """`provenance` lies in the run's folder `results`, and lists the tables beside it."""
-    results, contents = Results(provenance.parent.parent), Contents(settings, _FRAME_BYTES)
+    results, contents = RunResults(provenance.parent.parent), PageContents(settings, _FRAME_BYTES)
     contents.add("plotly", packed_plotly())
     contents.add("page", page_block(group_order(results)))
     contents.add_rows("inputs", as_columns(results.provenance["inputs"], "file bytes sha256"), 0.05)
@@ -57,7 +57,7 @@ def write_report(provenance: Path, page: Path, settings: ReportSettings) -> None
     )
 
 
-def _add_tabs(results: Results, contents: Contents) -> Iterator[Summary]:
+def _add_tabs(results: RunResults, contents: PageContents) -> Iterator[TabSummary]:
     peptides = confident_peptides(results)
     if "sequence" in results.config:
         yield add_sequencing(results, contents, peptides)
@@ -71,7 +71,7 @@ def _add_tabs(results: Results, contents: Contents) -> Iterator[Summary]:
         yield from _add_cohort_tabs(results, contents)
 
 
-def _add_cohort_tabs(results: Results, contents: Contents) -> Iterator[Summary]:
+def _add_cohort_tabs(results: RunResults, contents: PageContents) -> Iterator[TabSummary]:
     """Only a run with a cohort pays for these imports."""
     from pepbayes.io.massome.store import read_index
     from pepbayes.report.cohort import add_cohort
