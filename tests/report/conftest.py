@@ -15,7 +15,7 @@ from pepbayes.config.report import ReportSettings
 from pepbayes.config.root import Config
 from pepbayes.io.massome.store import Stored, write_index
 from pepbayes.io.provenance import PROVENANCE, write_provenance
-from pepbayes.io.schemas import cohort, massome, quantify, sequence
+from pepbayes.io.schemas import cohort, elution, massome, quantify, reference, reporters, sequence
 from pepbayes.io.schemas.proteins import PROTEIN_PEPTIDES, PROTEINS
 from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES
 from pepbayes.io.schemas.recalibration import RECALIBRATION
@@ -73,15 +73,20 @@ def sequencing(folder, repeats):
         | {"sequence": Peptide.parse(row["peptide"]).sequence}
         for row, start, end in zip(best, (3, 13, 25), (12, 24, 31), strict=True)
     ]  # fmt: skip
+    drift = {"times": [0, 60], "precursor_shifts_ppm": [9, 10]}
     group = {"gene": "ALB", "peptides": 3, "unique_peptides": 3, "spectra": 3, "coverage": 0.9}
     group |= {"confident": True, "q_value": 0.0, "description": HOSTILE, "sequence": ALBUMIN}
+    second = rows[1] | {"peptide": "LVNELTEFAK", "origin": "modified", "change": "+42.011 at K7"}
     return {
+        sequence.OTHER_PEPTIDES.name: [second],
+        reference.MODIFICATIONS.name: [{"mass_shift": 42.0106, "name": HOSTILE, "spectra": 1}],
+        reference.DE_NOVO_AGREEMENT.name: [{"spectra": 3, "promised": 0.9, "agreed": 0.7}],
         sequence.PEPTIDES.name: rows,
         sequence.ALTERNATIVES.name: alternatives,
         sequence.DISTINCT_PEPTIDES.name: best,
         sequence.SUMMARY.name: [outcome],
         sequence.IONS_DETECTED.name: [ions | {"detected": 3, "share": 0.3, "share_by_chance": 0.1}],
-        RECALIBRATION.name: [outcome | {"status": "ok", "precursor_shift_ppm": 9.5}],
+        RECALIBRATION.name: [outcome | {"status": "ok", "precursor_shift_ppm": 9.5} | drift],
         PROTEINS.name: [
             group | {"accession": "P9", "members": ["P9"], "gene": "KRT1", "contaminant": True},
             group | {"accession": HOSTILE, "members": [HOSTILE, "P8"]},
@@ -106,6 +111,8 @@ def quantification():
         for row in rows[:5]
         for target, more in ((HOSTILE, 0), ("LEAK/2", 20))
     ]  # fmt: skip
+    trace = {"times": np.arange(80.0), "start": 30.0, "end": 50.0, "identified_times": [41.0]}
+    scan = {"index": 3, "peptide": "YLYELAR", "charge": 2, "purity": 0.9}
     point = {"role": "calibrator", "bias": 0}
     line = {"target": HOSTILE, "source": "calibrators", "slope": 1, "intercept": 0, "unit": HOSTILE}
     return {
@@ -118,6 +125,20 @@ def quantification():
             row | point | {"known_amount": row["amount"], "response": row["amount"]} for row in rows
         ],
         PROTEIN_QUANTITIES.name: rows,
+        elution.CHROMATOGRAMS.name: [
+            row | trace | {"intensities": row["amount"] * envelope} for row in rows[:5]
+        ],
+        elution.ALIGNMENT.name: [
+            {"file": FILE, "status": "aligned", "retention_time": time, "shift": 2.0}
+            for time in (0, 90)
+        ],
+        reporters.REPORTER_CHANNELS.name: [
+            row | {"channel": name, "median_intensity": 5.0, "normalisation": 1 / row["amount"]}
+            for row, name in zip(rows, ("127", "126"), strict=False)
+        ],
+        reporters.REPORTER_SCANS.name: [
+            rows[0] | scan | {"channels": ["126", "127", "128"], "intensities": [10, 20, 30]}
+        ],
     }
 
 
@@ -190,6 +211,9 @@ SCHEMAS = (
     cohort.PREDICTIONS.with_extra([f"probability_{HOSTILE}", "probability_control"]),
     *(cohort.SPECTRUM_QC, cohort.PEAKS, cohort.DIFFERENCES, cohort.CONTRASTS, cohort.MEAN_SPECTRA),
     *(cohort.CLASSIFIERS, cohort.EDGES, cohort.WARNINGS),
+    *(sequence.OTHER_PEPTIDES, reference.MODIFICATIONS, reference.DE_NOVO_AGREEMENT),
+    *(elution.CHROMATOGRAMS, elution.ALIGNMENT),
+    *(reporters.REPORTER_CHANNELS, reporters.REPORTER_SCANS),
     *(massome.IDENTIFICATIONS, massome.PAIRS, massome.SOURCES),
 )
 METADATA = {
@@ -205,13 +229,13 @@ METADATA = {
 
 @pytest.fixture(scope="session")
 def make_run(tmp_path_factory):
-    """Write the tables and their report. `empty` names tables that are to have no rows."""
+    """Write the tables and their report. Some may be `empty`, or a run be `without` them."""
 
-    def make(repeats=1, empty=(), **options):
+    def make(repeats=1, empty=(), without=(), **options):
         folder = tmp_path_factory.mktemp("run")
         tables = sequencing(folder, repeats) | quantification() | named_cohort(folder)
-        paths = [f"results/{schema.name}.parquet" for schema in SCHEMAS]
-        for path, schema in zip(paths, SCHEMAS, strict=True):
+        written = {f"results/{each.name}.parquet": each for each in SCHEMAS if each not in without}
+        for path, schema in written.items():
             rows = [] if schema.name in empty else whole(schema, tables[schema.name])
             write_table(folder / path, schema, rows, METADATA.get(schema.name))
         config = Config.model_validate(
@@ -224,7 +248,7 @@ def make_run(tmp_path_factory):
         )
         record = {"config": config.model_dump(mode="json"), "seed": 1, "warnings": []}
         record["inputs"] = [{"file": FILE, "path": FILE, "bytes": 1, "sha256": "0"}]
-        record |= {"results": paths, "versions": {"pepbayes": "1", "snakemake": "9"}}
+        record |= {"results": list(written), "versions": {"pepbayes": "1", "snakemake": "9"}}
         write_provenance(folder / PROVENANCE, record)
         page = folder / "results/report.html"
         write_report(folder / PROVENANCE, page, config.report.select(ReportSettings))
@@ -241,6 +265,11 @@ def run(make_run):
 @pytest.fixture(scope="session")
 def hostile():
     return HOSTILE
+
+
+@pytest.fixture(name="whole")
+def whole_rows():
+    return whole
 
 
 @pytest.fixture(scope="session")

@@ -8,15 +8,20 @@ import pytest
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.io.formulas import protect
+from pepbayes.io.schemas import validation
+from pepbayes.io.schemas.cohort import NEW_PREDICTIONS
 from pepbayes.io.spectra.store import load_spectra
+from pepbayes.io.tables import write_table
 from pepbayes.report.annotation import match_fragments
 from pepbayes.report.massome import write_search_page
+from pepbayes.report.validation import write_validation_page
 from pepbayes.stages.massome.plan import INDEX
 
 FIGURES = {
-    "sequencing": 5,
+    "sequencing": 7,
     "proteins": 0,
-    "quantification": 5,
+    "quantification": 7,
+    "reporters": 2,
     "cohort": 10,
     "naming": 0,
     "methods": 0,
@@ -199,7 +204,7 @@ def test_every_figure_has_a_title_and_names_its_axes(reader):
     facts = """(plots) => plots.filter((plot) => plot.layout).map(({ariaLabel, layout}) =>
         [ariaLabel, ...[layout.xaxis, layout.yaxis].map((a) => a.visible === false || a.title.text)]
     )"""
-    for name in ("sequencing", "quantification", "cohort"):
+    for name in ("sequencing", "quantification", "reporters", "cohort"):
         found = reader.open(name).locator(".figure").evaluate_all(facts)
         assert len(found) == FIGURES[name]
         assert [each for each in found if not all(each)] == []
@@ -216,13 +221,55 @@ def test_a_protein_marks_its_changes_and_leads_to_its_spectra(reader, hostile):
     assert heading(reader, "spectrum") == "YLYELAR, 2+"
 
 
+def test_a_second_peptide_opens_in_its_spectrum(reader):
+    reader.open("sequencing")
+    reader.do(reader.card("Other peptides").get_by_role("link", name="LVNELTEFAK").click)
+    assert heading(reader, "spectrum") == "LVNELTEFAK, 2+"
+    assert f"own answer is {MODIFIED}" in reader.page.inner_text("#spectrum .caption")
+
+
+def test_a_value_has_its_chromatogram_and_bounds_in_every_run(reader):
+    reader.open("quantification")
+    shaded = [each for each in reader.traces("#chromatograms") if each.get("fill")]
+    assert [(each["x"][0], each["x"][-1]) for each in shaded] == [(30, 50)] * 5
+    # The controls come first. Each run's amount is its height.
+    heights = np.array([np.ptp(each["y"]) for each in shaded])
+    assert 5 * heights / heights.max() == pytest.approx([2, 4, 1, 3, 5], abs=0.01)
+
+
+def test_a_scans_reporters_go_to_the_samples_of_their_channels(reader):
+    tab = reader.open("reporters")
+    assert [(each["x"], each["y"]) for each in reader.traces("#scan")] == [([1], [5]), ([0], [20])]
+    reader.do(tab.get_by_label("Normalised").uncheck)
+    assert [each["y"] for each in reader.traces("#scan")] == [[10], [20]]
+    reader.do(tab.get_by_role("link", name="See its fragments").click)
+    assert heading(reader, "spectrum") == "YLYELAR, 2+"
+
+
+def test_a_dragged_zoom_is_in_the_address_until_all_is_shown(reader):
+    panel = reader.open("quantification").locator("#fit")
+    area = panel.locator(".nsewdrag").first
+    area.scroll_into_view_if_needed()
+    box, mouse = area.bounding_box(), reader.page.mouse
+    mouse.move(box["x"] + box["width"] / 4, box["y"] + 20)
+    mouse.down()
+    mouse.move(box["x"] + box["width"] / 2, box["y"] + 120, steps=2)
+    mouse.up()
+    panel.get_by_role("button", name="Show all").wait_for()
+    low, high = map(float, reader.page.url.split("zoom=")[1].split("_")[:2])
+    assert 1000.5 < low < high < 1002.1
+    reader.do(panel.get_by_role("button", name="Show all").click)
+    low, high = panel.locator(".figure").evaluate("(plot) => plot.layout.xaxis.range")
+    assert low <= 1000 < 1004 <= high
+
+
 def test_a_group_has_one_colour_everywhere(reader, hostile):
     colours = """(plots) => plots.flatMap((plot) => plot.data ?? [])
         .filter((trace) => trace.name === "control").map((t) => t.marker?.color ?? t.line.color)"""
     found = []
-    for name in ("proteins", "quantification", "cohort"):
+    for name in ("proteins", "quantification", "reporters", "cohort"):
         found += reader.open(name, protein=hostile).locator(".figure").evaluate_all(colours)
-    assert len(found) == 8
+    assert len(found) == 10
     assert len(set(found)) == 1
 
 
@@ -278,6 +325,33 @@ def test_a_run_that_found_nothing_still_draws(make_run, open_page):
     for name in ("sequencing", "proteins", "quantification", "cohort"):
         assert reader.open(name).get_attribute("data-state") == "ready"
     assert "pepbayes plot DIR --file='</script>" in reader.page.text_content("#spectrum code")
+
+
+def test_a_validation_has_a_page(open_page, tmp_path, hostile, whole):
+    truth, chances = ["control", hostile] * 3, (0.1, 0.9, 0.2, 0.8, 0.6, 0.4)
+    scores = {"method": "svm", "class": hostile, "samples": 6, "auc": 8 / 9}
+    scores |= {"accuracy": 4 / 6, "accuracy_low": 0.3, "accuracy_high": 0.9}
+    samples = [
+        {"sample": f"s{k}", "method": "svm", "class": kind, "predicted": truth[chance > 0.5]}
+        | {"probability_control": 1 - chance, f"probability_{hostile}": chance}
+        | {"status": "ok" if k else "unlike_training"}
+        for k, (kind, chance) in enumerate(zip(truth, chances, strict=True))
+    ]
+    tables = (
+        (NEW_PREDICTIONS.with_extra(["probability_control", f"probability_{hostile}"]), samples),
+        (validation.VALIDATION, [scores]),
+        (validation.CONFUSION, [scores | {"predicted": "control", "samples": 1}]),
+        (validation.CALIBRATION, [scores | {"probability": 0.85, "observed": 1.0}]),
+    )
+    paths = [tmp_path / f"{k}.parquet" for k in range(4)]
+    for path, (schema, rows) in zip(paths, tables, strict=True):
+        write_table(path, schema, whole(schema, rows))
+    write_validation_page(tmp_path / "page.html", *paths)
+    reader = open_page(tmp_path / "page.html")
+    assert "gives 67% of 6 new samples their class" in reader.page.inner_text("main")
+    assert "may mean little: s0" in reader.page.inner_text("main")
+    assert [each["name"] for each in reader.traces("main")] == ["SVM, AUC 0.89"]
+    assert reader.traces("#confusion")[0]["z"] == [[0, 1], [0, 0]]
 
 
 def test_the_massome_is_searched_from_its_own_page(run, open_page, tmp_path):

@@ -9,11 +9,13 @@ from sklearn.metrics import roc_auc_score
 from pepbayes.chemistry.protein import Protein
 from pepbayes.cohort.metrics import auc
 from pepbayes.io.massome.store import Stored
+from pepbayes.io.schemas.reporters import REPORTER_CHANNELS
 from pepbayes.massome.index import build_index
 from pepbayes.report.cohort_figures import heat_map, logarithms, principal_components
 from pepbayes.report.layout import arrange
 from pepbayes.report.massome import massome_data, neighbourhood
 from pepbayes.report.page import rounded
+from pepbayes.report.results import RunResults
 from pepbayes.report.roc import MEAN, roc_curves
 
 
@@ -126,15 +128,25 @@ def methods_of(folder):
     return html.unescape(page[page.index("<h2>Methods") : page.index("<h2>Settings")])
 
 
-def test_the_methods_tell_the_steps_that_ran_and_no_others(run, make_run):
-    text = methods_of(run)
+def test_the_methods_tell_the_steps_that_ran_and_no_others(make_run):
+    text = methods_of(make_run(without=[REPORTER_CHANNELS]))
     ran = ("enzyme: Lys-C", "Spainhour, J. C. G. (2014)", "precursor masses were recalibrated")
     ran += ("a support vector machine", "calibration curves", "bootstrap", "Peaks were picked")
+    ran += ("times were aligned", "elution peak", "Cox, J.", "parsimony")
     assert [words for words in ran if words not in text] == []
     # The config allows each of these, and the results show none.
-    idle = ("ion trap", "Gibbs", "random forest", "aligned", "fragment masses", "MS1 scans")
-    assert [words for words in (*idle, "Offei", "internal standards") if words in text] == []
+    idle = ("ion trap", "Gibbs", "random forest", "and aligned", "fragment masses", "monoisotopic")
+    idle += ("Offei", "internal standards", "transferred", "reporter", "Samples were normalised")
+    assert [words for words in idle if words in text] == []
 
-    empty = ("recalibration", "cohort/classifiers", "calibration", "cohort/edges")
-    text = methods_of(make_run(empty=(*empty, "cohort/mean_spectra")))
+    empty = ("recalibration", "cohort/classifiers", "calibration", "cohort/edges", "alignment")
+    empty += ("cohort/mean_spectra", "chromatograms", "protein_quantities", "proteins")
+    text = methods_of(make_run(without=[REPORTER_CHANNELS], empty=empty))
     assert [words for words in ran[2:] if words in text] == []
+
+
+def test_a_table_that_an_earlier_config_left_behind_is_not_read(run):
+    results = RunResults(run)
+    assert len(results[REPORTER_CHANNELS]) == 2
+    results.provenance["results"].remove("results/reporter_channels.parquet")
+    assert results[REPORTER_CHANNELS].columns("sample") == {"sample": []}

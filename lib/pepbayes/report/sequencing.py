@@ -12,7 +12,7 @@ from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.io.schemas import sequence as schemas
 from pepbayes.io.schemas.proteins import PROTEINS
 from pepbayes.io.schemas.recalibration import RECALIBRATION
-from pepbayes.io.schemas.reference import DE_NOVO_AGREEMENT, MODIFICATIONS
+from pepbayes.io.schemas.reference import DE_NOVO_AGREEMENT, MATCHES, MODIFICATIONS
 from pepbayes.report.annotation import ION_TYPES
 from pepbayes.report.contents import PageContents, for_page
 from pepbayes.report.page import rounded
@@ -63,7 +63,7 @@ def add_sequencing(results: RunResults, contents: PageContents, peptides: list[R
     calibrated, tolerances = (spectra.metadata[key] for key in ("calibrated", "fragment_tolerance"))
     data = {
         "calibrated": calibrated,
-        "maxQ": max_q_value(results),
+        "maxQ": _max_q_value(results),
         "hasProteins": PROTEINS in results,
         "statuses": schemas.STATUSES,
         "yield": _yield_curves(numbers, calibrated),
@@ -92,7 +92,7 @@ def confident_peptides(results: RunResults) -> list[Row]:
     return list(found.values())
 
 
-def max_q_value(results: RunResults) -> float:
+def _max_q_value(results: RunResults) -> float:
     return float(results.config["sequence"]["max_q_value"])
 
 
@@ -103,7 +103,7 @@ def _with_few_proteins(table: dict[str, list]) -> dict[str, list]:
 def _describe(
     summary: TabSummary, results: RunResults, numbers: Numbers, peptides: list[Row]
 ) -> None:
-    is_confident, limit = numbers["confident"], max_q_value(results)
+    is_confident, limit = numbers["confident"], _max_q_value(results)
     total, confident = len(is_confident), int(is_confident.sum())
     calibrated = results[schemas.PEPTIDES].metadata["calibrated"]
     bar = f"q ≤ {limit:g}" if calibrated else f"posterior ≥ {1 - limit:g}"
@@ -127,7 +127,7 @@ def _describe(
     shifts = results[RECALIBRATION].columns("precursor_shift_ppm")["precursor_shift_ppm"]
     when = ", before recalibration" * any(shifts)
     summary.findings.append(f"{sentence}. Their median precursor error is {error:+.1f} ppm{when}.")
-    if results.config["sequence"].get("reference"):
+    if MATCHES in results:
         origins = Counter(numbers["origin"][is_confident])
         counts = (f"{origins[key]:,} {words}" for key, words in _ORIGINS.items() if origins[key])
         summary.findings.append(f"They are {listed(counts)}.")

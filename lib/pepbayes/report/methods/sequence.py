@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pepbayes.config.sequence import SequenceOptions
 from pepbayes.io.schemas.proteins import PROTEINS
 from pepbayes.io.schemas.recalibration import RECALIBRATION
-from pepbayes.io.schemas.sequence import PEPTIDES
+from pepbayes.io.schemas.reference import MATCHES
+from pepbayes.io.schemas.sequence import OTHER_PEPTIDES, PEPTIDES
 from pepbayes.report.results import Row, RunResults
-from pepbayes.report.sequencing import max_q_value
 from pepbayes.report.words import counted, listed
 
 _STARTS = {"builtin": "built-in", "random": "random", "outside": "other tools'"}
@@ -34,14 +34,35 @@ def describe_sequence(results: RunResults, given: Row) -> Iterator[str]:
         f"{listed(map(str, search.isotope_errors))}, and the fragment tolerance "
         f"{listed(fragments)}."
     )
-    limit = max_q_value(results)
+    if reference := given.get("reference"):
+        yield from _reference(results, listed(map(os.path.basename, reference), 10))
+    limit = options.max_q_value
     if options.is_published:
         yield f"Peptides with a posterior of at least {1 - limit:g} were kept."
+    elif reference:
+        yield f"Within each origin, peptides with a q-value of at most {limit:g} were kept."
     else:
         yield f"Peptides with a model-based q-value of at most {limit:g} were kept."
-    if len(results[PROTEINS]) and options.proteins:
-        fasta = os.path.basename(options.proteins)
-        yield f"They were then mapped to {fasta}, whose proteins were grouped by parsimony."
+    if options.proteins:
+        yield f"They were then mapped to {os.path.basename(options.proteins)}."
+    if len(results[PROTEINS]):
+        yield "Proteins were grouped by parsimony, with q-values from picked target-decoy groups."
+
+
+def _reference(results: RunResults, files: str) -> Iterator[str]:
+    yield (
+        f"The peptides of {files}, and those one substitution or one unlisted modification away, "
+        "competed with the de novo answers under the same model, beside reversed decoys."
+    )
+    learned = list(results[MATCHES].metadata.get("learned", {}).values())
+    if count := sum(each["cross_validated"] for each in learned):
+        timed = any(each["retention_model"] for each in learned)
+        yield (
+            f"In {count:,} of {counted(len(learned), 'file')}, matches were rescored by a "
+            "cross-validated model of the file's own" + ", with retention times" * timed + "."
+        )
+    if len(results[OTHER_PEPTIDES]):
+        yield "Mixed spectra were searched for a second peptide."
 
 
 def _recalibration(results: RunResults) -> Iterator[str]:
@@ -85,5 +106,5 @@ def _search(options: SequenceOptions, starts: list[str]) -> Iterator[str]:
     yield (
         f"They had {options.min_length} to {options.max_length} residues (enzyme: {enzyme}; fixed "
         f"modifications: {fixed}; variable modifications: {variable}), and leucine and isoleucine "
-        "were not told apart."
+        "were not told apart de novo."
     )
