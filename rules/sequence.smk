@@ -77,6 +77,7 @@ rule sequence_chunk:
     input:
         [warm(f"sequence.kernels.{kind}") for kind in sequencing.kernels],
         **sequencing.chunk_inputs,
+        reference=lambda wildcards: sequencing.index_of(wildcards.batch),
     output:
         **{table: f"{CHUNK}/{table}.parquet" for table in sequencing.chunk_tables},
     log:
@@ -115,7 +116,7 @@ rule collect_peptides:
     input:
         SEQUENCED,
         censuses=CENSUSES,
-        chunks=all_chunk_files("peptides.parquet"),
+        chunks=sequencing.answers or all_chunk_files("peptides.parquet"),
     output:
         peptides=result_files("peptides"),
         alternatives=result_files("alternatives"),

@@ -19,7 +19,15 @@ from pepbayes.io.spectra.points import SpectrumFault, clean_points
 from pepbayes.sequencing.results import Identification
 from pepbayes.spectrum import Spectrum
 
-_FOR_WHOLE_RUNS = ("spectra", "samples", "proteins", "pepnovo", "max_q_value", "recalibrate")
+_FOR_WHOLE_RUNS = (
+    "spectra",
+    "samples",
+    "reference",
+    "proteins",
+    "pepnovo",
+    "max_q_value",
+    "recalibrate",
+)
 
 
 @dataclass(frozen=True, slots=True)

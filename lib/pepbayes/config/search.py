@@ -63,6 +63,14 @@ class Search(Acquisition):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Digestion:
+    """What the index of a reference depends on."""
+
+    enzyme: str
+    fixed_modifications: tuple[ModificationRule, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Denoising:
     """The steps before sequencing that have something to do, with their methods resolved."""
 
@@ -86,4 +94,5 @@ class Collection:
 
     search: Search
     max_q_value: float
+    has_reference: bool
     recalibrate: bool

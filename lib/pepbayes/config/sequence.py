@@ -122,13 +122,19 @@ class SequenceOptions(Options):
     alternatives: int = option(5, "The most peptides listed for a spectrum", ge=1, le=100)
     max_q_value: float = option(
         0.05,
-        "Peptides up to this q-value are `confident`, and go on to the other branches. For the "
-        "published models, those whose probability is at least 1 less this",
+        "Peptides up to this q-value are `confident`, and go on to the other branches. With "
+        "`reference` the default is 0.01. For the published models,"
+        " those whose probability is at least 1 less this",
         gt=0,
         le=1,
     )
     max_isolation_width: float = option(
         6.0, "A scan with a wider isolation window has the status `dia`", unit="m/z", gt=0
+    )
+    reference: Texts = option(
+        (),
+        "Paths or patterns of FASTA files. Their peptides, and those one substitution or unlisted "
+        "modification away, compete with the de novo ones",
     )
     proteins: str | None = option(None, "A FASTA file to map answers to; it never steers them")
     threshold: ThresholdOptions = option(ThresholdOptions(), "A method's name, or a section")
@@ -142,7 +148,8 @@ class SequenceOptions(Options):
         if not isinstance(given, dict):
             return given
         as_published = {"recalibrate": False} if given.get("model") in PUBLISHED_MODELS else {}
-        return PRESETS.get(str(given.get("preset")), {}) | as_published | given
+        with_reference = {"max_q_value": 0.01} if given.get("reference") else {}
+        return PRESETS.get(str(given.get("preset")), {}) | as_published | with_reference | given
 
     @field_validator("enzyme", mode="before")
     @classmethod
@@ -174,6 +181,11 @@ class SequenceOptions(Options):
             raise ConfigError(
                 "give 'spectra' or 'samples'" + (", not both" if self.spectra else ""),
                 remedy="For example, spectra: [runs/*.mzML]",
+            )
+        if self.reference and self.is_published:
+            raise ConfigError(
+                f"the model {self.model} takes no reference",
+                remedy="Use the model 'learned', or map the answers with 'proteins'",
             )
         if self.min_length > self.max_length:
             raise ConfigError("min_length is above max_length")
@@ -229,7 +241,7 @@ class SequenceOptions(Options):
         )
 
     def collection(self) -> Collection:
-        return self.select(Collection, search=self.search())
+        return self.select(Collection, search=self.search(), has_reference=bool(self.reference))
 
     def warnings(self) -> list[str]:
         found = [f"threshold.{each}" for each in self.threshold.unused(self.threshold_method)]

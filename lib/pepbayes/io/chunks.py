@@ -13,15 +13,19 @@ from pepbayes.io.tables import TableSchema, pick_rows, read_arrays
 
 
 class ChunkTables:
-    """One table of every chunk, which has a row for each of the chunk's spectra."""
+    """One table of every chunk, which has a row for each of the chunk's spectra.
+
+    A table that lies in the batch's own folder is one chunk of all its spectra.
+    """
 
     def __init__(
         self, paths: Iterable[Path], schema: TableSchema, files: Mapping[str, StoredFile]
     ) -> None:
         self._schema, self._files = schema, files
         self._by_batch: dict[Path, list[Path]] = defaultdict(list)
+        batches = {stored.store.parent for stored in files.values()}
         for path in paths:
-            self._by_batch[path.parents[1]].append(path)
+            self._by_batch[path.parent if path.parent in batches else path.parents[1]].append(path)
 
     def columns(self, names: Sequence[str]) -> Iterator[dict[str, Any]]:
         """For each file, these columns as arrays."""
@@ -43,7 +47,8 @@ class ChunkTables:
     def _read(self, stored: StoredFile) -> Iterator[dict[str, Any]]:
         assert stored.stop is not None
         for path in self._by_batch[stored.store.parent]:
-            start, stop = map(int, path.parent.name.split("-"))
+            whole = path.parent == stored.store.parent
+            start, stop = (0, stored.stop) if whole else map(int, path.parent.name.split("-"))
             wanted = range(max(stored.start, start) - start, min(stored.stop, stop) - start)
             if wanted:
                 yield from pick_rows(path, self._schema, wanted)

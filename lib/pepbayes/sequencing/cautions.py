@@ -17,6 +17,9 @@ _REMEDIES = {
 }
 _ENOUGH_SPECTRA = 100
 _ENOUGH_ERRORS = 20
+_ENOUGH_DE_NOVO = 5
+_LEAST_MATCHED = 0.3
+"""Of the spectra that de novo alone should get right. The right reference matches more than all."""
 _TYPICAL_MASS = 1500.0
 
 
@@ -31,6 +34,10 @@ class Tally(NamedTuple):
     fixed_windows: int = 0
     unsought_label: str | None = None
     """An isobaric label that the spectra show, though the modifications have none."""
+    matched: int | None = None
+    """With a reference, the confident answers that came from it."""
+    expected_de_novo: float = 0.0
+    """The sum of the de novo probabilities."""
 
 
 def file_warnings(
@@ -48,6 +55,7 @@ def file_warnings(
             *_precursors(tally, precursor_tolerance, recalibrated),
             *_filled_in(tally),
             *_labelled(tally),
+            *_wrong_reference(tally),
         )
     ]
 
@@ -65,6 +73,18 @@ def _labelled(tally: Tally) -> Iterator[str]:
 def _filled_in(tally: Tally) -> Iterator[str]:
     if filled := tally.notes["builtin_filled_in"]:
         yield f"built-in candidates filled in for {_spectra(filled)} that had no other."
+
+
+def _wrong_reference(tally: Tally) -> Iterator[str]:
+    expected = tally.expected_de_novo
+    if tally.matched is not None and expected >= max(
+        _ENOUGH_DE_NOVO, tally.matched / _LEAST_MATCHED
+    ):
+        yield (
+            f"the reference matched only {_spectra(tally.matched)}, while about {expected:,.0f} "
+            "de novo peptides should be right. Check that the FASTA is of this sample's organism. "
+            "The de novo answers stand."
+        )
 
 
 def _unsequenced(tally: Tally, meanings: Mapping[str, str]) -> Iterator[str]:

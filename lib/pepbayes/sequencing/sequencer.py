@@ -17,15 +17,18 @@ if TYPE_CHECKING:
     from pepbayes.sequencing.learned.sequencer import LearnedSequencer
     from pepbayes.sequencing.published.posterior import Posterior
     from pepbayes.sequencing.published.sequencer import PublishedSequencer
+    from pepbayes.sequencing.reference.candidates import Candidates
+    from pepbayes.sequencing.reference.search import ReferenceSearch
     from pepbayes.sequencing.starts import Start
 
 
 class Outcome(NamedTuple):
-    """`posterior` is a published model's."""
+    """`posterior` is a published model's, and `candidates` are from a reference."""
 
     identification: Identification
     instrument: Instrument | None = None
     posterior: "Posterior | None" = None
+    candidates: "Sequence[Candidates]" = ()
 
 
 class Sequencer:
@@ -33,7 +36,7 @@ class Sequencer:
 
     `read_model` gives the arrays of a shipped model or of a file. `model_path` is where to open
     `search.model`, if that is a file. `pair_counts` replaces the published models' built-in counts
-    of neighbouring residues.
+    of neighbouring residues. `index` holds the arrays of a reference.
     """
 
     def __init__(
@@ -42,12 +45,14 @@ class Sequencer:
         read_model: Callable[[str], Mapping[str, Any]],
         model_path: str | None = None,
         pair_counts: Floats | None = None,
+        index: dict[str, Any] | None = None,
     ) -> None:
         self._search, self._read_model, self._pair_counts = search, read_model, pair_counts
         is_file = search.model != "learned" and not search.published
         self._own_model = self._load_model(model_path or search.model) if is_file else None
         self._learned = cache(self._make_learned)
         self._published = cache(self._make_published)
+        self._index, self._reference = index, cache(self._make_reference)
 
     def sequence(
         self,
@@ -64,6 +69,10 @@ class Sequencer:
             instrument = self._own_model.instrument
         else:
             instrument = instrument_of(spectrum, search)
+        if self._index:
+            reference = self._reference(instrument)
+            found, candidates = reference.sequence(shown, seed, starts, search.candidates)
+            return Outcome(found, instrument, candidates=candidates)
         if not search.published:
             found = self._learned(instrument).sequence(shown, seed, starts, search.candidates)
             return Outcome(found, instrument)
@@ -81,6 +90,13 @@ class Sequencer:
 
         search, model = self._search, self._own_model or self._load_model(instrument)
         return LearnedSequencer(model, search_settings(search, instrument), search.effort)
+
+    def _make_reference(self, instrument: Instrument) -> "ReferenceSearch":
+        from pepbayes.sequencing.reference.index import Index
+        from pepbayes.sequencing.reference.search import ReferenceSearch
+
+        assert self._index
+        return ReferenceSearch(self._learned(instrument), Index.from_arrays(self._index))
 
     def _make_published(self, instrument: Instrument) -> "PublishedSequencer":
         from pepbayes.sequencing.published.sequencer import PublishedSequencer

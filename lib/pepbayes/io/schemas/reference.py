@@ -1,5 +1,8 @@
 """The tables of a search with a reference."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from pepbayes.io.tables import Column, TableSchema
 
 _FILE = Column("file", "string", "The spectrum's file, as it was given")
@@ -81,3 +84,14 @@ DE_NOVO_AGREEMENT = TableSchema(
         Column("agreed", "float", "The share whose de novo peptide is the match, with I as L", 4),
     ),
 )
+REFERENCE_PROTEINS = TableSchema(
+    "reference_proteins",
+    "One row for each protein of an index, in its order",
+    (Column("accession", "string", "As the results name it"),),
+)
+
+
+def candidates_schema(types: Mapping[str, Any]) -> TableSchema:
+    """Of a chunk's candidates from the reference, whose columns the method declares."""
+    columns = [Column(name, kind, "") for name, kind in types.items()]
+    return TableSchema("reference_candidates", "One row for each candidate of a spectrum", columns)

@@ -10,19 +10,21 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from pepbayes.chemistry.reporters import isobaric_label
-from pepbayes.config.search import Collection, Search
+from pepbayes.config.search import Collection
 from pepbayes.io.chunks import ChunkTables
 from pepbayes.io.schemas import sequence as schemas
 from pepbayes.io.stores import Census, locate_files, write_stores
 from pepbayes.io.tables import TableSchema, open_result, open_table, write_result
 from pepbayes.sequencing.cautions import Tally, file_warnings
-from pepbayes.sequencing.error_rates import q_values
+from pepbayes.sequencing.error_rates import q_values_within
+from pepbayes.sequencing.reference.candidates import ORIGINS
 from pepbayes.sequencing.settings import DEFAULT_FRAGMENT_TOLERANCE, Instrument
 
 Row = dict[str, Any]
 
 _GROUP_ROWS = 2048
-_TALLIED = ("status", "charge_known", "started_from", "mass_error_ppm")
+_ORIGINS = (None, "de_novo", *ORIGINS)
+_TALLIED = ("status", "charge_known", "started_from", "mass_error_ppm", "de_novo_probability")
 
 
 class CollectedTables(NamedTuple):
@@ -45,15 +47,23 @@ def collect_peptides(
     located, search = locate_files(batch_of, censuses), settings.search
     stored = {file: rows for file, (rows, _) in located.items()}
     sequenced = ChunkTables(chunks, schemas.SEQUENCED_CHUNK, stored)
-    by_file = [each["probability"].astype(float) for each in sequenced.columns(["probability"])]
-    probabilities, ends = np.concatenate(by_file), np.cumsum([len(each) for each in by_file])[:-1]
+    by_file = [
+        (each["probability"].astype(float), np.array([*map(_ORIGINS.index, each["origin"])], int))
+        for each in sequenced.columns(["probability", "origin"])
+    ]
+    probabilities, origins = map(np.concatenate, zip(*by_file, strict=True))
+    ends = np.cumsum([len(each) for each, _ in by_file])[:-1]
     calibrated = not search.published
-    q_value = q_values(probabilities) if calibrated else np.full(len(probabilities), np.nan)
+    q_value = q_values_within(probabilities, origins)
+    q_value[np.isnan(probabilities) | (not calibrated)] = np.nan
     confident = (q_value if calibrated else 1 - probabilities) <= settings.max_q_value
     tallies = [
-        _tally(file, census, columns, accepted, search)
+        _tally(file, census, columns, accepted, settings)
         for (file, (_, census)), columns, accepted in zip(
-            located.items(), sequenced.columns(_TALLIED), np.split(confident, ends), strict=True
+            located.items(),
+            sequenced.columns([*_TALLIED, "origin"]),
+            np.split(confident, ends),
+            strict=True,
         )
     ]
     warnings = file_warnings(
@@ -80,8 +90,9 @@ def collect_peptides(
 
 
 def _tally(
-    file: str, census: Census, columns: Mapping[str, Any], confident: Any, search: Search
+    file: str, census: Census, columns: Mapping[str, Any], confident: Any, settings: Collection
 ) -> Tally:
+    search, matched = settings.search, int(np.sum(confident & (columns["origin"] != "de_novo")))
     filled_in = np.sum(columns["started_from"] == "builtin") if search.candidates == "none" else 0
     rules = (*search.fixed_modifications, *search.variable_modifications)
     is_labelled = isobaric_label(rule.modification for rule in rules)
@@ -97,6 +108,8 @@ def _tally(
         coarse_precursors=census.coarse_precursors,
         fixed_windows=census.fixed_windows,
         unsought_label=None if is_labelled else census.reporter_ions,
+        matched=matched if settings.has_reference else None,
+        expected_de_novo=float(np.nansum(columns["de_novo_probability"])),
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pepbayes.chemistry.enzymes import parse_enzyme
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.sequence import SequenceOptions
 from pepbayes.io.models import read_model
@@ -17,6 +18,22 @@ def learned() -> None:
     """The learned model, from every kind of start."""
     for candidates in ("builtin", "random"):
         _sequence(candidates=candidates)
+
+
+def reference() -> None:
+    """The index, and every way to a match: a peptide with a change, beside a second one."""
+    from pepbayes.sequencing.reference.forms import letter_masses
+    from pepbayes.sequencing.reference.index import make_index
+    from pepbayes.sequencing.reference.proteome import make_proteome
+
+    search, rng = SequenceOptions(spectra=("simulated",)).search(), np.random.default_rng(0)
+    proteome = make_proteome(["MKLVNELSEFAKHLVDEPQNLK"], parse_enzyme(search.enzyme))
+    index = make_index(proteome, letter_masses(search.fixed_modifications))
+    first, second = (simulate_ms2(Peptide(each), 2, rng) for each in ("LVNELTEFAK", "HLVDEPQNLK"))
+    order = np.argsort(mz := np.concatenate([first.mz, second.mz]))
+    intensity = np.concatenate([first.intensity, second.intensity / 5])
+    mixed = first.with_peaks(mz[order], intensity[order])
+    Sequencer(search, read_model, index=index.to_arrays()).sequence(mixed, 0)
 
 
 def published() -> None:

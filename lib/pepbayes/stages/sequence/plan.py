@@ -1,5 +1,6 @@
 """The plan of the branch `sequence`: its files, what each is searched for, and its chunks."""
 
+import hashlib
 import math
 import os
 import re
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple, cast, get_args
 
 from pepbayes.chemistry.enzymes import parse_enzyme
-from pepbayes.config.search import Denoising, InstrumentChoice, PepNovoProgram, Search
+from pepbayes.config.search import Denoising, Digestion, InstrumentChoice, PepNovoProgram, Search
 from pepbayes.config.sequence import PepNovoOptions, SequenceOptions
 from pepbayes.errors import ConfigError, InputError, suggest
 from pepbayes.io.stores import FOLDER, Chunk, read_census
@@ -20,10 +21,13 @@ from pepbayes.io.user_files import UserFile, match_files, sample_names, user_fil
 from pepbayes.stages.batches import Batch, plan_batches, remember_batches
 from pepbayes.stages.plan import Plan, Run, result_files
 
+REFERENCE_TABLES = ("matches", "other_peptides", "modifications", "de_novo_agreement")
+
 _MODELS = ("learned", "lewis", "acquah")
 _LEARNED_SECONDS = {"fast": 0.005, "default": 0.014, "thorough": 0.06}
 _PUBLISHED_SECONDS_A_STEP = 2e-6
 _PEPNOVO_SECONDS = 0.06
+_REFERENCE_SECONDS = 0.012
 _WORKSTATION_CHUNK_MINUTES = 10
 _MOST_CHUNKS = 256
 _BATCH = f"{FOLDER}/{{batch}}"
@@ -82,6 +86,21 @@ class SequencePlan(Plan):
         return {batch: example.search(shared) for batch, example in examples.items()}
 
     @cached_property
+    def digestions(self) -> dict[str, Digestion]:
+        """What each index of the reference is for, by the name of its folder."""
+        return {
+            _index_name(each.enzyme): Digestion(
+                enzyme=each.enzyme, fixed_modifications=each.fixed_modifications
+            )
+            for each in self.searches.values()
+        }
+
+    def index_of(self, batch: str) -> list[str]:
+        """The folder of a batch's index, if there is a reference."""
+        name = _index_name(self.searches[batch].enzyme)
+        return [f"{FOLDER}/reference/{name}"] if self.reference else []
+
+    @cached_property
     def denoising(self) -> Denoising:
         return self.options.denoising()
 
@@ -89,7 +108,7 @@ class SequencePlan(Plan):
     def kernels(self) -> list[str]:
         """The models to compile. Built-in candidates come from the learned one."""
         if not self.options.is_published:
-            return ["learned"]
+            return ["learned", "reference"] if self.reference else ["learned"]
         return ["published"] if self.options.candidates == "random" else ["published", "learned"]
 
     @property
@@ -133,7 +152,13 @@ class SequencePlan(Plan):
     @property
     def chunk_tables(self) -> list[str]:
         """What it writes, by the names in `ChunkOutputs`."""
-        return ["peptides", *_published_tables(self.options)]
+        from_reference = ["reference_candidates"] if self.reference else []
+        return ["peptides", *_published_tables(self.options), *from_reference]
+
+    @property
+    def answers(self) -> list[str]:
+        """With a reference, the tables that take the place of the chunks' `peptides`."""
+        return [f"{FOLDER}/{batch}/answers.parquet" for batch in self.batches if self.reference]
 
     @property
     def ion_tables(self) -> dict[str, list[str]]:
@@ -186,7 +211,7 @@ def plan(options: SequenceOptions, run: Run) -> SequencePlan:
     _check_alphabet(options)
     sheet = user_file(options.samples) if options.samples else None
     files, warnings = _from_sheet(sheet) if sheet else (_from_patterns(options), [])
-    model_file = _model_file(options.model)
+    model_file, reference = _model_file(options.model), match_files(options.reference)
     proteins = user_file(options.proteins) if options.proteins else None
     prior = options.published.prior_proteins if options.is_published else None
     prior_proteins = user_file(prior) if prior else None
@@ -195,17 +220,23 @@ def plan(options: SequenceOptions, run: Run) -> SequencePlan:
     tables = ["peptides", "alternatives", "sequencing_summary", *_ion_tables(options).values()]
     tables += ["distinct_peptides", *_published_tables(options)]
     tables += ["recalibration"] if options.recalibrate else []
-    tables += ["proteins", "protein_peptides"] if proteins else []
+    tables += ["proteins", "protein_peptides"] if proteins or reference else []
+    tables += REFERENCE_TABLES if reference else ()
     return SequencePlan(
         results=[*result_files(*tables), "results/peptides.mztab"],
         spectra=[each.file for each in files],
-        inputs=[*filter(None, (sheet, model_file, proteins, prior_proteins)), *candidate_files],
+        inputs=[
+            *filter(None, (sheet, model_file, proteins, prior_proteins)),
+            *candidate_files,
+            *reference,
+        ],
         warnings=warnings,
         options=options,
         files=files,
         batches=_batches(files),
         chunk_minutes=run.chunk_minutes,
         model_file=model_file,
+        reference=reference,
         proteins=proteins,
         prior_proteins=prior_proteins,
         candidate_files=candidate_files,
@@ -235,6 +266,10 @@ def _check_alphabet(options: SequenceOptions) -> None:
         Alphabet(rules.fixed_modifications, rules.variable_modifications)
 
 
+def _index_name(enzyme: str) -> str:
+    return hashlib.sha256(enzyme.encode()).hexdigest()[:12]
+
+
 def _ion_tables(options: SequenceOptions) -> dict[str, str]:
     steps, tables = options.denoising(), {"detected": "ions_detected"}
     if steps.threshold or steps.binning:
@@ -249,7 +284,7 @@ def _published_tables(options: SequenceOptions) -> list[str]:
 
 
 def _seconds_a_spectrum(options: SequenceOptions) -> float:
-    seconds = _LEARNED_SECONDS[options.effort]
+    seconds = _LEARNED_SECONDS[options.effort] + _REFERENCE_SECONDS * bool(options.reference)
     if options.is_published:
         seconds += _PUBLISHED_SECONDS_A_STEP * options.published.steps_of(
             options.model, options.effort

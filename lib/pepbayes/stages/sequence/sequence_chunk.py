@@ -11,6 +11,8 @@ import numpy as np
 from pepbayes.config.search import Search
 from pepbayes.io.candidates import load_candidates
 from pepbayes.io.models import read_model
+from pepbayes.io.reference import map_index
+from pepbayes.io.schemas.reference import candidates_schema
 from pepbayes.io.schemas.sequence import (
     BREAKDOWN,
     CHAIN_TRACES,
@@ -21,6 +23,7 @@ from pepbayes.io.spectra.store import load_spectra
 from pepbayes.io.stores import Chunk
 from pepbayes.io.tables import open_table, read_arrays
 from pepbayes.io.user_files import UserFile
+from pepbayes.sequencing.reference.candidates import COLUMN_TYPES, Candidates
 from pepbayes.sequencing.sequencer import Outcome, Sequencer
 from pepbayes.sequencing.starts import Start
 from pepbayes.spectrum import Spectrum
@@ -36,14 +39,16 @@ class ChunkInputs(NamedTuple):
     matched: Path | None = None
     pepnovo: Path | None = None
     residue_pairs: Path | None = None
+    reference: Path | None = None
 
 
 class ChunkOutputs(NamedTuple):
-    """In the two tables of a published model, `index` is the spectrum's row in the store."""
+    """All but `peptides` name a spectrum by its row in the store."""
 
     peptides: Path
     posterior_breakdown: Path | None = None
     chain_traces: Path | None = None
+    reference_candidates: Path | None = None
 
 
 def sequence_chunk(
@@ -58,12 +63,20 @@ def sequence_chunk(
     traced = set(settings.published.traces if settings.published else ())
     with ExitStack() as stack:
         peptides = stack.enter_context(open_table(outputs.peptides, SEQUENCED_CHUNK))
-        breakdown, traces = (
+        schemas = BREAKDOWN, CHAIN_TRACES, candidates_schema(COLUMN_TYPES)
+        breakdown, traces, candidates = (
             stack.enter_context(open_table(path, schema)) if path else None
-            for path, schema in zip(outputs[1:], (BREAKDOWN, CHAIN_TRACES), strict=True)
+            for path, schema in zip(outputs[1:], schemas, strict=True)
         )
         while group := list(islice(sequenced, _GROUP_ROWS)):
             peptides.write(_row(*each, settings) for _, each in group)
+            found = [
+                each._replace(scan=np.full_like(each.scan, row))
+                for row, (_, outcome, _) in group
+                for each in outcome.candidates
+            ]
+            if candidates and found:
+                candidates.write(Candidates.join(found)._asdict())
             posteriors = [
                 ({"index": row}, outcome.posterior, spectrum)
                 for row, (spectrum, outcome, _) in group
@@ -90,6 +103,7 @@ def _sequence(
         read_model,
         model_file.path if model_file else None,
         np.array(pairs["followed_by"]) if pairs else None,
+        map_index(inputs.reference) if inputs.reference else None,
     )
     denoised = load_spectra(inputs.denoised) if inputs.denoised else repeat(None)
     scans = zip(

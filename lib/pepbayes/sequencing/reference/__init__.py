@@ -1,0 +1,1 @@
+"""A proteome as the prior of the learned model: its peptides, their variants, and proteins."""

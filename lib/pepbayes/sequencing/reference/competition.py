@@ -1,0 +1,125 @@
+"""The candidates of each spectrum compete, and the winner is described for the networks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pepbayes.sequencing.reference.candidates import (
+    MODIFIED,
+    REFERENCE,
+    VARIANT,
+    Candidates,
+    Ints,
+)
+from pepbayes.sequencing.reference.index import unpack
+from pepbayes.spectrum import Floats
+
+_WIDEST_MARGIN = 25.0
+
+
+class Outcome(NamedTuple):
+    """All but `shares` are by contest."""
+
+    winners: Ints
+    """Rows of the candidates."""
+    log_priors: Floats
+    margins: Floats
+    """The winner's log odds against the other families; infinite if there is none."""
+    shares: Floats
+    """By candidate, its share of the winner's family; 0 in another."""
+
+
+def evidence(candidates: Candidates) -> Floats:
+    """The columns whose weighted sum is a candidate's log likelihood."""
+    lengths = unpack(candidates.span)[1]
+    return np.column_stack(
+        [
+            candidates.fit,
+            candidates.fit * candidates.coarse,
+            candidates.sites,
+            lengths,
+            candidates.covered,
+            candidates.explained,
+            _precursor_misfit(candidates),
+            candidates.reading_log_prior,
+        ]
+    )
+
+
+def compete(candidates: Candidates, log_likelihoods: Floats, log_priors: Floats) -> Outcome:
+    """Among equals the first row wins."""
+    contest, scores = candidates.contests(), log_likelihoods + log_priors
+    firsts = np.flatnonzero(np.diff(contest, prepend=-1))
+    winners = np.lexsort((-scores, contest))[firsts]
+    odds = np.exp(scores - scores[winners][contest])
+    kin = candidates.family == candidates.family[winners][contest]
+    loser = np.arange(len(contest)) != winners[contest]
+    rivals, relatives = (np.bincount(contest, odds * each) for each in (~kin, kin & loser))
+    with np.errstate(divide="ignore"):
+        margins = -np.log(rivals)
+    return Outcome(winners, log_priors[winners], margins, odds * kin / (1 + relatives)[contest])
+
+
+def related_features(won: Candidates, outcome: Outcome) -> Floats:
+    """What tells a winner from a chance hit.
+
+    The raw odds against the de novo peptide would accept nothing long: the search meets a tiny
+    part of the long peptides, and finds one that fits the noise as well. So the two scores, the
+    prior of the letters and the length are given apart, and their weights are learned.
+    """
+    bonds = unpack(won.span)[1] - 1.0
+    has_rival, gap = np.isfinite(outcome.margins), won.fit - won.de_novo_fit
+    return np.column_stack(
+        [
+            np.minimum(outcome.margins, _WIDEST_MARGIN) * has_rival,
+            has_rival,
+            gap,
+            gap / bonds,
+            won.de_novo_letters,
+            _de_novo_log_odds(won),
+            won.de_novo_shared,
+            outcome.log_priors - won.log_size,
+            won.log_size,
+            won.reading_log_prior,
+            _precursor_misfit(won),
+            np.log(won.error_scale),
+            won.sites / bonds,
+            won.explained,
+            won.covered,
+            won.covered / bonds,
+            won.longest_run,
+            won.complementary,
+            won.fragment_error,
+            won.strong_explained,
+            bonds,
+            won.charge > 2,
+            won.coarse,
+            won.origin != REFERENCE,
+        ]
+    )
+
+
+def miss_features(won: Candidates, outcome: Outcome) -> Floats:
+    """What says that the truth is a relative that no candidate is: above all, a de novo peptide
+    that fits better."""
+    return np.column_stack(
+        [
+            np.clip(won.fit - won.de_novo_fit, -20.0, 0.0),
+            _de_novo_log_odds(won) * np.where(won.de_novo_shared == 1, 1, -1),
+            _precursor_misfit(won),
+            won.covered / (unpack(won.span)[1] - 1.0),
+            won.coarse,
+            np.minimum(outcome.log_priors, 0.0) * (won.origin != REFERENCE),
+            won.origin == VARIANT,
+            (won.origin == MODIFIED) & (won.name == ""),
+        ]
+    )
+
+
+def _precursor_misfit(candidates: Candidates) -> Floats:
+    return np.log1p(candidates.precursor_error**2 / 3)
+
+
+def _de_novo_log_odds(won: Candidates) -> Floats:
+    """From 0, for a de novo peptide that is surely wrong."""
+    return -np.log1p(-np.minimum(won.de_novo_probability, 0.995))

@@ -1,0 +1,157 @@
+"""Match one spectrum to a reference: find spans, screen them, and score the best."""
+
+from collections.abc import Iterable
+from math import log
+from typing import Any
+
+import numpy as np
+
+from pepbayes.chemistry.elements import ISOTOPE_SPACING
+from pepbayes.sequencing.alphabet import FIRST, LAST
+from pepbayes.sequencing.learned.given import Judge
+from pepbayes.sequencing.learned.hypotheses import Hypothesis, rank_hypotheses
+from pepbayes.sequencing.learned.landscape import RESIDUE_BONUS
+from pepbayes.sequencing.learned.search import Search, Searcher
+from pepbayes.sequencing.precursors import Window
+from pepbayes.sequencing.reference.candidates import Candidates
+from pepbayes.sequencing.reference.changes import make_changes
+from pepbayes.sequencing.reference.describe import DeNovo, Describer, Scored
+from pepbayes.sequencing.reference.forms import Forms
+from pepbayes.sequencing.reference.index import WORD_LENGTH, Index, Ints, spans_by_mass, unpack
+from pepbayes.sequencing.reference.proteome import shortest_unique
+from pepbayes.sequencing.reference.screen import (
+    PLAIN,
+    SUBSTITUTION,
+    Premise,
+    Rules,
+    Shortlist,
+    make_shortlist,
+    screen,
+)
+from pepbayes.sequencing.reference.tags import TagSearch
+from pepbayes.sequencing.settings import MAX_LENGTH
+from pepbayes.spectrum import Floats, Spectrum
+
+_HYPOTHESES = 4
+_PLAIN_ROWS, _CHANGED_ROWS = 8, 16
+_VISITS = {True: 10_000, False: 50_000}
+"""The tags' budget, by whether there is an enzyme. Without one, nothing else finds a peptide."""
+_SETTLED_LOG_ODDS = 1.0
+"""No tags are followed if a listed peptide fits within this of the de novo peptide."""
+_SCREEN_LOG_ODDS = 12.0
+"""A peptide that a tag led to is scored if it is screened within this of the best so far."""
+_ISOTOPE_ERRORS = (-1, 1, 2, 3)
+_UNLISTED_ISOTOPE_LOG_ODDS = log(0.03)
+_ACCURATE_DA = 0.03
+
+
+class Matcher:
+    """All that does not change from one spectrum to the next."""
+
+    def __init__(self, searcher: Searcher, index: Index) -> None:
+        settings, has_enzyme = searcher.settings, searcher.settings.enzyme is not None
+        self._searcher, self.index, self.forms = searcher, index, Forms(settings)
+        self._judge = Judge(searcher, self.forms.scored_tokens())
+        tolerance = 0.7 * min(settings.fragment_tolerance.daltons(700.0), 0.5)
+        self._tags = TagSearch(index, self.forms, tolerance, _VISITS[has_enzyme])
+        self._excesses = self.forms.excesses(FIRST, LAST)
+        changes, names = make_changes(settings)
+        shortest, longest = max(settings.length_range[0], WORD_LENGTH), settings.length_range[1]
+        unique = shortest_unique(index.proteome)
+        lengths = max(shortest, unique), max(shortest, unique - has_enzyme), longest
+        self.rules = Rules(index.proteome, self.forms.table, changes, *lengths)
+        self._describer = Describer(settings, index, self.forms, changes, names, tolerance)
+
+    def match(
+        self, spectrum: Spectrum, de_novo: DeNovo, listed_only: bool = False
+    ) -> Candidates | None:
+        """The best few peptides, if there is any."""
+        leader, searcher = de_novo.leader, self._searcher
+        peaks = leader.target.evidence.peaks
+        opened = {search.target.hypothesis: search for search in de_novo.searches}
+        for hypothesis in searcher.hypotheses(spectrum, peaks)[:_HYPOTHESES]:
+            if hypothesis not in opened:
+                opened[hypothesis] = searcher.open(peaks, hypothesis, 1)
+        searches = list(opened.values())
+        found = Scored.join(self._score(search, self._listed(search)) for search in searches)
+        if not listed_only:
+            found = Scored.join([found, *self._look_further(de_novo, searches, found)])
+        likeliest = max(hypothesis.log_prior for hypothesis in opened)
+        found = found._replace(reading_log_priors=found.reading_log_priors - likeliest)
+        return self._describer.describe(spectrum, de_novo, found)
+
+    def _look_further(
+        self, de_novo: DeNovo, searches: list[Search], listed: Scored
+    ) -> list[Scored]:
+        """The peptides with other ends, a change, or an isotope error that was not asked for."""
+        if listed.fits.max(initial=-np.inf) > de_novo.fit - _SETTLED_LOG_ODDS:
+            spans = listed.spans[[listed.fits.argmax()]]
+        else:
+            spans = self._tags.spans(*_sites(de_novo.leader))
+        found, best = [], listed.screened.max(initial=-np.inf)
+        for search in sorted(searches, key=lambda search: search is not de_novo.leader):
+            found.append(self._score(search, spans, best - _SCREEN_LOG_ODDS, may_change=True))
+            best = found[-1].screened.max(initial=best)
+        if window := _other_isotope(de_novo.leader.target.hypothesis, found[0], searches):
+            peaks = de_novo.leader.target.evidence.peaks
+            search = self._searcher.open(peaks, rank_hypotheses(peaks, [window])[0], 1)
+            found.append(self._score(search, np.concatenate([self._listed(search), spans])))
+        return found
+
+    def _listed(self, search: Search) -> Ints:
+        hypothesis = search.target.hypothesis
+        bounds = hypothesis.low - self._excesses, hypothesis.high - self._excesses
+        return spans_by_mass(self.index, *bounds)
+
+    def _score(
+        self, search: Search, spans: Ints, floor: float = -np.inf, may_change: bool = False
+    ) -> Scored:
+        """Screen the spans under one hypothesis, and score the best that reach the floor."""
+        hypothesis = search.target.hypothesis
+        premise = Premise(hypothesis, search.target.landscape, _measured(hypothesis))
+        plain = make_shortlist(_PLAIN_ROWS, floor)
+        changed = make_shortlist(_CHANGED_ROWS * may_change, floor)
+        screen(self.rules, premise, spans, plain, changed, np.empty(MAX_LENGTH, np.uint8))
+        taken = np.concatenate([plain.scores, changed.scores]) > -np.inf
+        pairs: Iterable[Any] = zip(plain[:-1], changed[:-1], strict=True)
+        columns = map(np.concatenate, pairs)
+        rows = Shortlist._make([*(column[taken] for column in columns), plain.floor])
+        added = np.where(rows.changes == SUBSTITUTION, 0.0, rows.shifts)
+        scores = self._judge.score(search, rows.codes, unpack(rows.spans)[1], rows.positions, added)
+        shared = hypothesis.charge, hypothesis.centre, hypothesis.error_scale, hypothesis.log_prior
+        repeated = (np.full(len(added), value) for value in shared)
+        return Scored._make([*rows[:-1], scores.total - scores.letters, scores.sites, *repeated])
+
+
+def _measured(hypothesis: Hypothesis) -> float:
+    """A coarse precursor says less of the mass than the pairs of fragments do."""
+    return hypothesis.centre if hypothesis.error_scale < _ACCURATE_DA else hypothesis.anchor
+
+
+def _sites(search: Search) -> tuple[Floats, Floats]:
+    """The masses and log odds of the landscape's summits, between the peptide's two ends."""
+    landscape, anchor = search.target.landscape, search.target.hypothesis.anchor
+    scores, bins = landscape.scores, landscape.bins_per_dalton
+    raised = np.flatnonzero(scores[: int((anchor - 50) * bins)] > landscape.missing)
+    summits = raised[(scores[raised] > scores[raised - 1]) & (scores[raised] >= scores[raised + 1])]
+    log_odds = np.concatenate([[0.0], scores[summits] - RESIDUE_BONUS, [0.0]])
+    return np.concatenate([[0.0], summits / bins, [anchor]]), log_odds
+
+
+def _other_isotope(own: Hypothesis, found: Scored, searches: list[Search]) -> Window | None:
+    """That of an isotope error not yet tried, if the best changed peptide is as far off as that."""
+    changed = found.take(found.changes != PLAIN)
+    if not changed.shifts.size:
+        return None
+    shift = changed.shifts[changed.scores.argmax()]
+    error = round(shift / ISOTOPE_SPACING)
+    offset = error * ISOTOPE_SPACING
+    tried = any(
+        each.charge == own.charge and each.low <= own.anchor - offset <= each.high
+        for each in (search.target.hypothesis for search in searches)
+    )
+    if tried or error not in _ISOTOPE_ERRORS or abs(shift - offset) > own.high - own.low:
+        return None
+    bounds = own.low - offset, own.high - offset, own.centre - offset
+    log_prior = own.log_prior + _UNLISTED_ISOTOPE_LOG_ODDS
+    return Window(own.charge, error, *bounds, own.error_scale, log_prior)

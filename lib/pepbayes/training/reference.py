@@ -1,0 +1,154 @@
+"""Fit the weights of reference matches, on labelled spectra and references made for them.
+
+Each label's peptide is put into a background proteome as it is, with a residue changed, as a more
+distant relative, or not at all. What the search then finds is judged against the label.
+"""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+import numpy as np
+
+from pepbayes.chemistry.proforma import Peptide
+from pepbayes.chemistry.residues import STANDARD_RESIDUES
+from pepbayes.sequencing.reference import competition
+from pepbayes.sequencing.reference.candidates import REFERENCE, Candidates
+from pepbayes.sequencing.reference.decoys import Flags
+from pepbayes.sequencing.reference.index import unpack
+from pepbayes.sequencing.reference.prevalence import run_log_priors
+from pepbayes.sequencing.reference.proteome import Proteome, is_decoy, stretch
+from pepbayes.sequencing.reference.weights import Network, Weights
+from pepbayes.spectrum import Floats
+
+FATES = ("present", "open_end", "substituted", "relative", "absent")
+_RELATED_SHARE = 0.7
+_MEMBERS, _HIDDEN = 5, 8
+
+
+class Trial(NamedTuple):
+    """A search of labelled spectra in one reference, with the truth about each candidate."""
+
+    candidates: Candidates
+    proteome: Proteome
+    related: Flags
+    exact: Flags
+
+
+def plant(peptides: Sequence[str], shares: Sequence[float], rng: np.random.Generator) -> list[str]:
+    """Small proteins that hold the peptides, each of which meets one of the `FATES`."""
+    proteins = []
+    for peptide in peptides:
+        fate = rng.choice(FATES, p=shares)
+        if fate == "relative":
+            at = int(rng.integers(len(peptide) - 2))
+            swapped = peptide[:at] + peptide[at : at + 2][::-1] + peptide[at + 2 :]
+            peptide = swapped if rng.random() < 0.3 else substitute(substitute(peptide, rng), rng)
+        elif fate == "substituted":
+            peptide = substitute(peptide, rng)
+        before, after = ("".join(rng.choice(list(STANDARD_RESIDUES), 12)) for _ in range(2))
+        if fate != "absent":
+            proteins.append(f"{before}{'A' if fate == 'open_end' else 'K'}{peptide}A{after}")
+    return proteins
+
+
+def substitute(peptide: str, rng: np.random.Generator) -> str:
+    """With one residue changed to any other of another mass."""
+    at = int(rng.integers(len(peptide)))
+    others = [each for each in STANDARD_RESIDUES if each not in ("I", _folded(peptide[at]))]
+    return peptide[:at] + str(rng.choice(others)) + peptide[at + 1 :]
+
+
+def judge(candidates: Candidates, proteome: Proteome, labels: Sequence[Peptide | None]) -> Trial:
+    """`labels` are by `scan`, with `None` for a spectrum of no peptide."""
+    related, exact = np.zeros((2, len(candidates.scan)), bool)
+    for row in np.flatnonzero(~is_decoy(proteome, unpack(candidates.span)[0])).tolist():
+        if label := labels[candidates.scan[row]]:
+            found, truth = Peptide.parse(candidates.peptide[row]), _folded(label.sequence)
+            exact[row] = _folded(found.sequence) == truth and np.allclose(
+                found.residue_masses(),
+                label.residue_masses(),
+                atol=0.1 + 0.4 * candidates.coarse[row],
+            )
+            parent = _folded(stretch(proteome, *unpack(int(candidates.span[row]))))
+            related[row] = (
+                exact[row] or SequenceMatcher(None, parent, truth).ratio() >= _RELATED_SHARE
+            )
+    return Trial(candidates, proteome, related, exact)
+
+
+def fit_weights(trials: Sequence[Trial], seed: int) -> Weights:
+    """Each trial has the priors that it would teach if its truth were known."""
+    log_priors = []
+    for candidates, proteome, _, exact in trials:
+        rows = np.flatnonzero(exact)
+        log_priors.append(run_log_priors(candidates, proteome, rows, np.ones(len(rows))))
+    evidence = _fit_evidence(trials, log_priors)
+    parts = []
+    for (candidates, _, related, exact), priors in zip(trials, log_priors, strict=True):
+        outcome = competition.compete(
+            candidates, competition.evidence(candidates) @ evidence, priors
+        )
+        won = candidates.take(outcome.winners)
+        features = (
+            competition.related_features(won, outcome),
+            competition.miss_features(won, outcome),
+        )
+        missed = np.bincount(candidates.contests(), exact * outcome.shares) == 0
+        parts.append((*features, related[outcome.winners], missed, won.origin == REFERENCE))
+    for_related, for_miss, related, missed, plain = map(np.concatenate, zip(*parts, strict=True))
+    changed_miss, plain_miss = (
+        _fit_network(for_miss[related & each], missed[related & each], seed)
+        for each in (~plain, plain)
+    )
+    usual = missed[related & plain].mean()
+    plain_miss.output[-1] -= np.log(usual / (1 - usual))
+    return Weights(evidence, _fit_network(for_related, related, seed), changed_miss, plain_miss)
+
+
+def _fit_evidence(trials: Sequence[Trial], log_priors: Sequence[Floats]) -> Floats:
+    """A conditional logit over the contests that hold the truth, with the priors as they are."""
+    from scipy.optimize import minimize
+
+    features = np.concatenate([competition.evidence(trial.candidates) for trial in trials])
+    starts = [np.diff(trial.candidates.contests(), prepend=-1) for trial in trials]
+    contest, exact = np.concatenate(starts).cumsum() - 1, np.concatenate([t.exact for t in trials])
+    rows = (np.bincount(contest, exact) > 0)[contest]
+    features, exact, offsets = features[rows], exact[rows], np.concatenate(log_priors)[rows]
+    _, firsts, contest = np.unique(contest[rows], return_index=True, return_inverse=True)
+
+    def loss(weights: Floats) -> tuple[float, Floats]:
+        scores = features @ weights + offsets
+        odds = np.exp(scores - np.maximum.reduceat(scores, firsts)[contest])
+        shares = odds / np.bincount(contest, odds)[contest]
+        # A label may be wrong, which must not flatten the weights.
+        right = np.bincount(contest, shares * exact)
+        pull = shares * (exact - right[contest]) / (right + 0.005)[contest]
+        return -np.log(right + 0.005).sum() + weights @ weights, 2 * weights - pull @ features
+
+    return minimize(loss, np.eye(features.shape[1])[0] * 0.5, jac=True, method="L-BFGS-B").x
+
+
+def _fit_network(features: Floats, truth: Flags, seed: int) -> Network:
+    """The mean log odds of a few small networks, as one."""
+    import warnings
+
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.neural_network import MLPClassifier
+
+    centre, spread = features.mean(axis=0), features.std(axis=0) + 1e-9
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        members = [
+            MLPClassifier(
+                _HIDDEN, solver="lbfgs", alpha=8.0, max_iter=150, random_state=seed + n
+            ).fit((features - centre) / spread, truth)
+            for n in range(_MEMBERS)
+        ]
+    hidden = np.hstack([each.coefs_[0] for each in members]) / spread[:, None]
+    biases = np.concatenate([each.intercepts_[0] for each in members]) - centre @ hidden
+    output = [*(each.coefs_[1][:, 0] for each in members), sum(m.intercepts_[1] for m in members)]
+    return Network(np.vstack([hidden, biases]), np.concatenate(output) / _MEMBERS)
+
+
+def _folded(sequence: str) -> str:
+    return sequence.replace("I", "L")
