@@ -23,12 +23,13 @@ from sklearn.svm import SVC
 
 from pepbayes.cohort.folds import permute_labels
 from pepbayes.cohort.metrics import judge
+from pepbayes.cohort.samples import as_samples
 from pepbayes.cohort.validation import Split, fold_splits, predict_split
 from pepbayes.config.cohort_settings import AliasLimits, ClassifierSettings, TableSettings
-from pepbayes.io.cohort.sheets import Roster, read_peak_table, samples_of
+from pepbayes.io.cohort.sheets import read_peak_table, samples_of
+from pepbayes.io.cohort.work import MatrixFiles, read_samples
 from pepbayes.io.user_files import user_file
-from pepbayes.stages.cohort.matrix import MatrixFiles
-from pepbayes.stages.cohort.samples import read_samples
+from pepbayes.roster import Roster
 from pepbayes.stages.cohort.tabulate_peak_table import tabulate_peak_table
 
 PEERS = {
@@ -54,7 +55,7 @@ def main(path: str, shuffle: bool) -> None:
         out = MatrixFiles(*(Path(folder, name) for name in MatrixFiles._fields))
         roster = Roster(samples_of(read_peak_table(path).sheet))
         tabulate_peak_table(out, user_file(path), roster, TableSettings())
-        samples = read_samples(out.samples)
+        samples = as_samples(*read_samples(out.samples))
     cohort, name, rng = samples.cohort, Path(path).parent.name, np.random.default_rng(1)
     if len(samples.classes) < 2:
         return

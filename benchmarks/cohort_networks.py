@@ -15,9 +15,14 @@ import numpy as np
 
 from pepbayes.cohort.aliases import AliasSettings, find_aliases, merge_aliases
 from pepbayes.cohort.learn import learn_network
-from pepbayes.cohort.network.search import SearchSettings, Structure, family_scores, learn_structure
+from pepbayes.cohort.network.search import (
+    Structure,
+    StructureSettings,
+    family_scores,
+    learn_structure,
+)
 from pepbayes.io.cohort.sheets import read_peak_table
-from pepbayes.simulation.cohorts import Design, simulate_cohort
+from pepbayes.simulation.cohorts import CohortDesign, simulate_cohort
 from pepbayes.stages.cohort import kernels
 
 COHORTS = 5
@@ -28,7 +33,7 @@ def peer(path: str) -> None:
     import pyagrum
 
     states = read_peak_table(path).values.astype(np.int64)
-    settings = SearchSettings(score="k2", sparsity=0)
+    settings = StructureSettings(score="k2", sparsity=0)
 
     def show(name: str, structure: Structure, began: float) -> None:
         seconds, score = (
@@ -41,7 +46,7 @@ def peer(path: str) -> None:
         )
 
     for search in ("anneal", "k2"):
-        began, own = time.process_time(), SearchSettings(search, "k2", sparsity=0)
+        began, own = time.process_time(), StructureSettings(search, "k2", sparsity=0)
         show(search, learn_structure(states, own, np.random.default_rng(1)), began)
     learner = pyagrum.BNLearner(pd.DataFrame(states).rename(columns="n{}".format))
     learner.setNumberOfThreads(1)
@@ -69,7 +74,7 @@ def planted() -> None:
 
 def _recover(correlations: tuple[float, float], sparsity: float | str, seed: int) -> list[int]:
     simulated = simulate_cohort(
-        Design(correlations=correlations), np.random.default_rng(200 + seed)
+        CohortDesign(correlations=correlations), np.random.default_rng(200 + seed)
     )
     cohort, values = simulated.cohort, np.sqrt(simulated.cohort.values)
     found = find_aliases(values, cohort.mz, AliasSettings(cohort.mz * 1.5e-3))

@@ -20,8 +20,8 @@ import numpy as np
 from pepbayes.io.schemas.cohort import CLASSIFIERS, EDGES, PEAKS
 from pepbayes.io.tables import count_rows, read_rows
 from pepbayes.simulation.cohort_files import peak_names, write_peak_table, write_raw_cohort
-from pepbayes.simulation.cohorts import Design, SimulatedCohort, simulate_cohort
-from pepbayes.simulation.profiles import Instrument
+from pepbayes.simulation.cohorts import CohortDesign, SimulatedCohort, simulate_cohort
+from pepbayes.simulation.profiles import LinearTof
 from pepbayes.stages.warm_up import warm_up
 
 
@@ -85,12 +85,12 @@ def main() -> None:
             run({"peak_table": str(Path(args.sizes[0]).absolute())}, folder, args.cores)
         elif args.kind == "simulated":
             subjects, peaks = map(int, args.sizes)
-            simulated = simulate_cohort(Design(subjects=subjects, peaks=peaks), rng)
+            simulated = simulate_cohort(CohortDesign(subjects=subjects, peaks=peaks), rng)
             table = write_peak_table(folder / "table.tsv", simulated.cohort)
             run({"peak_table": str(table)}, folder, args.cores)
             compare_arcs(simulated, folder / "results" / "cohort")
         else:
-            design = Design(
+            design = CohortDesign(
                 int(args.sizes[0]) // 2,
                 2,
                 peaks=200,
@@ -102,7 +102,7 @@ def main() -> None:
             )
             cohort = simulate_cohort(design, rng).cohort
             sheet = write_raw_cohort(
-                folder, replace(cohort, values=5 * cohort.values), Instrument(), rng
+                folder, replace(cohort, values=5 * cohort.values), LinearTof(), rng
             )
             run({"samples": str(sheet)}, folder, args.cores)
 

@@ -16,7 +16,7 @@ from itertools import pairwise
 import numpy as np
 
 from pepbayes.massome.joint import name_jointly, prepare
-from pepbayes.massome.network import Network
+from pepbayes.massome.network import Interactome
 from pepbayes.massome.published import name_by_distance, name_by_mass
 from pepbayes.simulation.massome import UNKNOWN, shuffle_network, simulate_peaks
 from pepbayes.stages.massome.index_massome import load_index
@@ -28,7 +28,7 @@ def line(*cells):
 
 def compare(index, cohorts):
     networks = {
-        "no network": Network.merge(index.network.size, []),
+        "no network": Interactome.merge(index.network.size, []),
         "shuffled network": shuffle_network(index.network, np.random.default_rng(0)),
         "real network": index.network,
     }

@@ -5,6 +5,7 @@ import pytest
 
 from pepbayes.cohort.classifiers import trees
 from pepbayes.config.validation import validate_config
+from pepbayes.io.cohort.work import MatrixFiles
 from pepbayes.stages.cohort import plan as planning
 from pepbayes.stages.cohort.bootstrap_networks import bootstrap_networks
 from pepbayes.stages.cohort.collect_cohort_warnings import collect_cohort_warnings
@@ -13,7 +14,6 @@ from pepbayes.stages.cohort.fit_cohort_model import fit_cohort_model
 from pepbayes.stages.cohort.judge_classifiers import JudgedFiles, judge_classifiers
 from pepbayes.stages.cohort.learn_network import NetworkFiles, learn_network
 from pepbayes.stages.cohort.make_nodes import make_nodes
-from pepbayes.stages.cohort.matrix import MatrixFiles
 from pepbayes.stages.cohort.permute_classes import permute_classes
 from pepbayes.stages.cohort.process_profiles import process_profiles
 from pepbayes.stages.cohort.survey_profiles import survey_profiles

@@ -10,15 +10,15 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.svm import SVC
 
 from pepbayes.cohort.classifiers import linear, trees
-from pepbayes.cohort.classifiers.base import Training, softmax
+from pepbayes.cohort.classifiers.base import TrainingSet, softmax
 from pepbayes.cohort.classifiers.blanket import BlanketSettings, fit_blanket
 from pepbayes.cohort.metrics import judge
-from pepbayes.cohort.model import Model, fit_model
-from pepbayes.cohort.network.search import SearchSettings
+from pepbayes.cohort.model import CohortModel, fit_model
+from pepbayes.cohort.network.search import StructureSettings
 from pepbayes.cohort.study import standardise
 from pepbayes.cohort.validation import batch_splits, fold_splits, predict_split
 from pepbayes.config.cohort_settings import ClassifierSettings
-from pepbayes.simulation.cohorts import Design, simulate_cohort
+from pepbayes.simulation.cohorts import CohortDesign, simulate_cohort
 
 SETTINGS = ClassifierSettings(networks=2)
 
@@ -30,11 +30,11 @@ def small_forest(monkeypatch):
 
 def simulate(**design):
     design = {"subjects": 60, "peaks": 80, "arcs": 0, "aliases": 2} | design
-    return simulate_cohort(Design(**design), np.random.default_rng(4)).cohort
+    return simulate_cohort(CohortDesign(**design), np.random.default_rng(4)).cohort
 
 
 def training_of(cohort):
-    return Training(cohort.values, cohort.labels, cohort.subjects, 1)
+    return TrainingSet(cohort.values, cohort.labels, cohort.subjects, 1)
 
 
 def cross_validate(cohort, settings=SETTINGS):
@@ -79,7 +79,9 @@ def test_the_tree_is_pruned_to_the_true_rule():
     rng = np.random.default_rng(0)
     values = rng.random((400, 10))
     labels = ((values[:, 3] > 0.4) & (values[:, 7] <= 0.7)) ^ (rng.random(400) < 0.05)
-    leaves = list(trees.fit_tree(Training(values, labels.astype(int), np.arange(400), 1)).leaves())
+    leaves = list(
+        trees.fit_tree(TrainingSet(values, labels.astype(int), np.arange(400), 1)).leaves()
+    )
     [rule] = [leaf.ranges for leaf in leaves if leaf.probabilities[1] > 0.5]
     assert len(leaves) == 3
     assert [*rule[3], *rule[7]] == pytest.approx([0.4, np.inf, -np.inf, 0.7], abs=0.02)
@@ -93,9 +95,9 @@ def test_the_blanket_gives_the_posterior_of_the_true_network():
     a, b = rng.random(6000) < 0.2 + 0.6 * labels, rng.random(6000) < b_given[labels, spouse]
     values = np.column_stack([a, b, spouse, a ^ (rng.random(6000) < 0.05)]).astype(float)
     model = fit_blanket(
-        Training(values, labels, np.arange(6000), 1),
+        TrainingSet(values, labels, np.arange(6000), 1),
         np.arange(4),
-        BlanketSettings(SearchSettings(), 1),
+        BlanketSettings(StructureSettings(), 1),
     )
     for row in product([0, 1], repeat=4):
         joint = np.abs(1 - row[0] - np.array([0.2, 0.8])) * np.abs(1 - row[1] - b_given[:, row[2]])
@@ -109,7 +111,7 @@ def test_every_method_learns_five_classes_with_gaps_and_survives_saving():
     cohort.values[::5, ::7], cohort.values[:, 1] = np.nan, 4.0
     model = fit_model(cohort.take(np.arange(100)), SETTINGS)
     new = cohort.take(np.arange(100, 150))
-    restored = Model.from_arrays(model.to_arrays()).predict(new.values, new.batches, 5)
+    restored = CohortModel.from_arrays(model.to_arrays()).predict(new.values, new.batches, 5)
     for method, found in model.predict(new.values, new.batches, 5).items():
         assert np.mean(found.argmax(axis=1) == new.labels) > 0.75, method
         assert found.max(axis=1).mean() == pytest.approx(

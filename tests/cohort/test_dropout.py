@@ -36,7 +36,7 @@ def test_newtons_method_reaches_the_least_loss_that_scipy_finds():
     design, count = make_design(cohort), cohort.values.shape[1]
     curve, prior = dropout.Curve(np.full(8, 23.5), 0.6), VariancePrior(4, 0.16)
     data = dropout._censored(observed(cohort), curve, design, np.ones(count), prior)
-    found = censored.fit(data, censored.Space(design.indicators[:, 1:], design.blocks))
+    found = censored.fit(data, censored.MeanSpace(design.indicators[:, 1:], design.blocks))
     columns = np.hstack([design.indicators[:, 1:], np.eye(4)[design.blocks]])
     assert count > 8
     for peak in range(count):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pepbayes.massome.enrichment import arc_enrichment
-from pepbayes.massome.network import Network
+from pepbayes.massome.network import Interactome
 from pepbayes.simulation.protein_tables import ProteinDesign, simulate_proteins, write_protein_study
 
 
@@ -15,7 +15,7 @@ def test_the_null_is_every_exchange_of_proteins_of_like_degree():
     pairs = np.array([(0, 1), (1, 2), (2, 3), (0, 6), (4, 6)])
     graph, arcs = networkx.Graph(pairs.tolist()), np.array([(0, 1), (1, 2), (0, 4)])
     graph.add_node(5)
-    for found in arc_enrichment(Network.merge(7, [pairs]), np.arange(6), arcs, 1):
+    for found in arc_enrichment(Interactome.merge(7, [pairs]), np.arange(6), arcs, 1):
         near = dict(networkx.all_pairs_shortest_path_length(graph, found.max_distance))
         counts = np.array(
             [sum(to[b] in near[to[a]] for a, b in arcs) for to in permutations(range(6))]
@@ -28,7 +28,7 @@ def test_the_null_is_every_exchange_of_proteins_of_like_degree():
 
 def test_arcs_among_hubs_are_not_enriched_for_being_among_hubs():
     rng = np.random.default_rng(0)
-    network = Network.merge(
+    network = Interactome.merge(
         200, [rng.integers(20, size=(150, 2)), rng.integers(200, size=(200, 2))]
     )
     arcs = np.array([rng.choice(20, 2, replace=False) for _ in range(40)])

@@ -12,14 +12,14 @@ from pepbayes.cohort.learn import learn_network
 from pepbayes.cohort.network.directions import fixed_directions
 from pepbayes.cohort.network.search import (
     Constraints,
-    SearchSettings,
     Structure,
+    StructureSettings,
     family_scores,
     learn_structure,
     log_bayes_factors,
 )
 from pepbayes.errors import ConfigError
-from pepbayes.simulation.cohorts import Design, simulate_cohort
+from pepbayes.simulation.cohorts import CohortDesign, simulate_cohort
 
 
 def dependent_states(seed, samples=150, nodes=5):
@@ -68,7 +68,7 @@ def test_scores_and_bayes_factors_are_pgmpys(score):
     states[:, 4] = np.where(rng.random(700) < 0.5, states[:, 1], states[:, 4])
     frame = pd.DataFrame(states, columns=list("abcde")).astype("category")
     peer = BDeu(frame, equivalent_sample_size=4) if score == "bdeu" else K2(frame)
-    settings = SearchSettings(score=score, prior_samples=4.0)
+    settings = StructureSettings(score=score, prior_samples=4.0)
     structure = structure_of(5, {1: [0], 3: [1, 2], 4: [0, 1, 2]})
     expected = [
         peer.local_score(*family)
@@ -84,7 +84,7 @@ def test_scores_and_bayes_factors_are_pgmpys(score):
     ("seed", "score", "sparsity"), list(product(range(3), ["bdeu", "k2"], [0.0, 1.0]))
 )
 def test_five_nodes_reach_the_best_of_all_networks(seed, score, sparsity):
-    states, settings = dependent_states(seed), SearchSettings(score=score, sparsity=sparsity)
+    states, settings = dependent_states(seed), StructureSettings(score=score, sparsity=sparsity)
     cost = sparsity * np.log(4)
     local = [
         {
@@ -110,7 +110,7 @@ def test_five_nodes_reach_the_best_of_all_networks(seed, score, sparsity):
 
 
 def test_k2_adds_the_best_earlier_parent_while_that_helps():
-    states, settings = dependent_states(5, nodes=7), SearchSettings("k2", "k2", sparsity=0)
+    states, settings = dependent_states(5, nodes=7), StructureSettings("k2", "k2", sparsity=0)
     found = learn_structure(states, settings, np.random.default_rng(0))
     for child in range(7):
 
@@ -131,7 +131,7 @@ def test_k2_adds_the_best_earlier_parent_while_that_helps():
 
 def test_the_default_search_ignores_the_order_of_the_columns():
     values = simulate_cohort(
-        Design(peaks=60, arcs=25, aliases=0), np.random.default_rng(1)
+        CohortDesign(peaks=60, arcs=25, aliases=0), np.random.default_rng(1)
     ).cohort.values
     names, order = np.arange(60).astype(str), np.random.default_rng(2).permutation(60)
     one, other = (
@@ -197,7 +197,7 @@ def test_independent_peaks_get_next_to_no_arcs(samples, zeros):
 
 
 def test_aliases_need_both_the_mass_and_the_correlation():
-    simulated = simulate_cohort(Design(), np.random.default_rng(3))
+    simulated = simulate_cohort(CohortDesign(), np.random.default_rng(3))
     values, mz = np.sqrt(simulated.cohort.values), simulated.cohort.mz
     decoy, *true = simulated.aliases
     values[:, decoy] = values[::-1, decoy]

@@ -10,7 +10,7 @@ from pepbayes.signal.profile.baseline import snip
 from pepbayes.signal.profile.binning import bin_peaks, nearest, peak_heights
 from pepbayes.signal.profile.protocol import process, survey
 from pepbayes.signal.profile.smoothing import savitzky_golay
-from pepbayes.simulation.profiles import Instrument, simulate_profile
+from pepbayes.simulation.profiles import LinearTof, simulate_profile
 from pepbayes.spectrum import Spectrum
 
 MZ = np.geomspace(2100, 19_000, 40) * np.random.default_rng(0).uniform(0.99, 1.01, 40)
@@ -19,7 +19,7 @@ HEIGHTS = np.random.default_rng(1).lognormal(5.5, 0.7, 40)
 
 def spectra(count=12, **instrument):
     rng = np.random.default_rng(2)
-    return [simulate_profile(MZ, HEIGHTS, Instrument(**instrument), rng) for _ in range(count)]
+    return [simulate_profile(MZ, HEIGHTS, LinearTof(**instrument), rng) for _ in range(count)]
 
 
 def measure(raw, settings):
@@ -92,7 +92,7 @@ def test_a_strong_peak_of_a_small_class_is_kept():
     raw = spectra(20)
     rng = np.random.default_rng(5)
     raw[:2] = (
-        simulate_profile(np.append(MZ, 20_000), np.append(HEIGHTS, 900), Instrument(), rng)
+        simulate_profile(np.append(MZ, 20_000), np.append(HEIGHTS, 900), LinearTof(), rng)
         for _ in range(2)
     )
     assert np.abs(measure(raw, ProcessingSettings())[2].mz - 20_000).min() < 15

@@ -8,10 +8,11 @@ import pytest
 
 from pepbayes.cohort.differences import compare_classes
 from pepbayes.cohort.normalisation import fit_anchors, run_shifts
+from pepbayes.cohort.samples import as_samples
 from pepbayes.errors import PepbayesError
 from pepbayes.io.cohort.protein_tables import read_protein_table
+from pepbayes.io.cohort.work import read_samples
 from pepbayes.simulation.protein_tables import ProteinDesign, simulate_proteins, write_protein_study
-from pepbayes.stages.cohort.samples import read_samples
 
 QUICK = {"classifiers": {"methods": "naive_bayes"}, "network": {"bootstraps": 0, "max_peaks": 20}}
 
@@ -193,7 +194,10 @@ def test_the_bait_is_among_the_strongest_and_shuffled_classes_find_nothing(real)
     )
     assert "O00264" in [row["peak"] for row in tested[: len(tested) // 100]]
     assert max(tested, key=lambda row: float(row["log2_fold_change"]))["peak"] == "O00264"
-    cohort, rng = read_samples(run.folder / "samples.parquet").cohort, np.random.default_rng(0)
+    cohort, rng = (
+        as_samples(*read_samples(run.folder / "samples.parquet")).cohort,
+        np.random.default_rng(0),
+    )
     shuffles = (replace(cohort, labels=rng.permutation(cohort.labels)) for _ in range(4))
     found = [each for s in shuffles for each in compare_classes(s).contrasts.values()]
     # Each of 12 may find something 1 time in 20: more than 3 happens 2 times in 1,000.

@@ -3,12 +3,12 @@
 import numpy as np
 
 from pepbayes.config.cohort_settings import TableSettings
-from pepbayes.io.cohort.sheets import Roster, Sample
+from pepbayes.io.cohort.work import MatrixFiles
 from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES
 from pepbayes.io.schemas.quantify import QUANTITIES, TARGETS
 from pepbayes.io.tables import write_table
+from pepbayes.roster import Roster, Sample
 from pepbayes.stages.cohort.compare_classes import compare_classes
-from pepbayes.stages.cohort.matrix import MatrixFiles
 from pepbayes.stages.cohort.tabulate_protein_quantities import tabulate_protein_quantities
 from pepbayes.stages.cohort.tabulate_quantities import tabulate_quantities
 

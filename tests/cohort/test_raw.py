@@ -13,8 +13,8 @@ from pepbayes.io.spectra import read_spectra
 from pepbayes.io.spectra.writers import write_mzml
 from pepbayes.signal.profile.binning import nearest
 from pepbayes.simulation.cohort_files import write_raw_cohort
-from pepbayes.simulation.cohorts import Design, simulate_cohort
-from pepbayes.simulation.profiles import Instrument
+from pepbayes.simulation.cohorts import CohortDesign, simulate_cohort
+from pepbayes.simulation.profiles import LinearTof
 from pepbayes.spectrum import Spectrum
 
 QUICK = {"methods": ["naive_bayes"]}
@@ -23,9 +23,9 @@ QUICK = {"methods": ["naive_bayes"]}
 @pytest.fixture(scope="module")
 def sheet(tmp_path_factory):
     rng = np.random.default_rng(2)
-    design = Design(subjects=24, peaks=30, marker_effect=4, arcs=0, aliases=0)
+    design = CohortDesign(subjects=24, peaks=30, marker_effect=4, arcs=0, aliases=0)
     cohort = simulate_cohort(design, rng).cohort
-    instrument = Instrument(resolution=300, points=6000)
+    instrument = LinearTof(resolution=300, points=6000)
     cohort = replace(cohort, values=10 * cohort.values)
     return write_raw_cohort(tmp_path_factory.mktemp("raw"), cohort, instrument, rng)
 

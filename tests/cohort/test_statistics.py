@@ -12,11 +12,13 @@ from pepbayes.cohort.folds import assign_folds, permute_labels
 from pepbayes.cohort.metrics import accuracy_interval, auc
 from pepbayes.cohort.preparation import BatchSettings, fit_preparation
 from pepbayes.cohort.study import guess_reference
-from pepbayes.simulation.cohorts import LOG_SD, Design, simulate_cohort
+from pepbayes.simulation.cohorts import LOG_SD, CohortDesign, simulate_cohort
 
 
 def simulate(**design):
-    return simulate_cohort(Design(**{"arcs": 0, "aliases": 0} | design), np.random.default_rng(1))
+    return simulate_cohort(
+        CohortDesign(**{"arcs": 0, "aliases": 0} | design), np.random.default_rng(1)
+    )
 
 
 @pytest.mark.parametrize("classes", [2, 5])

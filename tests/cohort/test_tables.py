@@ -12,7 +12,7 @@ from pepbayes.errors import ConfigError, InputError, PepbayesError
 from pepbayes.io.cohort.models import read_arrays, write_arrays
 from pepbayes.io.cohort.sheets import column_mz
 from pepbayes.simulation.cohort_files import peak_names, write_peak_table
-from pepbayes.simulation.cohorts import Design, simulate_cohort
+from pepbayes.simulation.cohorts import CohortDesign, simulate_cohort
 from pepbayes.tasks.predict import predict_samples
 
 QUICK = {"methods": ["naive_bayes"]}
@@ -20,7 +20,7 @@ QUICK = {"methods": ["naive_bayes"]}
 
 def simulate(**design):
     design = {"subjects": 40, "peaks": 24, "markers": 4, "arcs": 4, "aliases": 2} | design
-    return simulate_cohort(Design(**design), np.random.default_rng(1))
+    return simulate_cohort(CohortDesign(**design), np.random.default_rng(1))
 
 
 def write(tmp_path, text, name="table.csv"):
@@ -29,7 +29,7 @@ def write(tmp_path, text, name="table.csv"):
 
 
 def test_planted_arcs_and_aliases_are_found_at_the_papers_size(run_stages, tmp_path):
-    simulated = simulate_cohort(Design(), np.random.default_rng(11))
+    simulated = simulate_cohort(CohortDesign(), np.random.default_rng(11))
     names, table = (
         peak_names(simulated.cohort),
         write_peak_table(tmp_path / "t.tsv", simulated.cohort),
@@ -161,7 +161,7 @@ def test_new_samples_are_scored_on_the_old_peaks(run_stages, tmp_path, caplog):
         predict_samples(output, [table], [], output)
     arrays = read_arrays(tmp_path / "results/cohort/model.npz")
     texts = {name: arrays.pop(name) for name in ("names", "protocol", "covariates", "measure")}
-    write_arrays(tmp_path / "broken.npz", arrays | {"svm.vectors": np.ones(3)}, **texts)
+    write_arrays(tmp_path / "broken.npz", arrays | {"svm.vectors": np.ones(3)}, texts)
     with pytest.raises(InputError, match="is corrupt"):
         predict_samples(tmp_path / "broken.npz", [table], [], output)
 

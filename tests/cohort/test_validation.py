@@ -11,7 +11,7 @@ from pepbayes.cli import build_app
 from pepbayes.cohort import diagnostics
 from pepbayes.errors import InputError
 from pepbayes.simulation.cohort_files import write_peak_table
-from pepbayes.simulation.cohorts import Design, simulate_cohort
+from pepbayes.simulation.cohorts import CohortDesign, simulate_cohort
 from pepbayes.simulation.protein_tables import ProteinDesign, simulate_proteins, write_protein_study
 from pepbayes.tasks.predict import predict_samples
 
@@ -65,7 +65,7 @@ def test_figures_are_scikit_learns_and_copies_do_not_narrow_them():
 
 def test_samples_unlike_the_cohort_are_flagged(run_stages, tmp_path):
     cohort = simulate_cohort(
-        Design(subjects=160, peaks=60, arcs=0, aliases=0), np.random.default_rng(1)
+        CohortDesign(subjects=160, peaks=60, arcs=0, aliases=0), np.random.default_rng(1)
     ).cohort
     run_stages(peak_table=write_peak_table(tmp_path / "t.tsv", cohort.take(np.arange(60))), **QUICK)
     new = cohort.take(np.arange(60, 160))

@@ -4,7 +4,7 @@ import pytest
 from pepbayes.chemistry.protein import Feature, Protein
 from pepbayes.config.massome import MassomeOptions
 from pepbayes.massome.index import build_index
-from pepbayes.massome.network import Network
+from pepbayes.massome.network import Interactome
 from pepbayes.stages.massome.index_massome import assemble
 from pepbayes.stages.massome.plan import find_sources
 
@@ -19,7 +19,9 @@ def invented():
         proteins.append(
             Protein(f"X{number}", sequence, f"Protein {number}", f"G{number}", features)
         )
-    return proteins, build_index(proteins, Network.merge(300, [rng.integers(300, size=(600, 2))]))
+    return proteins, build_index(
+        proteins, Interactome.merge(300, [rng.integers(300, size=(600, 2))])
+    )
 
 
 @pytest.fixture

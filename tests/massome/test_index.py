@@ -7,7 +7,7 @@ from pepbayes.chemistry.protein import Feature, Protein
 from pepbayes.massome.closeness import closeness
 from pepbayes.massome.forms import INTERNAL, FormSpace
 from pepbayes.massome.index import build_index
-from pepbayes.massome.network import Network
+from pepbayes.massome.network import Interactome
 from pepbayes.massome.priors import protein_priors
 from pepbayes.massome.search import search
 from pepbayes.massome.sequenced import locate
@@ -91,7 +91,7 @@ def test_paths_and_neighbourhoods_agree_with_networkx(invented):
 
 def test_a_hub_is_no_closer_on_average_than_any_other_protein():
     ring = [(k, k % 99 + 1) for k in range(1, 100)]
-    network = Network.merge(100, [np.array([*ring, *((0, k) for k in range(1, 100))])])
+    network = Interactome.merge(100, [np.array([*ring, *((0, k) for k in range(1, 100))])])
     lift = closeness(network, np.full(100, 0.01), np.arange(100)).lift.toarray()
     assert lift.mean(axis=1) == pytest.approx(1, abs=0.02)
     assert lift[5, 6] > 10 * lift[5, 0]

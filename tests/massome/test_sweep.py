@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from pepbayes.massome.candidates import make_claims
-from pepbayes.massome.chains import Model, empty_state
-from pepbayes.massome.sweep import Habits, Heads, Links, Tally, sweep
+from pepbayes.massome.chains import NamingModel, empty_state
+from pepbayes.massome.sweep import Habits, Heads, Links, SweepTally, sweep
 
 PEAKS, HEADS = 4, 8
 CLAIMS = [(0, 1, 6.0), (0, 2, 3.0), (0, 2, 2.0), (1, 3, 4.0), (2, 2, 5.0), (3, 3, 9.0)]
@@ -39,7 +39,7 @@ def enumerated(close):
 def test_the_sweep_samples_the_enumerated_posterior():
     zeros, cuts, lift = np.zeros(HEADS), np.zeros(HEADS, np.int64), sparse.csr_array(LIFT)
     first, shares = np.arange(0, HEADS + 1, 2), np.full(3, 1 / 3)
-    model = Model(
+    model = NamingModel(
         Heads(first, PROTEIN, cuts, cuts, cuts, ALONE, zeros, zeros, shares),
         make_claims(*map(np.array, zip(*CLAIMS, strict=True)), HEADS, ANONYMOUS),
         Links(
@@ -56,7 +56,7 @@ def test_the_sweep_samples_the_enumerated_posterior():
         Habits(np.zeros(1), np.ones(1), np.ones(PEAKS), 1.0, 0.0, CLOSE),
         empty_state(model),
     )
-    tally, sweeps = Tally(np.zeros(HEADS), np.zeros(len(CLAIMS)), np.zeros(PEAKS)), 10_000
+    tally, sweeps = SweepTally(np.zeros(HEADS), np.zeros(len(CLAIMS)), np.zeros(PEAKS)), 10_000
     for uniforms in np.random.default_rng(0).random((sweeps, PEAKS)):
         sweep(*model[:3], habits, state, tally, uniforms)
     sampled = np.concatenate([tally.heads, tally.unknown]) / sweeps

@@ -62,7 +62,7 @@ class Solution(NamedTuple):
         return Solution(*(each[peaks] for each in self))
 
 
-class Space:
+class MeanSpace:
     """The means that a model allows: a level for each block, plus any mix of some columns."""
 
     def __init__(self, columns: Floats, blocks: Ints) -> None:
@@ -97,7 +97,7 @@ class Space:
         return fitted
 
 
-def fit(data: Censored, space: Space) -> Solution:
+def fit(data: Censored, space: MeanSpace) -> Solution:
     """The better of two minima, as a peak's lost values have two explanations.
 
     Either the scatter is what the seen values show, and they were lost by chance, or it is wide
@@ -115,7 +115,7 @@ def fit(data: Censored, space: Space) -> Solution:
     return narrow
 
 
-def descend(data: Censored, space: Space, means: Floats, log_sd: Floats) -> Solution:
+def descend(data: Censored, space: MeanSpace, means: Floats, log_sd: Floats) -> Solution:
     """Newton's method. The means move within the space, so what they hold outside it stays."""
     best = Solution(means.copy(), log_sd.copy(), _loss(data, means, log_sd))
     moving = np.arange(len(means))
@@ -157,7 +157,7 @@ def _loss(data: Censored, means: Floats, log_sd: Floats) -> Floats:
     return data.degrees * log_sd + _squares(data, means) / (2 * variance) + of_lost
 
 
-def _newton_step(data: Censored, space: Space, at: Solution) -> tuple[Floats, Floats, Floats]:
+def _newton_step(data: Censored, space: MeanSpace, at: Solution) -> tuple[Floats, Floats, Floats]:
     """The step in the means and in the log scatter, and about how much it will gain."""
     variance = np.exp(2 * at.log_sd)[:, None]
     reach = np.sqrt(data.widths**2 + SCATTER * variance)

@@ -8,7 +8,7 @@ from pepbayes.cohort.study import Cohort, Ints, group_means
 from pepbayes.spectrum import Floats
 
 
-class Design(NamedTuple):
+class CaseDesign(NamedTuple):
     """A row for each case: a subject in one class."""
 
     labels: Ints
@@ -23,7 +23,7 @@ class Design(NamedTuple):
         return np.eye(self.classes)[self.labels]
 
 
-def make_design(cohort: Cohort) -> Design:
+def make_design(cohort: Cohort) -> CaseDesign:
     """The covariates must be known for every sample.
 
     If most subjects are in several classes the design is paired. Subjects and batches are left
@@ -36,7 +36,7 @@ def make_design(cohort: Cohort) -> Design:
     )
     given = group_means(cohort.covariate_columns(), case)
     given = (given - given.mean(axis=0)) / np.maximum(given.std(axis=0), 1e-300)
-    design = Design(labels, max(2, int(labels.max()) + 1), given, 0 * subjects)
+    design = CaseDesign(labels, max(2, int(labels.max()) + 1), given, 0 * subjects)
     paired = design._replace(blocks=subjects)
     if np.mean(np.bincount(subjects)[subjects] > 1) > 0.5 and _shows_classes(paired):
         design = paired
@@ -50,7 +50,7 @@ def within_blocks(values: Floats, blocks: Ints) -> Floats:
     return values - group_means(values, blocks)[blocks]
 
 
-def _shows_classes(design: Design) -> bool:
+def _shows_classes(design: CaseDesign) -> bool:
     """Whether every class's effect can be told from the rest, with a degree of freedom to spare."""
     others, classes = design.covariates, design.indicators[:, 1:]
     alone, together = (

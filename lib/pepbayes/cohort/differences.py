@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from pepbayes.cohort.design import Design, make_design
+from pepbayes.cohort.design import CaseDesign, make_design
 from pepbayes.cohort.dropout import Observed, Tests, compare_censored, fit_curve
 from pepbayes.cohort.linear_model import Fits, fit_peaks, variance_prior
 from pepbayes.cohort.study import Cohort, Ints, Mask, group_means
@@ -36,7 +36,7 @@ class Contrast(NamedTuple):
     status: list[str]
 
 
-class Comparison(NamedTuple):
+class ClassTests(NamedTuple):
     """All tests of a cohort."""
 
     contrasts: dict[Pair, Contrast]
@@ -50,7 +50,7 @@ class Comparison(NamedTuple):
     paired: bool
 
 
-def compare_classes(cohort: Cohort, pairs: Sequence[Pair] = ()) -> Comparison:
+def compare_classes(cohort: Cohort, pairs: Sequence[Pair] = ()) -> ClassTests:
     """Test these pairs, each class against class 0, and all classes at once.
 
     There is one value for each subject and class. Samples that lack a covariate are left out.
@@ -87,7 +87,7 @@ def compare_classes(cohort: Cohort, pairs: Sequence[Pair] = ()) -> Comparison:
     p_value = special.fdtrc(class_degrees, degrees, tests.explained / np.maximum(class_degrees, 1))
     overall = _contrast(tests.effects[most, :, peaks].T, np.where(tested, p_value, np.nan), status)
     paired = bool(design.blocks.any())
-    return Comparison(contrasts, overall, (most + 1) * tested, seen, absent, paired)
+    return ClassTests(contrasts, overall, (most + 1) * tested, seen, absent, paired)
 
 
 def q_values(p_values: Floats) -> Floats:
@@ -119,7 +119,9 @@ def _lacks_limit(observed: Observed) -> Mask:
     return unknown & (sometimes.sum() < MIN_PEAKS_FOR_LIMIT)
 
 
-def _test(observed: Observed, design: Design, pairs: list[Pair]) -> tuple[Tests, Floats, Floats]:
+def _test(
+    observed: Observed, design: CaseDesign, pairs: list[Pair]
+) -> tuple[Tests, Floats, Floats]:
     """The tests, NaN where there is none, with the degrees of the variance and of the classes."""
     identity = np.eye(design.classes)
     weights = np.array([identity[one] - identity[other] for one, other in pairs])

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from pepbayes.cohort.censored import SCATTER, Censored, Solution, Space, descend, fit, softplus
-from pepbayes.cohort.design import Design, within_blocks
+from pepbayes.cohort.censored import SCATTER, Censored, MeanSpace, Solution, descend, fit, softplus
+from pepbayes.cohort.design import CaseDesign, within_blocks
 from pepbayes.cohort.linear_model import VariancePrior
 from pepbayes.cohort.study import Ints, Mask
 from pepbayes.spectrum import Floats
@@ -70,10 +70,12 @@ def fit_curve(observed: Observed, prior: VariancePrior) -> Curve:
     cases = observed.values.shape[1]
     some = observed.take(peaks[:: -(-len(peaks) * cases // _CURVE_CELLS)])
     curve = Curve(np.full(cases, np.nanquantile(some.values, 0.05)), 1.0)
-    level = Design(np.zeros(cases, np.int64), 1, np.empty((cases, 0)), np.zeros(cases, np.int64))
+    level = CaseDesign(
+        np.zeros(cases, np.int64), 1, np.empty((cases, 0)), np.zeros(cases, np.int64)
+    )
     for _ in range(_CURVE_ROUNDS):
         data = _censored(some, curve, level, np.isfinite(some.values).sum(axis=1) - 1.0, prior)
-        found = fit(data, Space(level.covariates, level.blocks))
+        found = fit(data, MeanSpace(level.covariates, level.blocks))
         means = found.means + np.nanmean(some.values, axis=1, keepdims=True)
         curve = _best_curve(some, means, np.exp(2 * found.log_sd), curve)
     return curve
@@ -82,7 +84,7 @@ def fit_curve(observed: Observed, prior: VariancePrior) -> Curve:
 def compare_censored(
     observed: Observed,
     curve: Curve,
-    design: Design,
+    design: CaseDesign,
     pairs: Sequence[tuple[int, int]],
     residual_degrees: Floats,
     prior: VariancePrior,
@@ -90,20 +92,20 @@ def compare_censored(
     """Likelihood-ratio tests of some pairs of classes and of all of them, and profile intervals."""
     count = len(observed.values)
     tests = Tests(np.zeros((len(pairs), 3, count)), np.zeros((len(pairs), count)), np.zeros(count))
-    whole = Space(np.hstack([design.indicators[:, 1:], design.covariates]), design.blocks)
+    whole = MeanSpace(np.hstack([design.indicators[:, 1:], design.covariates]), design.blocks)
     to_effects = np.linalg.pinv(within_blocks(whole.columns, design.blocks), 1e-9)
     to_levels = np.vstack([0 * to_effects[0], to_effects[: design.classes - 1]])
     for peaks in _chunks(count, len(design.labels)):
         data = _censored(observed.take(peaks), curve, design, residual_degrees[peaks], prior)
         best = fit(data, whole)
-        alike = fit(data, Space(design.covariates, design.blocks))
+        alike = fit(data, MeanSpace(design.covariates, design.blocks))
         unseen = (data.seen @ design.indicators == 0) & (data.lost @ design.indicators > 0)
         costs = UNSEEN_CLASS_COST * unseen
         tests.explained[peaks] = _t_squared(data, alike.loss - best.loss - costs.sum(axis=1))
         for number, (one, other) in enumerate(pairs):
             merged = design._replace(labels=np.where(design.labels == one, other, design.labels))
             kept = merged.indicators[:, np.unique(merged.labels)[1:]]
-            space = Space(np.hstack([kept, design.covariates]), design.blocks)
+            space = MeanSpace(np.hstack([kept, design.covariates]), design.blocks)
             equal = fit(data, space) if design.classes > 2 else alike
             charged = best._replace(loss=best.loss + costs[:, one] + costs[:, other])
             tests.t_squared[number, peaks] = _t_squared(data, equal.loss - charged.loss)
@@ -120,7 +122,11 @@ def _chunks(peaks: int, cases: int) -> Iterator[Ints]:
 
 
 def _censored(
-    observed: Observed, curve: Curve, design: Design, residual_degrees: Floats, prior: VariancePrior
+    observed: Observed,
+    curve: Curve,
+    design: CaseDesign,
+    residual_degrees: Floats,
+    prior: VariancePrior,
 ) -> Censored:
     centres, known = (
         np.nanmean(observed.values, axis=1, keepdims=True),
@@ -149,7 +155,7 @@ def _t_squared(data: Censored, loss_added: Floats) -> Floats:
     return data.degrees * np.expm1(np.clip(2 * loss_added / data.degrees, 0, 200))
 
 
-def _reach(data: Censored, space: Space, best: Solution, direction: Floats) -> Floats:
+def _reach(data: Censored, space: MeanSpace, best: Solution, direction: Floats) -> Floats:
     """How far the means can be moved one way, with all else refitted, before t is significant.
 
     t grows about as a power of the distance, so the secant method works on their logarithms.

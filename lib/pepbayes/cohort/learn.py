@@ -14,8 +14,8 @@ from pepbayes.cohort.folds import resample_subjects
 from pepbayes.cohort.network.directions import fixed_directions
 from pepbayes.cohort.network.search import (
     Constraints,
-    SearchSettings,
     Structure,
+    StructureSettings,
     family_scores,
     learn_structure,
     log_bayes_factors,
@@ -106,14 +106,14 @@ class NetworkSearch:
         return learn_structure(self.states[rows], self.settings, rng, self.constraints, kinds)
 
 
-def fixed_settings(settings: NetworkSettings) -> SearchSettings:
+def fixed_settings(settings: NetworkSettings) -> StructureSettings:
     """The settings, with the default in place of `auto`."""
-    return SearchSettings(
+    return StructureSettings(
         settings.search,
         settings.score,
         settings.prior_samples,
         settings.max_parents,
-        SearchSettings.sparsity if settings.sparsity == "auto" else settings.sparsity,
+        StructureSettings.sparsity if settings.sparsity == "auto" else settings.sparsity,
         interaction_odds=settings.interaction_odds,
     )
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from pepbayes.cohort.design import Design, within_blocks
+from pepbayes.cohort.design import CaseDesign, within_blocks
 from pepbayes.spectrum import Floats
 
 MAX_PRIOR_DEGREES = 50.0
@@ -36,7 +36,7 @@ class VariancePrior(NamedTuple):
     variance: float
 
 
-def fit_peaks(values: Floats, design: Design, contrasts: Floats) -> Fits:
+def fit_peaks(values: Floats, design: CaseDesign, contrasts: Floats) -> Fits:
     """`contrasts` has a row of weights on the classes for each.
 
     Peaks that are missing in the same cases share one least-squares problem.

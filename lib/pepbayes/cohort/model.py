@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pepbayes.cohort.aliases import AliasSettings, find_aliases
-from pepbayes.cohort.classifiers.base import Classifier, Training, softmax
+from pepbayes.cohort.classifiers.base import Classifier, TrainingSet, softmax
 from pepbayes.cohort.classifiers.blanket import Blanket, BlanketSettings, fit_blanket
 from pepbayes.cohort.classifiers.linear import Linear, SupportVectors, fit_logistic, fit_svm
 from pepbayes.cohort.classifiers.naive_bayes import NaiveBayes, fit_naive_bayes
@@ -40,7 +40,7 @@ _METHODS: dict[str, tuple[Any, Any]] = {
 }
 
 
-class Model(NamedTuple):
+class CohortModel(NamedTuple):
     """Classifiers with the steps before them."""
 
     preparation: Preparation
@@ -74,7 +74,7 @@ class Model(NamedTuple):
         return {"peaks": self.peaks, "labels": self.labels} | parts_to_arrays(parts)
 
     @classmethod
-    def from_arrays(cls, arrays: Mapping[str, Any]) -> "Model":
+    def from_arrays(cls, arrays: Mapping[str, Any]) -> "CohortModel":
         """The inverse of `to_arrays`."""
         found = {name: part_from_arrays(arrays, name, of[0]) for name, of in _METHODS.items()}
         return cls(
@@ -104,7 +104,7 @@ def part_from_arrays(arrays: Mapping[str, Any], name: str, kind: Any) -> Any:
 
 def fit_model(
     cohort: Cohort, settings: ClassifierSettings, aliases: AliasSettings | None = None
-) -> Model:
+) -> CohortModel:
     """Prepare, select, tune and fit, from these samples alone. They must be of several classes."""
     batches = BatchSettings(settings.batch_correction, settings.correct_new_batches)
     preparation = fit_preparation(cohort, batches)
@@ -117,7 +117,7 @@ def fit_model(
     if settings.select_peaks:
         ranked = np.argsort(-class_separation(values[:, peaks], labels), kind="stable")
         peaks = np.sort(peaks[ranked[: settings.select_peaks]])
-    training = Training(values[:, peaks], labels, cohort.subjects, settings.seed)
+    training = TrainingSet(values[:, peaks], labels, cohort.subjects, settings.seed)
 
     def fit(method: str) -> Classifier:
         if method != NETWORK:
@@ -132,7 +132,7 @@ def fit_model(
     if adjustment:
         sheet_alone = training._replace(values=adjustment.centred(columns))
         classifiers[COVARIATES_ONLY] = fit_logistic(sheet_alone)
-    return Model(preparation, peaks, known, classifiers, adjustment)
+    return CohortModel(preparation, peaks, known, classifiers, adjustment)
 
 
 def _often_seen(cohort: Cohort, labels: Ints) -> Ints:

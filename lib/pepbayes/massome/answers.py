@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.massome.calibration import Calibration
+from pepbayes.massome.calibration import MassError
 
 
-class Answer(NamedTuple):
+class PeakName(NamedTuple):
     """A protein that a peak may be, with the likeliest of its ions."""
 
     protein: int
@@ -27,10 +27,10 @@ class Answer(NamedTuple):
 
 
 class Naming(NamedTuple):
-    answers: list[list[Answer]]
+    answers: list[list[PeakName]]
     """For each peak, the best first."""
     unknown: np.ndarray | None
     """For each peak, the probability that it is none of the candidates."""
-    calibration: Calibration
+    calibration: MassError
     close_proteins: float | None = None
     """The share of dependent pairs that the network explains."""

@@ -9,7 +9,7 @@ import numpy as np
 from pepbayes.chemistry.elements import PROTON
 from pepbayes.massome.forms import KIND_SHARES, FormSpace
 from pepbayes.massome.ions import Windows, match_ions
-from pepbayes.massome.peaks import Peaks
+from pepbayes.massome.peaks import CohortPeaks
 
 # Errors are in units of the tolerance.
 _LINE_SD = np.array([0.15, 0.1])
@@ -25,8 +25,8 @@ _TAIL_DEGREES = 5  # of the Student's t that weighs outliers down in a fit
 
 
 @dataclass(frozen=True)
-class Calibration:
-    peaks: Peaks
+class MassError:
+    peaks: CohortPeaks
     coefficients: np.ndarray
     """Of the drift: a line and some gentle bends, in time of flight."""
     covariance: np.ndarray
@@ -59,7 +59,7 @@ class Calibration:
         """Of a peak's position, in log m/z, if it is an ion of this m/z."""
         return _error_density(self.corrected_mz[peak] / mz - 1, self.sd[peak])
 
-    def refitted(self, peak: np.ndarray, mz: np.ndarray, probability: np.ndarray) -> "Calibration":
+    def refitted(self, peak: np.ndarray, mz: np.ndarray, probability: np.ndarray) -> "MassError":
         """One step of expectation-maximisation, from ions that the peaks may be."""
         peaks = self.peaks
         looseness = _looseness(peaks)[peak]
@@ -77,16 +77,16 @@ class Calibration:
         )
         squares = probability @ (squares / looseness**2)
         variance = (squares + _PRIOR_PEAKS * self.scatter**2) / (probability.sum() + _PRIOR_PEAKS)
-        return Calibration(peaks, coefficients, covariance, float(np.sqrt(variance)))
+        return MassError(peaks, coefficients, covariance, float(np.sqrt(variance)))
 
 
-class Estimate(NamedTuple):
-    calibration: Calibration
+class MassErrorFit(NamedTuple):
+    calibration: MassError
     log_evidence: float
     """For the priors of the forms, against all peaks being unknown."""
 
 
-def calibrate(peaks: Peaks, space: FormSpace) -> Estimate:
+def calibrate(peaks: CohortPeaks, space: FormSpace) -> MassErrorFit:
     """Find the offset, slope and scatter at which listed forms match more peaks than by chance."""
     matches = _match_profile(peaks, space)
     offsets, slopes = np.meshgrid(np.linspace(-0.6, 0.6, 49), np.linspace(-0.3, 0.3, 17))
@@ -110,11 +110,11 @@ def calibrate(peaks: Peaks, space: FormSpace) -> Estimate:
     coefficients[:2] = by_line @ lines
     covariance[:2, :2] = np.cov(lines.T, aweights=by_line, ddof=0)
     scatter = np.exp(by_scatter @ np.log(_SCATTERS))
-    calibration = Calibration(peaks, coefficients, covariance, float(scatter))
-    return Estimate(calibration, float(scores.max() + np.log(total)))
+    calibration = MassError(peaks, coefficients, covariance, float(scatter))
+    return MassErrorFit(calibration, float(scores.max() + np.log(total)))
 
 
-def _match_profile(peaks: Peaks, space: FormSpace) -> np.ndarray:
+def _match_profile(peaks: CohortPeaks, space: FormSpace) -> np.ndarray:
     """For each peak and bin of error, the prior of the listed ions there over that of unknown."""
     forms = space.listed
     priors = forms["prior"] * KIND_SHARES[forms["kind"]]
@@ -138,16 +138,16 @@ def _error_density(error: np.ndarray, sd: np.ndarray | float) -> np.ndarray:
     return ((1 - _OUTLIER_SHARE) * np.exp(-squares) + outliers) / (np.sqrt(2 * np.pi) * sd)
 
 
-def _looseness(peaks: Peaks) -> np.ndarray:
+def _looseness(peaks: CohortPeaks) -> np.ndarray:
     """A weak peak's apex is less sure than a strong one's."""
     return 1.25 - 0.5 * peaks.strength
 
 
-def _variances(peaks: Peaks, covariance: np.ndarray) -> np.ndarray:
+def _variances(peaks: CohortPeaks, covariance: np.ndarray) -> np.ndarray:
     return np.sum(_basis(peaks) @ covariance * _basis(peaks), axis=1)
 
 
-def _basis(peaks: Peaks) -> np.ndarray:
+def _basis(peaks: CohortPeaks) -> np.ndarray:
     time = np.interp(np.sqrt(peaks.mz), np.sqrt(peaks.mz_range), (-1, 1))
     bends = np.exp(-(((time[:, None] - _BEND_CENTRES) / _BEND_WIDTH) ** 2) / 2)
     return np.column_stack([np.ones(len(time)), time, bends])

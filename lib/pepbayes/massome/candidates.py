@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.chemistry.elements import PROTON
-from pepbayes.massome.calibration import Calibration
-from pepbayes.massome.chains import Model
+from pepbayes.massome.calibration import MassError
+from pepbayes.massome.chains import NamingModel
 from pepbayes.massome.closeness import closeness
 from pepbayes.massome.families import MEMBER, TEMPERS, anonymous_rates, find_relatives, ladder_gain
 from pepbayes.massome.forms import KIND_SHARES, FormSpace, distinct
 from pepbayes.massome.ions import match_ions
-from pepbayes.massome.network import Network
+from pepbayes.massome.network import Interactome
 from pepbayes.massome.sweep import SHARED_CUT, Claims, Heads, Links
 from pepbayes.massome.variants import ARTEFACTS
 
@@ -33,14 +33,14 @@ class Hints(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    model: Model
+    model: NamingModel
     heads: np.ndarray
     """As `MEMBER`; the relatives likewise."""
     relatives: np.ndarray
     variant_names: list[str]
 
 
-def likely_forms(space: FormSpace, calibration: Calibration) -> np.ndarray:
+def likely_forms(space: FormSpace, calibration: MassError) -> np.ndarray:
     """The listed forms, and the more fragments the narrower the windows are."""
     windows = calibration.windows()
     coverage = np.log(windows.highest / windows.lowest).clip(0).sum() / space.log_span
@@ -48,7 +48,7 @@ def likely_forms(space: FormSpace, calibration: Calibration) -> np.ndarray:
 
 
 def choose_candidates(
-    space: FormSpace, forms: np.ndarray, calibration: Calibration, hints: Hints
+    space: FormSpace, forms: np.ndarray, calibration: MassError, hints: Hints
 ) -> Candidates:
     size, unknown = len(calibration.peaks), calibration.peaks.unknown_density
     members, kinds, weights, names = _ions(space, forms, calibration, hints)
@@ -82,7 +82,7 @@ def choose_candidates(
     anonymous = anonymous_rates(space, calibration)
     claims = make_claims(head[order], relatives["peak"], rate[order], len(members), anonymous)
     links = _links(space, calibration, proteins)
-    model = Model(heads, claims, links, unknown)
+    model = NamingModel(heads, claims, links, unknown)
     return Candidates(model, members, relatives, names)
 
 
@@ -96,7 +96,7 @@ def make_claims(
 
 
 def _ions(
-    space: FormSpace, forms: np.ndarray, calibration: Calibration, hints: Hints
+    space: FormSpace, forms: np.ndarray, calibration: MassError, hints: Hints
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[str]]:
     """The ions in the windows, their kinds, their three weights, and the names of the variants."""
     likely = hints.members[hints.probability > 0.05]
@@ -149,10 +149,10 @@ def _best_of_each_peak(peak: np.ndarray, scores: np.ndarray, count: int) -> np.n
     return np.concatenate([np.empty(0, np.int64), *best])
 
 
-def _links(space: FormSpace, calibration: Calibration, proteins: np.ndarray) -> Links:
+def _links(space: FormSpace, calibration: MassError, proteins: np.ndarray) -> Links:
     pairs = calibration.peaks.links
     pairs = np.unique(np.concatenate([pairs, pairs[:, ::-1]]), axis=0)
-    network = space.index.network if len(pairs) else Network.merge(space.index.network.size, [])
+    network = space.index.network if len(pairs) else Interactome.merge(space.index.network.size, [])
     lift, coverage = closeness(network, space.protein_shares, proteins)
     first, other = _firsts(pairs[:, 0], len(calibration.peaks)), pairs[:, 1].astype(np.int64)
     rows, columns = lift.indptr.astype(np.int32), lift.indices.astype(np.int32)

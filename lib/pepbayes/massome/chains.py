@@ -7,7 +7,16 @@ from scipy import sparse
 from scipy.special import gammaln
 
 from pepbayes.massome.forms import KIND_SHARES, TERMINAL
-from pepbayes.massome.sweep import SHARED_CUT, Claims, Habits, Heads, Links, State, Tally, sweep
+from pepbayes.massome.sweep import (
+    SHARED_CUT,
+    Claims,
+    Habits,
+    Heads,
+    Links,
+    State,
+    SweepTally,
+    sweep,
+)
 
 _DIVERSITIES = np.geomspace(5, 5000, 16)
 _SHARES = np.array([0.0, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85])
@@ -16,20 +25,22 @@ _PRIOR_FAMILIES = 3.0
 _WARM_UP = 0.3
 
 
-class Model(NamedTuple):
+class NamingModel(NamedTuple):
     heads: Heads
     claims: Claims
     links: Links
     unknown_density: np.ndarray
 
 
-class Posterior(NamedTuple):
-    probabilities: Tally
+class NamingPosterior(NamedTuple):
+    probabilities: SweepTally
     close_proteins: float
     """The share of dependent pairs that the network explains."""
 
 
-def run_chains(model: Model, chains: int, sweeps: int, rng: np.random.Generator) -> Posterior:
+def run_chains(
+    model: NamingModel, chains: int, sweeps: int, rng: np.random.Generator
+) -> NamingPosterior:
     tally, discarded, closeness = _empty_tally(model), _empty_tally(model), []
     size = len(model.unknown_density)
     for _ in range(chains):
@@ -45,10 +56,12 @@ def run_chains(model: Model, chains: int, sweeps: int, rng: np.random.Generator)
                 habits = _draw_habits(model, state, habits, rng)
             if counts:
                 closeness.append((1 - habits.same_protein) * habits.close_proteins)
-    return Posterior(Tally(*(each / len(closeness) for each in tally)), float(np.mean(closeness)))
+    return NamingPosterior(
+        SweepTally(*(each / len(closeness) for each in tally)), float(np.mean(closeness))
+    )
 
 
-def empty_state(model: Model) -> State:
+def empty_state(model: NamingModel) -> State:
     heads, size = model.heads, len(model.unknown_density)
     cuts = max(heads.start.max(initial=0), heads.end.max(initial=0)) + 1
     proteins, candidates = len(heads.protein_share), len(heads.protein)
@@ -56,11 +69,15 @@ def empty_state(model: Model) -> State:
     return State(np.full(size, -1), *map(np.zeros, sizes))
 
 
-def _empty_tally(model: Model) -> Tally:
-    return Tally(*map(np.zeros_like, (model.heads.alone, model.claims.rate, model.unknown_density)))
+def _empty_tally(model: NamingModel) -> SweepTally:
+    return SweepTally(
+        *map(np.zeros_like, (model.heads.alone, model.claims.rate, model.unknown_density))
+    )
 
 
-def _draw_habits(model: Model, state: State, habits: Habits, rng: np.random.Generator) -> Habits:
+def _draw_habits(
+    model: NamingModel, state: State, habits: Habits, rng: np.random.Generator
+) -> Habits:
     heads, free = model.heads, state.head < 0
     chosen = state.head[~free]
     unknown = habits.unknown_rates / (
@@ -97,7 +114,7 @@ def _draw_rates(kinds: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 
 def _draw_link_shares(
-    model: Model, state: State, diversity: float, rng: np.random.Generator
+    model: NamingModel, state: State, diversity: float, rng: np.random.Generator
 ) -> tuple[float, float]:
     heads, links = model.heads, model.links
     one, other = np.repeat(state.head, np.diff(links.first)), state.head[links.peak]

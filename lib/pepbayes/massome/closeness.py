@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from pepbayes.massome.network import Network
+from pepbayes.massome.network import Interactome
 
 _SECOND_STEP = 0.5
 MAX_GO_BETWEEN_DEGREE = 50
@@ -19,7 +19,7 @@ class Closeness(NamedTuple):
     """The mean of each row of lifts under the prior: 1, or less if it has hardly a partner."""
 
 
-def closeness(network: Network, priors: np.ndarray, proteins: np.ndarray) -> Closeness:
+def closeness(network: Interactome, priors: np.ndarray, proteins: np.ndarray) -> Closeness:
     """Among these proteins, from walks of one step and of two that avoid hubs.
 
     Rows and columns are scaled (Sinkhorn's iteration) until every protein's mean lift is 1, so

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.massome.network import Network
+from pepbayes.massome.network import Interactome
 
 EXCHANGES = 999
 _LIKE_DEGREES = 20
@@ -28,7 +28,7 @@ class Enrichment(NamedTuple):
 
 
 def arc_enrichment(
-    network: Network, proteins: np.ndarray, arcs: np.ndarray, seed: int
+    network: Interactome, proteins: np.ndarray, arcs: np.ndarray, seed: int
 ) -> list[Enrichment]:
     """`proteins` are the distinct ones of the nodes, and `arcs` pairs of places among them."""
     rows, rng = network.adjacency[proteins], np.random.default_rng(seed)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pepbayes.chemistry.elements import PROTON
-from pepbayes.massome.answers import Answer, Naming
+from pepbayes.massome.answers import Naming, PeakName
 from pepbayes.massome.closeness import MAX_GO_BETWEEN_DEGREE
 from pepbayes.massome.families import MAX_RUNGS
 from pepbayes.massome.index import Index
@@ -15,7 +15,7 @@ _LIKELY = 0.2
 _MAX_LISTED, _MAX_RELATIONS = 4, 2
 
 
-def describe_form(index: Index, answer: Answer) -> str:
+def describe_form(index: Index, answer: PeakName) -> str:
     """Such as: chain 'Platelet factor 4' (residues 32-101) with 2 disulfides."""
     offset = int(index.offsets[answer.protein])
     first, last = index.piece_bounds[answer.protein : answer.protein + 2]
@@ -35,14 +35,14 @@ def describe_form(index: Index, answer: Answer) -> str:
     return f"{what} ({where})" + (f" with {carrying}" if carrying else "")
 
 
-class Evidence:
+class Explainer:
     """Sentences for the answers of one naming."""
 
     def __init__(self, index: Index, naming: Naming, sequenced: np.ndarray) -> None:
         self._index, self._naming, self._sequenced = index, naming, sequenced
         self._peaks = naming.calibration.peaks
         self._levels = np.sort(index.levels[index.levels > 0])
-        self._likely: dict[int, Answer] = {}
+        self._likely: dict[int, PeakName] = {}
         self._by_protein, self._linked = defaultdict(list), defaultdict(list)
         for peak, answers in enumerate(naming.answers):
             if answers and (answers[0].probability or 0) >= _LIKELY:
@@ -52,12 +52,12 @@ class Evidence:
             self._linked[one].append(other)
             self._linked[other].append(one)
 
-    def error_ppm(self, peak: int, answer: Answer) -> float:
+    def error_ppm(self, peak: int, answer: PeakName) -> float:
         """What is left of the mass error once the cohort's drift is taken off."""
         calculated = answer.mass / answer.charge + PROTON
         return float(1e6 * (self._naming.calibration.corrected_mz[peak] / calculated - 1))
 
-    def words(self, peak: int, answer: Answer) -> str:
+    def words(self, peak: int, answer: PeakName) -> str:
         charge = f" at charge {answer.charge}" if answer.charge > 1 else ""
         sd = 1e6 * self._naming.calibration.sd[peak]
         parts = [
@@ -70,7 +70,7 @@ class Evidence:
             parts.append(f"{_counted(answer.distance, 'step')} from a dependent peak's candidate")
         return "; ".join(parts)
 
-    def _kin(self, peak: int, answer: Answer) -> Iterator[str]:
+    def _kin(self, peak: int, answer: PeakName) -> Iterator[str]:
         groups = defaultdict(list)
         for other in self._by_protein[answer.protein]:
             if other != peak:
@@ -81,7 +81,7 @@ class Evidence:
             more = len(others) - _MAX_LISTED
             yield f"{relation} m/z {shown}" + (f" and {more} more" if more > 0 else "")
 
-    def _partners(self, peak: int, answer: Answer) -> Iterator[str]:
+    def _partners(self, peak: int, answer: PeakName) -> Iterator[str]:
         index, network = self._index, self._index.network
         own = network.partners(answer.protein)
         for other in self._linked[peak]:
@@ -99,7 +99,7 @@ class Evidence:
                 if network.degrees[between] <= MAX_GO_BETWEEN_DEGREE:
                     yield f"shares the partner {index.label(between)} with {whose}"
 
-    def _prior(self, answer: Answer) -> Iterator[str]:
+    def _prior(self, answer: PeakName) -> Iterator[str]:
         if count := round(self._sequenced[answer.protein]):
             yield f"{_counted(count, 'peptide')} of it sequenced in this run"
         if level := self._index.levels[answer.protein]:
@@ -109,7 +109,7 @@ class Evidence:
             yield "not in the abundance table"
 
 
-def _kinship(one: Answer, other: Answer) -> tuple[int, str]:
+def _kinship(one: PeakName, other: PeakName) -> tuple[int, str]:
     front, back = abs(one.start - other.start), abs(one.end - other.end)
     if not (front or back):
         differs = "at another charge" if one.charge != other.charge else "otherwise modified"

@@ -12,7 +12,7 @@ import numpy as np
 
 from pepbayes.chemistry.elements import PROTON
 from pepbayes.chemistry.residues import RESIDUE_FORMULAS, STANDARD_RESIDUES
-from pepbayes.massome.calibration import Calibration
+from pepbayes.massome.calibration import MassError
 from pepbayes.massome.forms import FormSpace
 from pepbayes.massome.priors import TERMINUS
 from pepbayes.massome.variants import MAX_CHARGE, charge_share, shift_of, usual_shifts, variants
@@ -64,7 +64,7 @@ class Relatives(NamedTuple):
     """For each head, how many relatives it predicts: rungs in row 1, the others in row 0."""
 
 
-def find_relatives(space: FormSpace, calibration: Calibration, heads: np.ndarray) -> Relatives:
+def find_relatives(space: FormSpace, calibration: MassError, heads: np.ndarray) -> Relatives:
     expected = np.zeros((2, len(heads)))
     parts = []
     for relation in (*_rungs(space, heads), *_charges(heads), *_variants(space, heads)):
@@ -80,7 +80,7 @@ def find_relatives(space: FormSpace, calibration: Calibration, heads: np.ndarray
     return Relatives(head[order], members[order], rate[order], is_rung[order], expected)
 
 
-def ladder_gain(space: FormSpace, calibration: Calibration, heads: np.ndarray) -> np.ndarray:
+def ladder_gain(space: FormSpace, calibration: MassError, heads: np.ndarray) -> np.ndarray:
     """Roughly the factor by which its ladder raises each head: enough to choose among millions."""
     background = 0.6 * len(calibration.peaks) * calibration.peaks.unknown_density
     (stable, _), (ragged, factor) = TEMPERS
@@ -92,7 +92,7 @@ def ladder_gain(space: FormSpace, calibration: Calibration, heads: np.ndarray) -
     return stable + ragged * np.exp(log_gain)
 
 
-def anonymous_rates(space: FormSpace, calibration: Calibration) -> np.ndarray:
+def anonymous_rates(space: FormSpace, calibration: MassError) -> np.ndarray:
     """The rate of the claims that stronger peaks have on each peak, whatever they are.
 
     Unknown peptides have adducts and ladders too. Without this, a step of one residue between two
@@ -122,7 +122,7 @@ def anonymous_rates(space: FormSpace, calibration: Calibration) -> np.ndarray:
 
 
 def _meet(
-    space: FormSpace, calibration: Calibration, heads: np.ndarray, relation: Relation
+    space: FormSpace, calibration: MassError, heads: np.ndarray, relation: Relation
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """How many peaks each relative predicts; those that meet one, with the peak and the rate."""
     peaks, windows = calibration.peaks, calibration.windows()

@@ -20,7 +20,7 @@ from pepbayes.chemistry.elements import WATER
 from pepbayes.chemistry.protein import Protein
 from pepbayes.chemistry.residues import AVERAGE_RESIDUE_MASSES, AVERAGE_WATER, RESIDUE_MASSES
 from pepbayes.massome.listed import recognise
-from pepbayes.massome.network import Network
+from pepbayes.massome.network import Interactome
 from pepbayes.massome.processing import process
 
 MassType = Literal["average", "monoisotopic"]
@@ -47,7 +47,7 @@ class Index:
     """The positions of the two cysteines of each listed bond."""
     modified: np.ndarray
     """Rows of a position and a place in `LISTED_MODIFICATIONS`, sorted."""
-    network: Network
+    network: Interactome
     source_names: list[str]
     _cache: dict[str, np.ndarray] = field(default_factory=dict, repr=False, compare=False)
 
@@ -123,7 +123,7 @@ def count_between(positions: np.ndarray, start: np.ndarray, end: np.ndarray) -> 
 
 def build_index(
     proteins: Sequence[Protein],
-    network: Network | None = None,
+    network: Interactome | None = None,
     levels: np.ndarray | None = None,
     source_names: Sequence[str] = (),
 ) -> Index:
@@ -152,6 +152,6 @@ def build_index(
         piece_labels=labels,
         disulfides=np.array(sorted(set(disulfides)), np.int64).reshape(-1, 2),
         modified=np.array(sorted(modified), np.int64).reshape(-1, 2),
-        network=network or Network.merge(len(proteins), []),
+        network=network or Interactome.merge(len(proteins), []),
         source_names=list(source_names),
     )

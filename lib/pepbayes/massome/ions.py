@@ -38,7 +38,7 @@ class Windows(NamedTuple):
     charge: np.ndarray
 
 
-class Ions(NamedTuple):
+class FormIons(NamedTuple):
     rows: np.ndarray
     """As `ION`, peak by peak."""
     variant_names: list[str]
@@ -46,7 +46,7 @@ class Ions(NamedTuple):
 
 def match_ions(
     space: FormSpace, forms: np.ndarray, windows: Windows, least_share: np.ndarray
-) -> Ions:
+) -> FormIons:
     """The ions in each window, but for those that are less than `least_share` of their form."""
     index = space.index
     states = disulfide_states(index, forms["start"], forms["end"], forms["kind"] >= TERMINAL)
@@ -68,7 +68,7 @@ def match_ions(
             ions["share"] = plain_shares[rows] * odds[found]
             parts.append(ions)
     ions = np.concatenate(parts)
-    return Ions(ions.take(np.argsort(ions["peak"], kind="stable")), [v.name for v in choices])
+    return FormIons(ions.take(np.argsort(ions["peak"], kind="stable")), [v.name for v in choices])
 
 
 def _total_odds(choices: list[Variant], size: int) -> np.ndarray:

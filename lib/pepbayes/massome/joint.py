@@ -5,14 +5,14 @@ from itertools import pairwise
 import numpy as np
 
 from pepbayes.chemistry.elements import PROTON
-from pepbayes.massome.answers import Answer, Naming
-from pepbayes.massome.calibration import Calibration, calibrate
+from pepbayes.massome.answers import Naming, PeakName
+from pepbayes.massome.calibration import MassError, calibrate
 from pepbayes.massome.candidates import Hints, choose_candidates, likely_forms
 from pepbayes.massome.chains import run_chains
 from pepbayes.massome.families import MEMBER
 from pepbayes.massome.forms import FormSpace, stretch_keys
 from pepbayes.massome.index import Index
-from pepbayes.massome.peaks import Peaks
+from pepbayes.massome.peaks import CohortPeaks
 from pepbayes.massome.priors import protein_priors
 from pepbayes.massome.sequenced import Sequenced
 
@@ -26,8 +26,8 @@ _LEAST_PROBABILITY = 1e-6
 
 
 def prepare(
-    index: Index, peaks: Peaks, sample_type: str = "auto", sequenced: Sequenced | None = None
-) -> tuple[FormSpace, Calibration, str]:
+    index: Index, peaks: CohortPeaks, sample_type: str = "auto", sequenced: Sequenced | None = None
+) -> tuple[FormSpace, MassError, str]:
     """The forms with their priors, the mass error, and the type of sample that fits better."""
     fits = []
     for name, odds in SECRETED_ODDS.items():
@@ -40,7 +40,7 @@ def prepare(
     return space, estimate.calibration, name
 
 
-def name_jointly(space: FormSpace, calibration: Calibration, seed: int, limit: int = 10) -> Naming:
+def name_jointly(space: FormSpace, calibration: MassError, seed: int, limit: int = 10) -> Naming:
     """At most `limit` proteins for each peak."""
     rng, hints = np.random.default_rng(seed), Hints(np.empty(0, MEMBER), np.empty(0))
     forms = likely_forms(space, calibration)
@@ -67,7 +67,7 @@ def name_jointly(space: FormSpace, calibration: Calibration, seed: int, limit: i
 
 def _by_protein(
     index: Index, members: np.ndarray, probability: np.ndarray, names: list[str], limit: int
-) -> list[Answer]:
+) -> list[PeakName]:
     """One peak's likeliest proteins, each with its likeliest stretch and that stretch's ion."""
     proteins, protein = np.unique(index.protein_at(members["start"]), return_inverse=True)
     _, stretch = np.unique(stretch_keys(members), return_inverse=True)
@@ -79,6 +79,8 @@ def _by_protein(
     for k in np.argsort(-by_protein, kind="stable")[:limit]:
         _, start, end, bonds, variant, charge, mass = members[best[k]].tolist()
         chances = min(float(by_protein[k]), 1.0), min(float(by_stretch[stretch[best[k]]]), 1.0)
-        found = Answer(int(proteins[k]), start, end, bonds, names[variant], charge, mass, *chances)
+        found = PeakName(
+            int(proteins[k]), start, end, bonds, names[variant], charge, mass, *chances
+        )
         answers.append(found)
     return answers

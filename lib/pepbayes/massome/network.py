@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 
 
 @dataclass(frozen=True)
-class Network:
+class Interactome:
     size: int
     pairs: np.ndarray
     """One row an interaction: two protein numbers, the smaller first; sorted, without repeats."""
@@ -18,7 +18,7 @@ class Network:
     """For each pair, bit k is set if source k lists it."""
 
     @staticmethod
-    def merge(size: int, pairs_by_source: Sequence[np.ndarray]) -> "Network":
+    def merge(size: int, pairs_by_source: Sequence[np.ndarray]) -> "Interactome":
         """Join edge lists, without repeats, reversed repeats and self-interactions."""
         pairs = np.sort(np.concatenate([np.empty((0, 2), np.int64), *pairs_by_source]), axis=1)
         bits = np.repeat(1 << np.arange(len(pairs_by_source)), list(map(len, pairs_by_source)) or 0)
@@ -26,7 +26,7 @@ class Network:
         keys, inverse = np.unique(pairs[distinct] @ (size, 1), return_inverse=True)
         sources = np.zeros(len(keys), np.int64)
         np.bitwise_or.at(sources, inverse, bits[distinct])
-        return Network(size, np.column_stack(np.divmod(keys, size)).astype(np.int32), sources)
+        return Interactome(size, np.column_stack(np.divmod(keys, size)).astype(np.int32), sources)
 
     @cached_property
     def adjacency(self) -> sparse.csr_array:

@@ -15,7 +15,7 @@ _MASS_PER_NOMINAL, _DEFECT_SD_PER_ROOT_DA = 1.000495, 0.0017
 
 
 @dataclass(frozen=True)
-class Peaks:
+class CohortPeaks:
     mz: np.ndarray
     """Ascending."""
     intensity: np.ndarray

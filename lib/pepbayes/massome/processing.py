@@ -21,7 +21,7 @@ _THIRD_BEFORE_CUT = {"A": 1.0, "V": 1.0, "S": 0.6, "C": 0.6, "T": 0.6, "G": 0.4,
 _LAST_LEUCINES = re.compile(r".*[LIVFMW].?[LIVFMW]")
 
 
-class Piece(NamedTuple):
+class ProcessedPiece(NamedTuple):
     start: int
     """From 0, as in a slice."""
     end: int
@@ -30,7 +30,7 @@ class Piece(NamedTuple):
 
 
 class Processing(NamedTuple):
-    pieces: list[Piece]
+    pieces: list[ProcessedPiece]
     secreted: bool
 
 
@@ -47,19 +47,19 @@ def _from_features(protein: Protein) -> Processing:
         (f.end or 0 for f in protein.features if f.kind in ("signal", "transit", "initiator")),
         default=0,
     )
-    pieces: dict[tuple[int, int], Piece] = {}
+    pieces: dict[tuple[int, int], ProcessedPiece] = {}
     for kind, first, last, note in protein.features:
         if kind in ("chain", "peptide", "propeptide"):
             keeps_methionine = leader == 1 and first == 1
             start, end = max((first or 1) - 1, 0 if keeps_methionine else leader), last or length
             weight = _PROPEPTIDE if kind == "propeptide" else 1.0
             label = kind if not note else f"{kind} '{note}'"
-            pieces.setdefault((start, end), Piece(start, end, weight, label))
-    uncut = Piece(leader, length, _UNCUT if pieces else 1.0, "mature protein")
+            pieces.setdefault((start, end), ProcessedPiece(start, end, weight, label))
+    uncut = ProcessedPiece(leader, length, _UNCUT if pieces else 1.0, "mature protein")
     pieces.setdefault((leader, length), uncut)
     if leader == 1:
         label = "protein with its initiator methionine"
-        pieces.setdefault((0, length), Piece(0, length, _LESS_USUAL_START, label))
+        pieces.setdefault((0, length), ProcessedPiece(0, length, _LESS_USUAL_START, label))
     return Processing([p for p in pieces.values() if p.start < p.end], "signal" in kinds)
 
 
@@ -67,15 +67,17 @@ def _predicted(sequence: str) -> Processing:
     length, cuts = len(sequence), signal_cuts(sequence)
     whole = _UNCUT if cuts else 1.0
     pieces = [
-        Piece(cut, length, share, "protein less a predicted signal peptide")
+        ProcessedPiece(cut, length, share, "protein less a predicted signal peptide")
         for cut, share in cuts.items()
     ]
     if sequence.startswith("M") and length > 1:
         lost = sequence.startswith(_LOSES_METHIONINE)
         label = "protein less its initiator methionine"
-        pieces.append(Piece(1, length, whole * (1.0 if lost else _LESS_USUAL_START), label))
+        pieces.append(
+            ProcessedPiece(1, length, whole * (1.0 if lost else _LESS_USUAL_START), label)
+        )
         whole *= _UNCUT if lost else 1.0
-    return Processing([*pieces, Piece(0, length, whole, "whole sequence")], bool(cuts))
+    return Processing([*pieces, ProcessedPiece(0, length, whole, "whole sequence")], bool(cuts))
 
 
 def signal_cuts(sequence: str) -> dict[int, float]:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from pepbayes.chemistry.elements import PROTON
-from pepbayes.massome.answers import Answer, Naming
-from pepbayes.massome.calibration import Calibration
+from pepbayes.massome.answers import Naming, PeakName
+from pepbayes.massome.calibration import MassError
 from pepbayes.massome.index import Index
 from pepbayes.massome.search import search
 
@@ -16,13 +16,13 @@ _FAR = 255
 
 
 class Pair(NamedTuple):
-    one: Answer
-    other: Answer
+    one: PeakName
+    other: PeakName
     path: list[int]
     """From one protein to the other; empty if there is none."""
 
 
-def name_by_mass(index: Index, calibration: Calibration) -> Naming:
+def name_by_mass(index: Index, calibration: MassError) -> Naming:
     """The proteins with a chain or peptide in each peak's window, the nearest first."""
     peaks, windows = calibration.peaks, calibration.windows(_WINDOW_SD)
     charge = np.maximum(peaks.charge, 1)
@@ -32,7 +32,7 @@ def name_by_mass(index: Index, calibration: Calibration) -> Naming:
     for found, z, centre in zip(
         search(index, lowest, highest, peaks.mass_type), charge.tolist(), centres, strict=True
     ):
-        best: dict[int, Answer] = {}
+        best: dict[int, PeakName] = {}
         for each in sorted(found, key=lambda answer: abs(answer.mass - centre)):
             best.setdefault(each.protein, each._replace(charge=z))
         answers.append(list(best.values()))
@@ -60,7 +60,7 @@ def name_by_distance(index: Index, by_mass: Naming) -> Naming:
     return by_mass._replace(answers=answers)
 
 
-def candidate_pairs(index: Index, ones: list[Answer], others: list[Answer]) -> list[Pair]:
+def candidate_pairs(index: Index, ones: list[PeakName], others: list[PeakName]) -> list[Pair]:
     """Every pair of two peaks' candidates, the closest first and the unconnected last."""
     targets = [other.protein for other in others]
     pairs = [

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pepbayes.chemistry.elements import Formula
-from pepbayes.massome.answers import Answer
+from pepbayes.massome.answers import PeakName
 from pepbayes.massome.index import Index, MassType
 from pepbayes.massome.variants import disulfide_states, readings, shift_of, variants
 
@@ -17,7 +17,7 @@ def search(
     mass_type: MassType,
     *,
     modified: bool = False,
-) -> Iterator[list[Answer]]:
+) -> Iterator[list[PeakName]]:
     """For each range of neutral mass, the pieces in it, by mass.
 
     Each piece is tried with its disulfides and every reading of its ambiguous residues, and, if
@@ -43,7 +43,7 @@ def search(
         found = order[first:last]
         columns = (each[rows[found]].tolist() for each in (proteins, start, end, states.bonds))
         yield [
-            Answer(protein, begins, ends, bonds, choices[code].name, 1, mass)
+            PeakName(protein, begins, ends, bonds, choices[code].name, 1, mass)
             for protein, begins, ends, bonds, code, mass in zip(
                 *columns, codes[found].tolist(), masses[found].tolist(), strict=True
             )

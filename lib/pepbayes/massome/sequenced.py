@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.massome.answers import Answer
+from pepbayes.massome.answers import PeakName
 from pepbayes.massome.index import PIECE, Index
 
 MIN_RESIDUES = 5
@@ -63,7 +63,7 @@ def weigh_sequenced(
 
 def name_by_sequence(
     index: Index, sequence: str, places: list[int], probability: float, priors: np.ndarray
-) -> list[Answer]:
+) -> list[PeakName]:
     """The proteins that hold a peak's own peptide, at charge 1 and without a mass.
 
     A wrong sequence is seldom in the proteome, so being there makes the sequence more probable.
@@ -73,7 +73,9 @@ def name_by_sequence(
     proteins, firsts = np.unique(index.protein_at(np.array(places)), return_index=True)
     chances = (right * priors[proteins] / priors[proteins].sum()).tolist()
     answers = [
-        Answer(int(protein), places[k], places[k] + len(sequence), 0, "", 1, np.nan, chance, chance)
+        PeakName(
+            int(protein), places[k], places[k] + len(sequence), 0, "", 1, np.nan, chance, chance
+        )
         for protein, k, chance in zip(proteins, firsts, chances, strict=True)
     ]
     return sorted(answers, key=lambda answer: -(answer.probability or 0))

@@ -84,7 +84,7 @@ class State(NamedTuple):
     lifts: np.ndarray
 
 
-class Tally(NamedTuple):
+class SweepTally(NamedTuple):
     """Summed probabilities."""
 
     heads: np.ndarray
@@ -99,7 +99,7 @@ def sweep(
     links: Links,
     habits: Habits,
     state: State,
-    tally: Tally,
+    tally: SweepTally,
     uniforms: np.ndarray,
 ) -> None:
     families = 0

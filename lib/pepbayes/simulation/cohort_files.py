@@ -7,7 +7,7 @@ import numpy as np
 from pepbayes.cohort.study import Cohort
 from pepbayes.io.spectra.writers import write_mzml
 from pepbayes.simulation.plate import write_sheet
-from pepbayes.simulation.profiles import Instrument, simulate_profile
+from pepbayes.simulation.profiles import LinearTof, simulate_profile
 
 _HEADER = ["sample", "class", "subject", "batch"]
 
@@ -25,7 +25,7 @@ def write_peak_table(path: Path, cohort: Cohort) -> Path:
 
 
 def write_raw_cohort(
-    folder: Path, cohort: Cohort, instrument: Instrument, rng: np.random.Generator
+    folder: Path, cohort: Cohort, instrument: LinearTof, rng: np.random.Generator
 ) -> Path:
     """An mzML file for each sample. Returns their sheet."""
     rows = [[*_HEADER, "file"]]

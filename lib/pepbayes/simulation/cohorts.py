@@ -11,7 +11,7 @@ from pepbayes.spectrum import Floats
 
 
 @dataclass(frozen=True)
-class Design:
+class CohortDesign:
     """Effects and noise are in standard deviations of a peak's log level between subjects."""
 
     subjects: int = 113
@@ -47,7 +47,7 @@ _TWO_PARENTS_EVERY = 10
 _TWO_PARENTS_CORRELATION = 0.95
 
 
-def simulate_cohort(design: Design, rng: np.random.Generator) -> SimulatedCohort:
+def simulate_cohort(design: CohortDesign, rng: np.random.Generator) -> SimulatedCohort:
     """Log-normal levels. A child follows any earlier protein, so arcs form chains and hubs."""
     proteins = design.peaks - design.aliases
     labels = np.arange(design.subjects) % design.classes
@@ -84,7 +84,9 @@ def simulate_cohort(design: Design, rng: np.random.Generator) -> SimulatedCohort
     )
 
 
-def _plant_arcs(levels: Floats, design: Design, rng: np.random.Generator) -> list[tuple[int, int]]:
+def _plant_arcs(
+    levels: Floats, design: CohortDesign, rng: np.random.Generator
+) -> list[tuple[int, int]]:
     """Make the last proteins the children of others, in place."""
     arcs: list[tuple[int, int]] = []
     first = child = levels.shape[1] - design.arcs

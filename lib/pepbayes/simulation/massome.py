@@ -11,8 +11,8 @@ import numpy as np
 
 from pepbayes.chemistry.elements import PROTON
 from pepbayes.massome.index import Index
-from pepbayes.massome.network import Network
-from pepbayes.massome.peaks import Peaks
+from pepbayes.massome.network import Interactome
+from pepbayes.massome.peaks import CohortPeaks
 
 MZ_RANGE = (1500.0, 15000.0)
 UNKNOWN = -1
@@ -24,7 +24,7 @@ _HYDROGEN, _OXYGEN, _SODIUM = 1.008, 15.999, 21.982
 
 
 class SimulatedPeaks(NamedTuple):
-    peaks: Peaks
+    peaks: CohortPeaks
     proteins: np.ndarray
     """Each peak's protein, or `UNKNOWN`."""
     interacting: np.ndarray
@@ -70,11 +70,11 @@ def simulate_peaks(
     pairs = numbers[np.array(links, np.int64).reshape(-1, 2)]
     pairs = pairs[(pairs >= 0).all(axis=1) & (pairs[:, 0] != pairs[:, 1])]
     charge, tolerance = np.zeros(len(kept), np.int64), np.full(len(kept), 2e-3)
-    peaks = Peaks(mz[kept], np.exp(log_intensity[kept]), charge, pairs, tolerance, "average")
+    peaks = CohortPeaks(mz[kept], np.exp(log_intensity[kept]), charge, pairs, tolerance, "average")
     return SimulatedPeaks(peaks, proteins[kept], np.isin(kept, interacting))
 
 
-def shuffle_network(network: Network, rng: np.random.Generator) -> Network:
+def shuffle_network(network: Interactome, rng: np.random.Generator) -> Interactome:
     """Swap the ends of random pairs of interactions. Every protein keeps its degree."""
     pairs = network.pairs.astype(np.int64)
     half, place = len(pairs) // 2, np.array([network.size, 1])
@@ -87,7 +87,7 @@ def shuffle_network(network: Network, rng: np.random.Generator) -> Network:
         new = (counts[inverse[: 2 * half]] == 1) & (swapped[:, 0] != swapped[:, 1])
         both = np.flatnonzero(np.tile(new[:half] & new[half:], 2))
         pairs[both] = swapped[both]
-    return Network.merge(network.size, [pairs])
+    return Interactome.merge(network.size, [pairs])
 
 
 def _protein_weights(index: Index) -> np.ndarray:

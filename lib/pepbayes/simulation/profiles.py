@@ -9,7 +9,7 @@ from pepbayes.spectrum import Floats, Spectrum
 
 
 @dataclass(frozen=True)
-class Instrument:
+class LinearTof:
     """MALDI by default; a resolution near 150 is SELDI."""
 
     resolution: float = 700.0
@@ -21,7 +21,7 @@ class Instrument:
 
 
 def simulate_profile(
-    mz: Floats, heights: Floats, instrument: Instrument, rng: np.random.Generator
+    mz: Floats, heights: Floats, instrument: LinearTof, rng: np.random.Generator
 ) -> Spectrum:
     """Ion counts at even flight times: Gaussian peaks on a falling baseline, at a random gain."""
     first, last = np.sqrt(instrument.mz_range)

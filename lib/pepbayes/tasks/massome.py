@@ -11,7 +11,7 @@ from pepbayes.errors import PepbayesError, suggest
 from pepbayes.io.massome.graphs import Edge, Node
 from pepbayes.io.numbers import parse_number
 from pepbayes.io.text import excerpt
-from pepbayes.massome.answers import Answer
+from pepbayes.massome.answers import PeakName
 from pepbayes.massome.evidence import describe_form
 from pepbayes.massome.index import MassType
 from pepbayes.massome.layout import force_directed
@@ -94,7 +94,7 @@ class Massome:
         ]
         return nodes, edges
 
-    def _in_range(self, lowest: float, highest: float, modified: bool) -> list[Answer]:
+    def _in_range(self, lowest: float, highest: float, modified: bool) -> list[PeakName]:
         limits = np.array([lowest]), np.array([highest])
         return next(search(self._index, *limits, self._mass_type, modified=modified))
 
@@ -102,7 +102,7 @@ class Massome:
         index = self._index
         return index.accessions[protein], index.genes[protein], index.names[protein]
 
-    def _form_row(self, form: Answer) -> list[object]:
+    def _form_row(self, form: PeakName) -> list[object]:
         mass = f"{form.mass:.{2 if self._mass_type == 'average' else 4}f}"
         degree = int(self._index.network.degrees[form.protein])
         return [mass, *self._names(form.protein), describe_form(self._index, form), degree]

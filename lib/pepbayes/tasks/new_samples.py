@@ -7,15 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pepbayes.cohort.cautions import listed
 from pepbayes.cohort.familiarity import describe_shift
+from pepbayes.cohort.matrix import row_status
 from pepbayes.cohort.normalisation import run_shifts
+from pepbayes.cohort.saved_model import SavedModel
 from pepbayes.cohort.scale import guess_scale
+from pepbayes.cohort.values import as_measured, without_marker
 from pepbayes.errors import InputError
 from pepbayes.io.cells import column_key, read_cells
-from pepbayes.io.cohort.covariates import Facts, read_covariates
-from pepbayes.io.cohort.protein_tables import check_runs, members, read_protein_table, sheet_runs
+from pepbayes.io.cohort.covariates import read_covariates
+from pepbayes.io.cohort.protein_tables import check_runs, read_protein_table, sheet_runs
 from pepbayes.io.cohort.sheets import (
-    Sample,
     column_mz,
     read_peak_table,
     read_runs_sheet,
@@ -25,13 +28,10 @@ from pepbayes.io.cohort.sheets import (
 from pepbayes.io.cohort.spectra import SheetSpectra, find_sources, read_sources
 from pepbayes.io.sheets import Sheet
 from pepbayes.io.user_files import UserFile
+from pepbayes.roster import Facts, Sample, members
 from pepbayes.signal.profile.binning import nearest, peak_heights
 from pepbayes.signal.profile.protocol import process
 from pepbayes.spectrum import Floats
-from pepbayes.stages.cohort.matrix import row_status
-from pepbayes.stages.cohort.samples import listed
-from pepbayes.stages.cohort.saved_model import SavedModel
-from pepbayes.stages.cohort.values import as_measured, without_marker
 
 MATCH_PPM = 1000
 MAX_MISSING_SHARE = 0.5
@@ -41,7 +41,7 @@ MAX_LOG2_SHIFT = 6.0
 _log = logging.getLogger("pepbayes")
 
 
-class Reading(NamedTuple):
+class NewSample(NamedTuple):
     """A spectrum, a row or a run, at the model's peaks."""
 
     sample: Sample
@@ -53,7 +53,7 @@ class Reading(NamedTuple):
 
 def measure_files(
     files: Sequence[UserFile], sheet: UserFile | None, saved: SavedModel
-) -> Iterator[Reading]:
+) -> Iterator[NewSample]:
     """`sheet` names the runs of a protein table. It may also be among the files."""
     if saved.measure.features == "peak":
         for file in [*files, *filter(None, [sheet])]:
@@ -79,7 +79,7 @@ def _is_sheet(file: UserFile) -> bool:
         return False
 
 
-def _of_peaks(file: UserFile, saved: SavedModel) -> list[Reading]:
+def _of_peaks(file: UserFile, saved: SavedModel) -> list[NewSample]:
     try:
         header = _header(file)
     except InputError:
@@ -95,8 +95,8 @@ def _of_peaks(file: UserFile, saved: SavedModel) -> list[Reading]:
 
 
 def _with_covariates(
-    readings: list[Reading], sheet: Sheet | None, saved: SavedModel
-) -> list[Reading]:
+    readings: list[NewSample], sheet: Sheet | None, saved: SavedModel
+) -> list[NewSample]:
     if not saved.covariates:
         return readings
     if sheet is None:
@@ -112,7 +112,7 @@ def _with_covariates(
 
 def _of_spectra(
     samples: list[Sample], sources: list[SheetSpectra], saved: SavedModel
-) -> list[Reading]:
+) -> list[NewSample]:
     if (protocol := saved.protocol) is None:
         raise InputError(
             "the model was fitted to a table of peaks, so it cannot measure spectra",
@@ -123,7 +123,7 @@ def _of_spectra(
         done, sample = process(spectrum, protocol), samples[source.row]
         usable = done.status == "ok"
         values = peak_heights(protocol.axis, done.profile, saved.mz) if usable else np.empty(0)
-        measured.append((source.row, Reading(sample, done.status, values)))
+        measured.append((source.row, NewSample(sample, done.status, values)))
         if usable and protocol.reference and not done.warp.matched:
             unaligned.append(sample.name)
     scans = Counter(row for row, _ in measured)
@@ -137,7 +137,7 @@ def _of_spectra(
     return [each for _, each in sorted(measured, key=lambda pair: pair[0])]
 
 
-def _of_peak_table(file: UserFile, saved: SavedModel) -> list[Reading]:
+def _of_peak_table(file: UserFile, saved: SavedModel) -> list[NewSample]:
     table = read_peak_table(file.path, saved.covariates, labelled=False)
     by_name = {name: column for column, name in enumerate(table.names)}
     columns = np.array([by_name.get(name, -1) for name in saved.peaks])
@@ -150,11 +150,11 @@ def _of_peak_table(file: UserFile, saved: SavedModel) -> list[Reading]:
     _check_absent(file, np.array(saved.peaks), columns < 0, "peaks")
     read = np.where(columns >= 0, without_marker(table.values, [])[:, columns], np.nan)
     values = np.where(columns >= 0, as_measured(read, saved.measure), np.nan)
-    readings = list(map(Reading, samples_of(table.sheet), map(row_status, read), values))
+    readings = list(map(NewSample, samples_of(table.sheet), map(row_status, read), values))
     return _with_covariates(readings, table.sheet, saved)
 
 
-def _of_proteins(file: UserFile, sheet: Sheet | None, saved: SavedModel) -> list[Reading]:
+def _of_proteins(file: UserFile, sheet: Sheet | None, saved: SavedModel) -> list[NewSample]:
     if sheet:
         check_runs(file.path, sheet)
     table = read_protein_table(file.path, sheet_runs(sheet) if sheet else None)
@@ -172,7 +172,7 @@ def _of_proteins(file: UserFile, sheet: Sheet | None, saved: SavedModel) -> list
         run_shifts(values, np.array(measure.anchors)) if measure.anchors else np.zeros(len(values))
     )
     readings = [
-        Reading(
+        NewSample(
             sample,
             row_status(own),
             np.where(rows >= 0, own - shift, usual),

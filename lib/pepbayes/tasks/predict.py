@@ -7,17 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pepbayes.cohort.model import Model
+from pepbayes.cohort.cautions import listed
+from pepbayes.cohort.model import CohortModel
+from pepbayes.cohort.samples import as_covariate
+from pepbayes.cohort.saved_model import SavedModel, unpack
 from pepbayes.cohort.study import covariate_columns, group_means
 from pepbayes.errors import InputError, suggest
+from pepbayes.io.cohort.models import read_arrays
 from pepbayes.io.schemas.cohort import NEW_PREDICTIONS, prediction_cells, probability_columns
 from pepbayes.io.tables import write_result
 from pepbayes.io.user_files import match_files, user_file
 from pepbayes.spectrum import Floats
 from pepbayes.stages.cohort.plan import MODEL
-from pepbayes.stages.cohort.samples import as_covariate, listed
-from pepbayes.stages.cohort.saved_model import SavedModel, read_saved_model
-from pepbayes.tasks.new_samples import Reading, measure_files
+from pepbayes.tasks.new_samples import NewSample, measure_files
 from pepbayes.tasks.validation import UNLIKE, write_validation
 
 _log = logging.getLogger("pepbayes")
@@ -39,11 +41,11 @@ def predict_samples(
     sheet: str | None = None,
 ) -> Predicted:
     """A row for each sample and method. The model may be given as its run's directory."""
-    saved, model = read_saved_model(model_path / MODEL if model_path.is_dir() else model_path)
+    saved, model = _read_model(model_path / MODEL if model_path.is_dir() else model_path)
     for method in set(methods).difference(model.classifiers):
         remedy = suggest(method, model.classifiers)
         raise InputError(f"has no method '{method}'", file=model_path, remedy=remedy)
-    by_sample: dict[str, list[Reading]] = {}
+    by_sample: dict[str, list[NewSample]] = {}
     for each in measure_files(match_files(inputs), user_file(sheet) if sheet else None, saved):
         by_sample.setdefault(each.sample.name, []).append(each)
     usable = {
@@ -71,8 +73,18 @@ def predict_samples(
     return Predicted(rows, write_validation(output, rows, subjects, known))
 
 
+def _read_model(path: Path) -> tuple[SavedModel, CohortModel]:
+    try:
+        if "labels" not in (stored := read_arrays(path)):
+            remedy = "A cohort needs two classes of at least two subjects"
+            raise InputError("holds no classifier", file=path, remedy=remedy)
+        return unpack(stored)
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise InputError("is corrupt", file=path, remedy="Copy it from its run again") from None
+
+
 def _score(
-    samples: list[list[Reading]], saved: SavedModel, model: Model
+    samples: list[list[NewSample]], saved: SavedModel, model: CohortModel
 ) -> tuple[dict[str, Floats], list[str]]:
     """Each method's probabilities, and how each sample is unlike the cohort."""
     groups = np.repeat(np.arange(len(samples)), list(map(len, samples)))
@@ -85,7 +97,7 @@ def _score(
     return found, [each.oddity or oddity for each, oddity in zip(firsts, oddities, strict=True)]
 
 
-def _covariates(readings: list[Reading], saved: SavedModel) -> Floats:
+def _covariates(readings: list[NewSample], saved: SavedModel) -> Floats:
     covariates = []
     for place, (name, categories) in enumerate(saved.covariates.items()):
         covariates.append(

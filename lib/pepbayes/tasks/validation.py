@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pepbayes.cohort import diagnostics
+from pepbayes.cohort.cautions import listed
 from pepbayes.cohort.study import Ints, Mask, encode
 from pepbayes.io.schemas.cohort import probability_columns
 from pepbayes.io.schemas.validation import CALIBRATION, CONFUSION, VALIDATION
 from pepbayes.io.tables import write_result
 from pepbayes.report.validation import write_validation_page
 from pepbayes.spectrum import Floats
-from pepbayes.stages.cohort.samples import listed
 
 Row = dict[str, Any]
 

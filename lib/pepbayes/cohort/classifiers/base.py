@@ -21,7 +21,7 @@ class Classifier(Protocol):
         """For each sample and class, the log probability up to a constant."""
 
 
-class Training(NamedTuple):
+class TrainingSet(NamedTuple):
     """Prepared values. The labels are 0, 1, ... with none left out."""
 
     values: Floats
@@ -45,9 +45,9 @@ class Training(NamedTuple):
             if not fitted.all() and len(np.unique(self.labels[fitted])) == self.classes:
                 yield fitted
 
-    def take(self, rows: Mask) -> "Training":
+    def take(self, rows: Mask) -> "TrainingSet":
         """Some of the samples."""
-        return Training(self.values[rows], self.labels[rows], self.subjects[rows], self.seed)
+        return TrainingSet(self.values[rows], self.labels[rows], self.subjects[rows], self.seed)
 
 
 def softmax(scores: Floats) -> Floats:
@@ -57,7 +57,9 @@ def softmax(scores: Floats) -> Floats:
 
 
 def tune(
-    training: Training, choices: Sequence[Choice], held_out_scores: Callable[[Choice, Mask], Floats]
+    training: TrainingSet,
+    choices: Sequence[Choice],
+    held_out_scores: Callable[[Choice, Mask], Floats],
 ) -> tuple[Choice, float]:
     """The choice with the least log loss on inner folds, and the factor that calibrates it.
 

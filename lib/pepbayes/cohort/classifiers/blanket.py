@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.cohort.aliases import merge_aliases
-from pepbayes.cohort.classifiers.base import INNER_FOLDS, Training, tune
+from pepbayes.cohort.classifiers.base import INNER_FOLDS, TrainingSet, tune
 from pepbayes.cohort.discretisation import class_cuts, to_states
 from pepbayes.cohort.folds import resample_subjects
-from pepbayes.cohort.network.search import Constraints, SearchSettings, learn_structure
+from pepbayes.cohort.network.search import Constraints, StructureSettings, learn_structure
 from pepbayes.cohort.network.tables import conditional_table, count_family
 from pepbayes.cohort.study import Ints, Mask, class_separation
 from pepbayes.spectrum import Floats
@@ -33,7 +33,7 @@ PRIOR_SAMPLES = 2.0
 class BlanketSettings:
     """How each network is learned, and how many."""
 
-    search: SearchSettings
+    search: StructureSettings
     networks: int = 10
 
 
@@ -69,7 +69,7 @@ class _Factor(NamedTuple):
     """An axis for each member, and the last for the class."""
 
 
-def fit_blanket(training: Training, primary: Ints, settings: BlanketSettings) -> Blanket:
+def fit_blanket(training: TrainingSet, primary: Ints, settings: BlanketSettings) -> Blanket:
     """The average of the networks, calibrated."""
     fewer = replace(settings, networks=-(-settings.networks // INNER_FOLDS))
 
@@ -83,7 +83,7 @@ def fit_blanket(training: Training, primary: Ints, settings: BlanketSettings) ->
     )
 
 
-def _fit(training: Training, primary: Ints, settings: BlanketSettings) -> Blanket:
+def _fit(training: TrainingSet, primary: Ints, settings: BlanketSettings) -> Blanket:
     training = training._replace(values=merge_aliases(training.values, primary))
     rng = np.random.default_rng(training.seed)
     factors: list[_Factor] = []
@@ -107,7 +107,11 @@ def _fit(training: Training, primary: Ints, settings: BlanketSettings) -> Blanke
 
 
 def _factors(
-    training: Training, rows: Ints, pool: Ints, search: SearchSettings, rng: np.random.Generator
+    training: TrainingSet,
+    rows: Ints,
+    pool: Ints,
+    search: StructureSettings,
+    rng: np.random.Generator,
 ) -> list[_Factor]:
     """Peaks, cuts and arcs come from some rows, and the tables from all."""
     values, labels = training.values[np.ix_(rows, pool)], training.labels[rows]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.cohort.classifiers.base import Training, tune
+from pepbayes.cohort.classifiers.base import TrainingSet, tune
 from pepbayes.cohort.study import Ints, Mask, spreads
 from pepbayes.spectrum import Floats
 
@@ -45,7 +45,7 @@ class SupportVectors(NamedTuple):
         return _kernel(scaled, self.vectors, self.gamma) @ self.weights + self.intercepts
 
 
-def fit_logistic(training: Training) -> Linear:
+def fit_logistic(training: TrainingSet) -> Linear:
     """Multinomial, with a ridge penalty that is tuned."""
     centres, factors = training.values.mean(axis=0), 1 / spreads(training.values)
     scaled = (training.values - centres) * factors
@@ -61,7 +61,7 @@ def fit_logistic(training: Training) -> Linear:
     return Linear(weights, factor * model.intercepts - centres @ weights)
 
 
-def fit_svm(training: Training) -> SupportVectors:
+def fit_svm(training: TrainingSet) -> SupportVectors:
     """Each class against the rest, with the scaling, the kernel and the cost tuned."""
     training = _subsample(training)
     centres, spread = training.values.mean(axis=0), spreads(training.values)
@@ -139,7 +139,7 @@ def _kernel(values: Floats, vectors: Floats, gamma: float) -> Floats:
     return np.exp(-gamma * (lengths - 2 * products))
 
 
-def _subsample(training: Training) -> Training:
+def _subsample(training: TrainingSet) -> TrainingSet:
     """The same share of every class, rounded up."""
     keep = np.zeros(len(training.labels), dtype=np.bool_)
     rng, share = np.random.default_rng(training.seed), MAX_SVM_SAMPLES / len(keep)

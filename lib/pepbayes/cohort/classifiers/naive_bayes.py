@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.cohort.classifiers.base import Training, tune
+from pepbayes.cohort.classifiers.base import TrainingSet, tune
 from pepbayes.cohort.study import Mask, group_means, spreads
 from pepbayes.spectrum import Floats
 
@@ -22,7 +22,7 @@ class NaiveBayes(NamedTuple):
         return self.intercepts - 0.5 * np.transpose(distances)
 
 
-def fit_naive_bayes(training: Training) -> NaiveBayes:
+def fit_naive_bayes(training: TrainingSet) -> NaiveBayes:
     """Inner folds say whether the classes share variances, and how far to temper the scores."""
 
     def held_out_scores(pooled: bool, fitted: Mask) -> Floats:
@@ -33,7 +33,7 @@ def fit_naive_bayes(training: Training) -> NaiveBayes:
     return NaiveBayes(model.means, factor * model.precisions, factor * model.intercepts)
 
 
-def _fit(training: Training, pooled: bool) -> NaiveBayes:
+def _fit(training: TrainingSet, pooled: bool) -> NaiveBayes:
     """Each class's variance starts from one sample's worth of the cohort's, so none is 0."""
     values, labels = training.values, training.labels
     sizes, means = np.bincount(labels)[:, None], group_means(values, labels)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pepbayes.cohort.classifiers.base import Training
+from pepbayes.cohort.classifiers.base import TrainingSet
 from pepbayes.cohort.study import Ints, spreads
 from pepbayes.spectrum import Floats
 
@@ -57,7 +57,7 @@ class Trees(NamedTuple):
             waiting.append((self.children[node, 0], ranges | {peak: (low, cut)}))
 
 
-def fit_tree(training: Training) -> Trees:
+def fit_tree(training: TrainingSet) -> Trees:
     """Cost-complexity pruning (Breiman et al.), as hard as inner folds allow."""
     errors = np.zeros(len(LEAF_COSTS))
     for fitted in training.inner_splits():
@@ -70,7 +70,7 @@ def fit_tree(training: Training) -> Trees:
     return tree._replace(probabilities=counts / counts.sum(axis=1, keepdims=True))
 
 
-def fit_forest(training: Training) -> Trees:
+def fit_forest(training: TrainingSet) -> Trees:
     """Breiman's random forest; a probability is a share of the votes."""
     from sklearn.ensemble import RandomForestClassifier
 
@@ -78,7 +78,7 @@ def fit_forest(training: Training) -> Trees:
     return _grow(forest, training)
 
 
-def _grow_tree(training: Training) -> Trees:
+def _grow_tree(training: TrainingSet) -> Trees:
     from sklearn.tree import DecisionTreeClassifier
 
     tree = DecisionTreeClassifier(
@@ -87,7 +87,7 @@ def _grow_tree(training: Training) -> Trees:
     return _grow(tree, training)
 
 
-def _grow(model: Any, training: Training) -> Trees:
+def _grow(model: Any, training: TrainingSet) -> Trees:
     """scikit-learn takes values within 1e-7 as equal, so it is given them in standard units."""
     centres, units = training.values.mean(axis=0), spreads(training.values)
     with warnings.catch_warnings():

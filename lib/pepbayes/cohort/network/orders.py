@@ -18,7 +18,7 @@ from pepbayes.spectrum import Floats
 START_TEMPERATURE = 1.5
 
 
-class Links(NamedTuple):
+class OrderLinks(NamedTuple):
     """For each node, from `first[node]` on: the nodes that it must not pass unnoticed."""
 
     first: Ints
@@ -64,7 +64,7 @@ def best_order(
     return best[1], best[2]
 
 
-def _link(families: Families, required: Ints) -> Links:
+def _link(families: Families, required: Ints) -> OrderLinks:
     used = np.bitwise_or.reduce(families.sets, axis=1)
     child, place = np.nonzero(used[:, None] >> np.arange(families.candidates.shape[1]) & 1)
     parent = families.candidates[child, place]
@@ -76,12 +76,12 @@ def _link(families: Families, required: Ints) -> Links:
     bit = np.concatenate([1 << place, 1 << place, 0 * column, 0 * column])
     by_node = np.argsort(node, kind="stable")
     first = np.searchsorted(node[by_node], np.arange(len(required) + 1))
-    return Links(first, other[by_node], kind[by_node], bit[by_node])
+    return OrderLinks(first, other[by_node], kind[by_node], bit[by_node])
 
 
 @kernel
 def _sweep(
-    families: Families, links: Links, order: Order, temperature: float, seed: int
+    families: Families, links: OrderLinks, order: Order, temperature: float, seed: int
 ) -> tuple[float, Ints]:
     """Move every node once. Returns the total score and each node's set."""
     np.random.seed(seed)  # noqa: NPY002 - numba's own stream, which compiles far quicker
@@ -103,7 +103,7 @@ def _sweep(
 
 @kernel
 def _draw_position(
-    families: Families, links: Links, order: Order, node: int, temperature: float
+    families: Families, links: OrderLinks, order: Order, node: int, temperature: float
 ) -> float:
     """Walk the node from first to last, and draw among the gaps by the Gumbel-max trick."""
     passes = _in_order(links, order, node)
@@ -148,7 +148,7 @@ def _first_allowed(families: Families, node: int, allowed: int) -> int:
 
 
 @kernel
-def _in_order(links: Links, order: Order, node: int) -> Ints:
+def _in_order(links: OrderLinks, order: Order, node: int) -> Ints:
     """A node's links by the other's position: Shell's sort, which compiles in a tenth the time."""
     passes = np.arange(links.first[node], links.first[node + 1])
     for gap in (301, 57, 10, 4, 1):

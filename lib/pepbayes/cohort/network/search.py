@@ -37,7 +37,7 @@ SMALL_NETWORK_NODES = 200
 
 
 @dataclass(frozen=True)
-class SearchSettings:
+class StructureSettings:
     """The score and the search."""
 
     search: Literal["anneal", "k2", "k2_random"] = "anneal"
@@ -89,7 +89,7 @@ class Structure(NamedTuple):
 
 def learn_structure(
     states: Ints,
-    settings: SearchSettings,
+    settings: StructureSettings,
     rng: np.random.Generator,
     constraints: Constraints = Constraints(),  # noqa: B008 - immutable
     arc_kinds: NDArray[np.bool_] | NDArray[np.uint8] | None = None,
@@ -115,7 +115,7 @@ def learn_structure(
     return Structure(np.where(parents >= 0, order[parents], -1))
 
 
-def best_single_gains(states: Ints, settings: SearchSettings) -> Floats:
+def best_single_gains(states: Ints, settings: StructureSettings) -> Floats:
     """For each node but the first, the most that one earlier node adds to its score."""
     (data, prior, *_), none = _problem(states, settings), np.empty(0, dtype=np.int64)
     return np.array(
@@ -127,14 +127,14 @@ def best_single_gains(states: Ints, settings: SearchSettings) -> Floats:
     )
 
 
-def family_scores(states: Ints, structure: Structure, settings: SearchSettings) -> Floats:
+def family_scores(states: Ints, structure: Structure, settings: StructureSettings) -> Floats:
     """Each node's log marginal likelihood, without the sparsity prior."""
     data, prior, *_ = _problem(states, settings)
     nodes = range(states.shape[1])
     return np.array([family_score(data, prior, n, structure.parents_of(n)) for n in nodes])
 
 
-def log_bayes_factors(states: Ints, structure: Structure, settings: SearchSettings) -> Floats:
+def log_bayes_factors(states: Ints, structure: Structure, settings: StructureSettings) -> Floats:
     """For each arc, the natural log of the Bayes factor against the network without it."""
     data, prior, *_ = _problem(states, settings)
     factors = []
@@ -145,7 +145,7 @@ def log_bayes_factors(states: Ints, structure: Structure, settings: SearchSettin
     return np.array(factors)
 
 
-def _problem(states: Ints, settings: SearchSettings) -> Problem:
+def _problem(states: Ints, settings: StructureSettings) -> Problem:
     samples, nodes = states.shape
     arities = states.max(axis=0).astype(np.int64) + 1
     cost = settings.sparsity * np.log(max(2, nodes - 1))
@@ -158,7 +158,7 @@ def _problem(states: Ints, settings: SearchSettings) -> Problem:
     )
 
 
-def _search(problem: Problem, settings: SearchSettings, rng: np.random.Generator) -> Ints:
+def _search(problem: Problem, settings: StructureSettings, rng: np.random.Generator) -> Ints:
     nodes, parents = len(problem.required), problem.required.copy()
     wanted = rng.permutation(nodes) if settings.search == "k2_random" else np.arange(nodes)
     rank = _respect_required(wanted, problem.required)

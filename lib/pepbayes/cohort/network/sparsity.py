@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from pepbayes.cohort.network.families import FAVOURED
 from pepbayes.cohort.network.scores import Ints
-from pepbayes.cohort.network.search import SearchSettings, best_single_gains, content_order
+from pepbayes.cohort.network.search import StructureSettings, best_single_gains, content_order
 from pepbayes.cohort.study import standardise
 from pepbayes.spectrum import Floats
 
@@ -51,7 +51,11 @@ class Screen(NamedTuple):
 
 
 def calibrate(
-    values: Floats, states: Ints, settings: SearchSettings, seed: int, partners: Ints = NO_PARTNERS
+    values: Floats,
+    states: Ints,
+    settings: StructureSettings,
+    seed: int,
+    partners: Ints = NO_PARTNERS,
 ) -> tuple[float, Screen]:
     """The sparsity, which is at least 1, and the screen. There must be two nodes or more."""
     rng, nodes = np.random.default_rng(seed), states.shape[1]

@@ -10,9 +10,7 @@ from pepbayes.io.cells import column_key
 from pepbayes.io.numbers import MISSING, is_number
 from pepbayes.io.sheets import Sheet
 from pepbayes.io.text import AnyPath, excerpt
-
-Facts = Mapping[str, float | str]
-"""One column, by sample: all numbers, or all categories. A sample that lacks it is left out."""
+from pepbayes.roster import Facts
 
 MAX_CATEGORIES = 100
 

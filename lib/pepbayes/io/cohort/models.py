@@ -20,8 +20,9 @@ COHORT_MODEL = ModelKind("cohort model", 2, "a run, as results/cohort/model.npz"
 """Version 2 adds optional parts: covariates, normalisation, and what its samples were like."""
 
 
-def write_arrays(path: AnyPath, arrays: Mapping[str, Any], **texts: Any) -> None:
-    """Arrays, and beside each keyword whatever JSON can hold."""
+def write_arrays(path: AnyPath, arrays: Mapping[str, Any], texts: Mapping[str, Any]) -> None:
+    """Arrays, and under further names a `protocol` and whatever JSON can hold."""
+    texts = {**texts, "protocol": texts["protocol"] and _described(texts["protocol"])}
     encoded = {f"{name}.json": json.dumps(text).encode() for name, text in texts.items()}
     as_bytes = {name: np.frombuffer(data, np.uint8) for name, data in encoded.items()}
     write_model(path, {**arrays, **as_bytes}, COHORT_MODEL)
@@ -32,20 +33,20 @@ def read_arrays(path: AnyPath) -> dict[str, Any]:
     arrays: dict[str, Any] = read_model(path, COHORT_MODEL)
     for name in [name for name in arrays if name.endswith(".json")]:
         arrays[name.removesuffix(".json")] = json.loads(arrays.pop(name).tobytes())
-    return arrays
+    return arrays | {"protocol": arrays["protocol"] and _restored(arrays["protocol"])}
 
 
 def write_protocol(path: AnyPath, protocol: Protocol) -> None:
     """As JSON."""
-    write_text(path, json.dumps(describe_protocol(protocol)))
+    write_text(path, json.dumps(_described(protocol)))
 
 
 def read_protocol(path: Path) -> Protocol:
     """What `write_protocol` was given."""
-    return restore_protocol(json.loads(path.read_bytes()))
+    return _restored(json.loads(path.read_bytes()))
 
 
-def describe_protocol(protocol: Protocol) -> dict[str, Any]:
+def _described(protocol: Protocol) -> dict[str, Any]:
     """A protocol as JSON can hold it."""
     reference = protocol.reference
     return {
@@ -57,8 +58,8 @@ def describe_protocol(protocol: Protocol) -> dict[str, Any]:
     }
 
 
-def restore_protocol(described: Mapping[str, Any]) -> Protocol:
-    """The inverse of `describe_protocol`."""
+def _restored(described: Mapping[str, Any]) -> Protocol:
+    """The inverse of `_described`."""
     width, reference = PeakWidth(**described["width"]), described["reference"]
     return Protocol(
         ProcessingSettings(**described["settings"]),

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 from pepbayes.errors import InputError
 from pepbayes.io import limits
@@ -15,7 +14,7 @@ from pepbayes.io.cohort.protein_columns import UnknownRunError, all_runs, find_c
 from pepbayes.io.matrix import NumberRows
 from pepbayes.io.sheets import NUMBER_REMEDY, Sheet, check_size
 from pepbayes.io.text import AnyPath
-from pepbayes.spectrum import Floats
+from pepbayes.roster import ProteinTable
 
 _PREFIXES = {
     "decoys": re.compile(r"(?:rev|reverse|reversed|decoy|xxx)_", re.IGNORECASE),
@@ -24,21 +23,6 @@ _PREFIXES = {
 _FLAGGED = ("+", "true", "yes", "1", "1.0", "x")
 _NOT_MEASURED = ("filtered", "-inf")
 _LONG_FORM = ("sample", "accession", "intensity")
-
-
-class ProteinTable(NamedTuple):
-    """An entry for each protein that is kept."""
-
-    names: list[str]
-    """Its accessions, or whatever else the table calls it."""
-    genes: list[str]
-    descriptions: list[str]
-    runs: list[str]
-    values: Floats
-    """Runs by proteins, as written."""
-    quantity: str = ""
-    dropped: tuple[tuple[str, int], ...] = ()
-    """The kinds of row that were left out, and how many of each."""
 
 
 def sheet_runs(sheet: Sheet) -> list[str]:
@@ -98,11 +82,6 @@ def read_protein_table(path: AnyPath, runs: Sequence[str] | None = None) -> Prot
     names, genes, descriptions = map(list, zip(*texts, strict=True))
     values, counts = numbers.parse(error).T.copy(), tuple(sorted(dropped.items()))
     return ProteinTable(names, genes, descriptions, chosen.labels, values, chosen.quantity, counts)
-
-
-def members(name: str) -> list[str]:
-    """The accessions of a group, the leading one first."""
-    return [each.strip() for each in re.split("[;,]", name) if each.strip()]
 
 
 def _open(path: AnyPath, runs: Sequence[str]) -> Cells:

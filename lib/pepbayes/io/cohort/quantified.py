@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pepbayes.io.cohort.sheets import Roster, Sample
+from pepbayes.roster import Roster, Sample
 from pepbayes.spectrum import Floats
 
 

@@ -2,48 +2,24 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Sequence
 
 from pepbayes.errors import InputError
 from pepbayes.io.cells import column_key
-from pepbayes.io.cohort.covariates import Facts
 from pepbayes.io.matrix import Matrix, read_matrix
 from pepbayes.io.numbers import Notation, is_number, parse_number
 from pepbayes.io.sheets import Row, Sheet, read_sheet
 from pepbayes.io.text import AnyPath, excerpt
+from pepbayes.roster import SAMPLE_COLUMNS, Sample
 
 MAX_CLASSES = 100
 MAX_SAMPLES = 20_000
-SHEET_COLUMNS = ("sample", "class", "subject", "batch", "file", "spot", "scans", "run")
+SHEET_COLUMNS = (*SAMPLE_COLUMNS, "file", "spot", "scans", "run")
 
 _AROUND_MZ = re.compile(r"^(?:m/?z[ _.=:]*|X(?=[1-9]\d{2,}\.\d))| ?(?:Da|m/z)$", re.IGNORECASE)
 _TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _LEAST_MZ = 50
 """Columns called 1, 2, 3 are numbered, not measured."""
-
-
-class Sample(NamedTuple):
-    """Subject and batch may be empty."""
-
-    name: str
-    label: str
-    subject: str
-    batch: str
-
-
-@dataclass(frozen=True)
-class Roster:
-    """Who is in the study."""
-
-    samples: Sequence[Sample] = ()
-    """One for each row of the sheet."""
-    covariates: Mapping[str, Facts] = field(default_factory=dict)
-    reference: str | None = None
-    """The class that the others are compared with, if the user names it."""
-    runs: Sequence[str] = ()
-    """For each row, its column of a protein table or its sample in `quantify`."""
 
 
 def read_runs_sheet(path: AnyPath, *, labelled: bool = True) -> Sheet:
@@ -62,9 +38,7 @@ def read_peak_table(
     path: AnyPath, covariates: Collection[str] = (), *, labelled: bool = True
 ) -> Matrix:
     """One row a sample, or a replicate of one."""
-    columns = list(
-        dict.fromkeys(["sample", "class", "subject", "batch", *map(column_key, covariates)])
-    )
+    columns = list(dict.fromkeys([*SAMPLE_COLUMNS, *map(column_key, covariates)]))
     table = read_matrix(path, columns[: 1 + labelled], columns[1 + labelled :])
     faults = [
         f"column {place} has values but no header" for place in sorted(table.sheet.unnamed)[:5]

@@ -1,10 +1,22 @@
 """The tables that the cohort's rules hand to one another."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from pepbayes.io.schemas.cohort import MATRIX, SPECTRUM_QC
-from pepbayes.io.tables import Column, TableSchema, open_parquet
+import numpy as np
+
+from pepbayes.io.schemas.cohort import MATRIX, MEAN_SPECTRA, SPECTRUM_QC
+from pepbayes.io.tables import (
+    Column,
+    Data,
+    TableSchema,
+    open_parquet,
+    read_arrays,
+    read_metadata,
+    write_result,
+    write_table,
+)
 from pepbayes.io.text import AnyPath
 
 PROFILES_AT_ONCE = 8
@@ -79,6 +91,37 @@ PERMUTATIONS = TableSchema(
     "A method, cross-validated on one shuffle of the labels.",
     (Column("method", "string", "The classifier."), Column("auc", "float", "Its AUC.")),
 )
+
+
+class MatrixFiles(NamedTuple):
+    """The samples for later jobs, and three results."""
+
+    samples: Path
+    matrix: Path
+    spectrum_qc: Path
+    mean_spectra: Path
+
+
+def write_matrix(
+    out: MatrixFiles,
+    qc: Data,
+    columns: Mapping[str, Any],
+    metadata: Mapping[str, Any],
+    mean_spectra: Data = (),
+) -> None:
+    """`columns` and `metadata` are those of `SAMPLES`. The matrix is the same, a column a peak."""
+    write_table(out.samples, SAMPLES, columns, metadata)
+    write_result(out.spectrum_qc, SPECTRUM_QC, qc)
+    write_result(out.mean_spectra, MEAN_SPECTRA, mean_spectra)
+    by_peak = dict(zip(metadata["peaks"]["peak"], np.array(columns["values"]).T, strict=True))
+    samples = {column.name: columns[column.name] for column in MATRIX.columns}
+    described = {key: metadata[key] for key in ("scale", "features", "covariates")}
+    write_result(out.matrix, MATRIX.with_extra(by_peak), samples | by_peak, described)
+
+
+def read_samples(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The columns and the metadata."""
+    return read_arrays(path, SAMPLES), read_metadata(path, SAMPLES)
 
 
 def read_profiles(paths: Sequence[AnyPath], columns: Sequence[str]) -> Iterator[dict[str, Any]]:

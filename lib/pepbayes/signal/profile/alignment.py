@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.signal.profile.binning import bin_peaks, nearest
-from pepbayes.signal.profile.peaks import Peaks
+from pepbayes.signal.profile.peaks import PickedPeaks
 from pepbayes.signal.profile.widths import PeakWidth
 from pepbayes.spectrum import Floats
 
@@ -14,7 +14,7 @@ MAX_LANDMARKS = 60
 LANDMARK_SNR = 8.0
 
 
-class Warp(NamedTuple):
+class MassWarp(NamedTuple):
     """A correction to m/z. Beyond the outermost knots it is a constant share of m/z."""
 
     knots_mz: Floats = np.ones(1)
@@ -36,35 +36,35 @@ class Reference(NamedTuple):
     max_shift_widths: float
 
 
-def landmarks(peaks: Peaks) -> Peaks:
+def landmarks(peaks: PickedPeaks) -> PickedPeaks:
     """The clearest peaks."""
     weakest = np.sort(peaks.snr)[-MAX_LANDMARKS:].min(initial=np.inf)
     return peaks.where(peaks.snr >= max(LANDMARK_SNR, weakest))
 
 
-def fit_warp(peaks: Peaks, reference: Reference, width: PeakWidth) -> Warp:
+def fit_warp(peaks: PickedPeaks, reference: Reference, width: PeakWidth) -> MassWarp:
     """Find the common shift that matches most peaks, then fit a curve to the matches.
 
     A spectrum that matches too few of them to rule out chance is left as it is.
     """
     peaks = peaks if reference.known else landmarks(peaks)
     if not len(peaks.mz) or not len(reference.mz):
-        return Warp()
+        return MassWarp()
     widths = width.at(peaks.mz)
     moved = peaks.mz * (1 + _common_shift(peaks, reference, widths))
     for tolerance_widths in (1.0, 0.6, 0.4):
         targets = reference.mz[nearest(reference.mz, moved)]
         close = np.abs(targets - moved) < tolerance_widths * widths
         if not close.any():
-            return Warp()
+            return MassWarp()
         warp = _fit_curve(peaks.mz[close], targets[close], widths[close], reference.known)
         moved = warp.apply(peaks.mz)
     needed = 1 if reference.known else max(3, 0.4 * min(len(peaks.mz), len(reference.mz)))
-    return warp if warp.matched >= needed else Warp()
+    return warp if warp.matched >= needed else MassWarp()
 
 
 def consensus_reference(
-    axis: Floats, spectra: Sequence[Peaks], width: PeakWidth, max_shift_widths: float
+    axis: Floats, spectra: Sequence[PickedPeaks], width: PeakWidth, max_shift_widths: float
 ) -> Reference:
     """The landmarks that spectra share, at the calibration of the median spectrum."""
     spectra = [landmarks(peaks) for peaks in spectra]
@@ -81,7 +81,7 @@ def consensus_reference(
     return reference
 
 
-def _common_shift(peaks: Peaks, reference: Reference, widths: Floats) -> float:
+def _common_shift(peaks: PickedPeaks, reference: Reference, widths: Floats) -> float:
     steps = np.linspace(-1, 1, 2 * int(5 * reference.max_shift_widths) + 3)
     shifts = steps * reference.max_shift_widths * np.median(widths / peaks.mz)
     moved = peaks.mz * (1 + shifts[:, None])
@@ -90,7 +90,7 @@ def _common_shift(peaks: Peaks, reference: Reference, widths: Floats) -> float:
     return float(shifts[np.argmax(agreement * (1 - 0.25 * steps**2))])
 
 
-def _fit_curve(mz: Floats, targets: Floats, widths: Floats, known: bool) -> Warp:
+def _fit_curve(mz: Floats, targets: Floats, widths: Floats, known: bool) -> MassWarp:
     """The relative shift as a polynomial in 1/sqrt(m/z), as errors of flight time make it."""
     points_per_term = 2 if known else 6
     spread = mz[-1] > 1.2 * mz[0]
@@ -98,4 +98,4 @@ def _fit_curve(mz: Floats, targets: Floats, widths: Floats, known: bool) -> Warp
     knots = np.geomspace(mz[0], mz[-1], 32)
     terms = np.vander(np.sqrt(mz[0] / mz), degree + 1) * (mz / widths)[:, None]
     weights = np.linalg.lstsq(terms, (targets - mz) / widths)[0]
-    return Warp(knots, np.polyval(weights, np.sqrt(mz[0] / knots)), len(mz))
+    return MassWarp(knots, np.polyval(weights, np.sqrt(mz[0] / knots)), len(mz))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pepbayes.signal.profile.peaks import Peaks
+from pepbayes.signal.profile.peaks import PickedPeaks
 from pepbayes.signal.profile.widths import POINTS_PER_WIDTH
 from pepbayes.spectrum import Floats
 
@@ -30,7 +30,7 @@ def nearest(ascending: Floats, values: Floats) -> NDArray[np.intp]:
     return np.searchsorted((ascending[1:] + ascending[:-1]) / 2, values)
 
 
-def bin_peaks(axis: Floats, spectra: Sequence[Peaks], min_fraction: float) -> SharedPeaks:
+def bin_peaks(axis: Floats, spectra: Sequence[PickedPeaks], min_fraction: float) -> SharedPeaks:
     """Group apexes around the modes of their density, in time linear in their number.
 
     A spectrum gives a group at most one peak, within half a width of the mode. Groups that fewer

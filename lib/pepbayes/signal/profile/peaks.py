@@ -15,7 +15,7 @@ _LAG = POINTS_PER_WIDTH // 2
 _LOWER_QUARTILE_OF_ABS_NORMAL = 0.3186
 
 
-class Peaks(NamedTuple):
+class PickedPeaks(NamedTuple):
     """Peaks by ascending m/z."""
 
     mz: Floats
@@ -23,9 +23,9 @@ class Peaks(NamedTuple):
     width: Floats
     """At half height, in m/z; the typical width for a peak that does not stand clear."""
 
-    def where(self, keep: NDArray[np.bool_]) -> "Peaks":
+    def where(self, keep: NDArray[np.bool_]) -> "PickedPeaks":
         """Some of the peaks."""
-        return Peaks(self.mz[keep], self.snr[keep], self.width[keep])
+        return PickedPeaks(self.mz[keep], self.snr[keep], self.width[keep])
 
 
 def estimate_noise(profile: Floats) -> Floats:
@@ -48,7 +48,7 @@ def estimate_noise(profile: Floats) -> Floats:
 
 def pick_peaks(
     axis: Floats, profile: Floats, noise: Floats, min_snr: float, heights: Floats
-) -> Peaks:
+) -> PickedPeaks:
     """Where the profile bends down most, if it stands `min_snr` times the noise high there.
 
     Unlike maxima, bends also show a peak on the flank of a larger one. Widths are measured on
@@ -62,7 +62,9 @@ def pick_peaks(
     places = at + 0.5 * (before - after) / (before - 2 * top + after)
     points = _half_width(heights, at, -1) + _half_width(heights, at, 1)
     width = np.nan_to_num(points, nan=POINTS_PER_WIDTH) * (axis[at + 1] - axis[at - 1]) / 2
-    return Peaks(np.interp(places, np.arange(len(axis)), axis), profile[at] / noise[at], width)
+    return PickedPeaks(
+        np.interp(places, np.arange(len(axis)), axis), profile[at] / noise[at], width
+    )
 
 
 def _bends(profile: Floats) -> Floats:

@@ -12,14 +12,14 @@ import numpy as np
 
 from pepbayes.config.cohort_settings import ProcessingSettings
 from pepbayes.signal.profile.alignment import (
+    MassWarp,
     Reference,
-    Warp,
     consensus_reference,
     fit_warp,
     landmarks,
 )
 from pepbayes.signal.profile.baseline import snip, top_hat
-from pepbayes.signal.profile.peaks import Peaks, estimate_noise, pick_peaks
+from pepbayes.signal.profile.peaks import PickedPeaks, estimate_noise, pick_peaks
 from pepbayes.signal.profile.smoothing import savitzky_golay, wavelet_denoise
 from pepbayes.signal.profile.widths import (
     POINTS_PER_WIDTH,
@@ -57,10 +57,10 @@ class Processed(NamedTuple):
     status: str
     profile: Floats = np.empty(0)
     """Height above the baseline on the protocol's axis, untransformed; NaN where not recorded."""
-    peaks: Peaks = Peaks(*np.empty((3, 0)))
+    peaks: PickedPeaks = PickedPeaks(*np.empty((3, 0)))
     scale: float = np.nan
     """What normalisation divided by."""
-    warp: Warp = Warp()
+    warp: MassWarp = MassWarp()
 
 
 def defect(spectrum: Spectrum) -> str | None:
@@ -115,7 +115,7 @@ def process(spectrum: Spectrum, protocol: Protocol) -> Processed:
     if len(landmarks(peaks).mz) < max(1, 0.1 * protocol.typical_landmarks):
         return Processed("few_peaks", peaks=peaks)
     scale = _scale(heights, settings)
-    warp = fit_warp(peaks, protocol.reference, protocol.width) if protocol.reference else Warp()
+    warp = fit_warp(peaks, protocol.reference, protocol.width) if protocol.reference else MassWarp()
     profile = np.interp(axis, warp.apply(mz), heights / scale, left=np.nan, right=np.nan)
     return Processed("ok", profile, peaks._replace(mz=warp.apply(peaks.mz)), scale, warp)
 
@@ -125,7 +125,7 @@ def _trim(spectrum: Spectrum, low_mz: float, high_mz: float) -> Spectrum:
     return spectrum.with_peaks(spectrum.mz[keep], spectrum.intensity[keep])
 
 
-def _reference(protocol: Protocol, found: Sequence[Peaks]) -> Reference | None:
+def _reference(protocol: Protocol, found: Sequence[PickedPeaks]) -> Reference | None:
     settings = protocol.settings
     if not settings.align:
         return None

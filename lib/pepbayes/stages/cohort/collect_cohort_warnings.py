@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from pepbayes.cohort.cautions import Caution, listed
 from pepbayes.cohort.confounding import batch_confounding, covariate_confounding
+from pepbayes.cohort.samples import Samples, as_covariate, as_samples
 from pepbayes.config.cohort_settings import BatchCorrection
-from pepbayes.io.cohort.covariates import Facts
-from pepbayes.io.cohort.work import NODES, SAMPLES
+from pepbayes.io.cohort.work import NODES, SAMPLES, read_samples
 from pepbayes.io.schemas.cohort import WARNINGS
 from pepbayes.io.tables import read_metadata, write_result
-from pepbayes.stages.cohort.samples import Caution, Samples, as_covariate, listed, read_samples
+from pepbayes.roster import Facts
 
 FEW_SUBJECTS = 10
 _MOST_CODES = 8
@@ -26,7 +27,7 @@ def collect_cohort_warnings(
     batch_correction: BatchCorrection,
 ) -> None:
     """Gather the stages' cautions and those of the study's design, and log them."""
-    study = read_samples(samples)
+    study = as_samples(*read_samples(samples))
     cautions = [
         *_of_design(study, batch_correction == "always"),
         *_of_covariates(study),

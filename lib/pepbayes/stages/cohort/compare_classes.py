@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from pepbayes.cohort import differences as method
+from pepbayes.cohort.samples import as_samples
+from pepbayes.io.cohort.work import read_samples
 from pepbayes.io.schemas.cohort import CONTRASTS, DIFFERENCES
 from pepbayes.io.tables import open_result, write_result
-from pepbayes.stages.cohort.samples import read_samples
 
 
 def compare_classes(
     samples: Path, differences: Path, contrasts: Path, pairs: Sequence[tuple[str, str]]
 ) -> None:
     """Test each peak in these pairs of classes, or else each over the reference; and in all."""
-    study = read_samples(samples)
+    study = as_samples(*read_samples(samples))
     # A class may have lost all its samples since the plan checked it.
     classes = list(dict.fromkeys([*study.classes, *(name for pair in pairs for name in pair)]))
     pairs = pairs or [(name, classes[0]) for name in classes[1:]]

@@ -8,13 +8,14 @@ import numpy as np
 
 from pepbayes.cohort.classifiers.trees import Trees
 from pepbayes.cohort.familiarity import fit_familiar
-from pepbayes.cohort.model import Model, fit_model
+from pepbayes.cohort.model import CohortModel, fit_model
+from pepbayes.cohort.samples import Samples, as_samples
+from pepbayes.cohort.saved_model import SavedModel, pack
 from pepbayes.config.cohort_settings import ClassifierSettings
-from pepbayes.io.cohort.models import read_protocol
+from pepbayes.io.cohort.models import read_protocol, write_arrays
+from pepbayes.io.cohort.work import read_samples
 from pepbayes.io.schemas.cohort import TREE_RULES
 from pepbayes.io.tables import write_result
-from pepbayes.stages.cohort.samples import Samples, read_samples
-from pepbayes.stages.cohort.saved_model import SavedModel, write_saved_model
 
 
 def fit_cohort_model(
@@ -25,7 +26,7 @@ def fit_cohort_model(
     settings: ClassifierSettings,
 ) -> None:
     """Also write the tree's rules."""
-    study = read_samples(samples)
+    study = as_samples(*read_samples(samples))
     cohort, aliases = study.judged(), study.alias_settings(settings.aliases)
     fitted = fit_model(cohort, settings, aliases) if len(cohort.labels) else None
     write_result(tree_rules, TREE_RULES, _rules(fitted, study) if fitted else ())
@@ -39,10 +40,10 @@ def fit_cohort_model(
         protocol=read_protocol(protocol) if protocol else None,
         familiar=fit_familiar(cohort) if fitted else None,
     )
-    write_saved_model(model, saved, fitted)
+    write_arrays(model, *pack(saved, fitted))
 
 
-def _rules(model: Model, samples: Samples) -> Iterator[dict[str, Any]]:
+def _rules(model: CohortModel, samples: Samples) -> Iterator[dict[str, Any]]:
     tree = model.classifiers.get("decision_tree")
     names = [samples.peaks["peak"][peak] for peak in model.peaks]
     for leaf in tree.leaves() if isinstance(tree, Trees) else ():

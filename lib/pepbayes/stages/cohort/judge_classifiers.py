@@ -8,8 +8,9 @@ import numpy as np
 
 from pepbayes.cohort.folds import judged_samples
 from pepbayes.cohort.metrics import auc, judge
+from pepbayes.cohort.samples import Samples, as_samples
 from pepbayes.cohort.study import Ints
-from pepbayes.io.cohort.work import HELD_OUT, PERMUTATIONS
+from pepbayes.io.cohort.work import HELD_OUT, PERMUTATIONS, read_samples
 from pepbayes.io.schemas.cohort import (
     BATCHES,
     CLASSIFIERS,
@@ -19,7 +20,6 @@ from pepbayes.io.schemas.cohort import (
 )
 from pepbayes.io.tables import read_rows, write_result
 from pepbayes.spectrum import Floats
-from pepbayes.stages.cohort.samples import Samples, read_samples
 
 
 class _HeldOut(NamedTuple):
@@ -44,7 +44,7 @@ def judge_classifiers(
     methods: Sequence[str],
 ) -> None:
     """A row for each of these methods, and for each baseline that was fitted beside them."""
-    study = read_samples(samples)
+    study = as_samples(*read_samples(samples))
     cohort, judged = study.cohort, judged_samples(study.cohort)
     pieces = [row for path in held_out for row in read_rows(path, HELD_OUT)]
     shuffled = [row for path in permutations for row in read_rows(path, PERMUTATIONS)]

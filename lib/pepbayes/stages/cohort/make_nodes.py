@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from pepbayes.cohort.aliases import Aliases, alias_support, find_aliases, merge_aliases
+from pepbayes.cohort.cautions import Caution
 from pepbayes.cohort.constraints import ANY, Arcs, find_peak, resolve_arcs
 from pepbayes.cohort.nodes import CLASS, Nodes, choose_peaks, covariate_node, cut_peaks, with_design
 from pepbayes.cohort.preparation import BatchSettings, Preparation, fit_preparation
+from pepbayes.cohort.samples import Samples, as_samples
 from pepbayes.cohort.study import Ints, standardise
 from pepbayes.config.cohort_settings import NodeSettings
-from pepbayes.io.cohort.work import NODES, PARTNERS
+from pepbayes.io.cohort.work import NODES, PARTNERS, read_samples
 from pepbayes.io.schemas.cohort import PEAKS
 from pepbayes.io.tables import read_rows, write_result, write_table
 from pepbayes.spectrum import Floats
-from pepbayes.stages.cohort.samples import Caution, Samples, read_samples
 
 FEW_CASES = 30
 _STATE_NAMES = {
@@ -32,7 +33,7 @@ def make_nodes(
     samples: Path, partners: Path | None, nodes: Path, peaks: Path, settings: NodeSettings
 ) -> None:
     """Write the nodes for the search, and the table of peaks."""
-    study = read_samples(samples)
+    study = as_samples(*read_samples(samples))
     cohort = study.cohort
     preparation = fit_preparation(cohort, BatchSettings(settings.batch_correction))
     prepared = preparation.apply(cohort.values, cohort.batches)

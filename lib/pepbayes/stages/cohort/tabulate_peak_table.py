@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from pepbayes.cohort.cautions import Caution
+from pepbayes.cohort.matrix import MeasuredRows, table_qc, tabulate
+from pepbayes.cohort.samples import Measure
+from pepbayes.cohort.values import as_measured, settle_scale, without_marker
 from pepbayes.config.cohort_settings import TableSettings
-from pepbayes.io.cohort.sheets import Roster, column_mz, read_peak_table
+from pepbayes.io.cohort.sheets import column_mz, read_peak_table
+from pepbayes.io.cohort.work import MatrixFiles, write_matrix
 from pepbayes.io.user_files import UserFile
-from pepbayes.stages.cohort.matrix import MatrixFiles, Measured, table_qc, write_matrix
-from pepbayes.stages.cohort.samples import Caution, Measure
-from pepbayes.stages.cohort.values import as_measured, settle_scale, without_marker
+from pepbayes.roster import Roster
 
 
 def tabulate_peak_table(
@@ -23,5 +26,5 @@ def tabulate_peak_table(
     )
     peaks = {"peak": table.names, "mz": column_mz(table.names)}
     qc = table_qc(roster.samples, file.given, read)
-    measured = Measured(roster.samples, qc, as_measured(read, measure), peaks, measure)
-    write_matrix(out, measured, roster, cautions)
+    measured = MeasuredRows(roster.samples, qc, as_measured(read, measure), peaks, measure)
+    write_matrix(out, *tabulate(measured, roster, cautions))

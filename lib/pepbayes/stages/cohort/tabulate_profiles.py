@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from pepbayes.cohort.cautions import Caution, listed
+from pepbayes.cohort.matrix import MeasuredRows, tabulate
+from pepbayes.cohort.samples import Measure
 from pepbayes.errors import InputError
 from pepbayes.io.cohort.models import read_protocol
-from pepbayes.io.cohort.sheets import Roster, Sample
-from pepbayes.io.cohort.work import read_profiles
+from pepbayes.io.cohort.work import MatrixFiles, read_profiles, write_matrix
 from pepbayes.io.schemas.cohort import SPECTRUM_QC
+from pepbayes.roster import Roster, Sample
 from pepbayes.signal.profile.binning import bin_peaks, peak_heights
-from pepbayes.signal.profile.peaks import Peaks
+from pepbayes.signal.profile.peaks import PickedPeaks
 from pepbayes.signal.profile.widths import FWHM_PER_SIGMA
 from pepbayes.spectrum import Floats
-from pepbayes.stages.cohort.matrix import MatrixFiles, Measured, write_matrix
-from pepbayes.stages.cohort.samples import Caution, Measure, listed
 
 _HEIGHT_UNIT = 2.0**-20
 """Whole numbers of it add up to the same sum in any order, and so at any chunk size."""
@@ -32,7 +33,7 @@ def tabulate_profiles(
     axis, columns = surveyed.axis, ["row", *(column.name for column in SPECTRUM_QC.columns)]
     qc = list(read_profiles(profiles, [*columns, *_PEAK_LISTS]))
     order = np.argsort([row["row"] for row in qc], kind="stable")
-    picked = [Peaks(*map(row.pop, _PEAK_LISTS)) for row in qc]
+    picked = [PickedPeaks(*map(row.pop, _PEAK_LISTS)) for row in qc]
     shared = bin_peaks(axis, [picked[at] for at in order if qc[at]["status"] == "ok"], min_fraction)
     if not len(shared.mz):
         raise InputError(
@@ -65,10 +66,10 @@ def tabulate_profiles(
         "sigma": widths / FWHM_PER_SIGMA,
     }
     cautions = _spectrum_cautions(qc, samples, sheet_rows, surveyed.reference is not None)
-    measured = Measured(
+    measured = MeasuredRows(
         [samples[at] for at in order], [qc[at] for at in order], values[order], peaks, Measure()
     )
-    write_matrix(out, measured, roster, cautions, spectra)
+    write_matrix(out, *tabulate(measured, roster, cautions), spectra)
 
 
 def _spectrum_cautions(

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from pepbayes.cohort.matrix import tabulate
+from pepbayes.cohort.values import measure_proteins
 from pepbayes.config.cohort_settings import TableSettings
 from pepbayes.errors import InputError
-from pepbayes.io.cohort.protein_tables import ProteinTable
 from pepbayes.io.cohort.quantified import widen
-from pepbayes.io.cohort.sheets import Roster
+from pepbayes.io.cohort.work import MatrixFiles, write_matrix
 from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES
 from pepbayes.io.tables import read_rows
-from pepbayes.stages.cohort.matrix import MatrixFiles, write_matrix
-from pepbayes.stages.cohort.values import measure_proteins
+from pepbayes.roster import ProteinTable, Roster
 
 Row = dict[str, Any]
 
@@ -42,7 +42,7 @@ def tabulate_protein_quantities(
     )
     shifts = np.array([[row["log2_shift"]] for row in measured.qc])
     limits = np.where(unmeasured, np.inf, found.limits / 2**shifts)
-    write_matrix(out, measured._replace(limits=limits), roster, cautions)
+    write_matrix(out, *tabulate(measured._replace(limits=limits), roster, cautions))
 
 
 def _trusted(rows: Iterable[Row], dropped: dict[str, str]) -> Iterator[Row]:

@@ -2,21 +2,16 @@
 
 from pathlib import Path
 
+from pepbayes.cohort.matrix import MeasuredRows, distinct_names, table_qc, tabulate
+from pepbayes.cohort.samples import Measure
+from pepbayes.cohort.values import as_measured
 from pepbayes.config.cohort_settings import TableSettings
 from pepbayes.errors import InputError
 from pepbayes.io.cohort.quantified import widen
-from pepbayes.io.cohort.sheets import Roster
+from pepbayes.io.cohort.work import MatrixFiles, write_matrix
 from pepbayes.io.schemas.quantify import QUANTITIES, TARGETS
 from pepbayes.io.tables import read_rows
-from pepbayes.stages.cohort.matrix import (
-    MatrixFiles,
-    Measured,
-    distinct_names,
-    table_qc,
-    write_matrix,
-)
-from pepbayes.stages.cohort.samples import Measure
-from pepbayes.stages.cohort.values import as_measured
+from pepbayes.roster import Roster
 
 
 def tabulate_quantities(
@@ -38,4 +33,9 @@ def tabulate_quantities(
         as_measured(found.values, measure),
     )
     limits = found.limits[:, order]
-    write_matrix(out, Measured(found.samples, qc, values[:, order], peaks, measure, limits), roster)
+    write_matrix(
+        out,
+        *tabulate(
+            MeasuredRows(found.samples, qc, values[:, order], peaks, measure, limits), roster
+        ),
+    )

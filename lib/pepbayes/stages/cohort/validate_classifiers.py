@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from pepbayes.cohort.samples import as_samples
 from pepbayes.cohort.validation import batch_splits, fold_splits, predict_split
 from pepbayes.config.cohort_settings import ClassifierSettings
-from pepbayes.io.cohort.work import HELD_OUT
+from pepbayes.io.cohort.work import HELD_OUT, read_samples
 from pepbayes.io.tables import write_table
-from pepbayes.stages.cohort.samples import read_samples
 
 
 def validate_classifiers(
     samples: Path, held_out: Path, part: int, parts: int, settings: ClassifierSettings
 ) -> None:
     """One part of the folds, and of the batches that can be left out."""
-    study, rows = read_samples(samples), list[dict[str, Any]]()
+    study, rows = as_samples(*read_samples(samples)), list[dict[str, Any]]()
     cohort, aliases = study.judged(), study.alias_settings(settings.aliases)
     if len(cohort.labels):
         folds = fold_splits(cohort, settings.folds, np.random.default_rng(settings.seed))

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from pepbayes.io.cohort.work import PARTNERS, SAMPLES
 from pepbayes.io.tables import read_metadata, write_table
+from pepbayes.massome.features import known_partners, map_features
 from pepbayes.stages.massome.index_massome import load_index
-from pepbayes.stages.massome.proteins import known_partners, map_features
 
 
 def find_partners(index_file: Path, samples: Path, partners: Path) -> None:

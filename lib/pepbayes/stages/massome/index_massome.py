@@ -19,7 +19,7 @@ from pepbayes.io.text import AnyPath, excerpt
 from pepbayes.io.user_files import UserFile
 from pepbayes.massome.assembly import MAX_RESIDUES, Assembly, Usage
 from pepbayes.massome.index import Index, build_index
-from pepbayes.massome.network import Network
+from pepbayes.massome.network import Interactome
 
 Sources = Mapping[str, Sequence[UserFile]]
 
@@ -49,7 +49,7 @@ def load_index(path: AnyPath) -> Index:
 
 
 def as_index(stored: Stored) -> Index:
-    network = Network(len(stored.proteins), stored.pairs, stored.pair_sources)
+    network = Interactome(len(stored.proteins), stored.pairs, stored.pair_sources)
     files = [row["file"] for row in stored.sources if row["role"] == "interactions"]
     names = [os.path.basename(file).removesuffix(".gz") for file in files]
     distinct = len(set(names)) == len(names)
@@ -87,9 +87,9 @@ def assemble(sources: Sources, min_string_score: int) -> Stored:
     for file in sources.get("interactions", ()):
         kind, interactions = read_interactions(file.path, min_string_score)
         pairs, usage = assembly.map_interactions(interactions)
-        edge_lists.append(Network.merge(size, [pairs]).pairs)
+        edge_lists.append(Interactome.merge(size, [pairs]).pairs)
         rows.append({**_row(file, "interactions", kind, usage), "pairs": len(edge_lists[-1])})
-    network = Network.merge(size, edge_lists)
+    network = Interactome.merge(size, edge_lists)
     levels = np.array([assembly.levels.get(number, 0.0) for number in range(size)])
     return Stored(assembly.named_proteins(), levels, network.pairs, network.sources, rows)
 

@@ -13,22 +13,22 @@ from pepbayes.io.schemas.cohort import EDGES, PEAKS
 from pepbayes.io.schemas.massome import ENRICHMENT, IDENTIFICATIONS, PAIRS
 from pepbayes.io.schemas.sequence import DISTINCT_PEPTIDES
 from pepbayes.io.tables import read_metadata, read_rows, write_result
-from pepbayes.massome.answers import Answer, Naming
-from pepbayes.massome.evidence import Evidence, describe_form
-from pepbayes.massome.index import Index
-from pepbayes.massome.joint import SECRETED_ODDS, name_jointly, prepare
-from pepbayes.massome.priors import protein_priors
-from pepbayes.massome.published import candidate_pairs, name_by_distance, name_by_mass
-from pepbayes.massome.sequenced import locate, name_by_sequence, weigh_sequenced
-from pepbayes.stages.massome.index_massome import load_index
-from pepbayes.stages.massome.peaks import MAX_PEAKS, Row, Selection, in_range, select_peaks
-from pepbayes.stages.massome.proteins import (
+from pepbayes.massome.answers import Naming, PeakName
+from pepbayes.massome.evidence import Explainer, describe_form
+from pepbayes.massome.features import (
     arc_rows,
     enrichment_rows,
     identifier_rows,
     map_features,
     path_cells,
 )
+from pepbayes.massome.index import Index
+from pepbayes.massome.joint import SECRETED_ODDS, name_jointly, prepare
+from pepbayes.massome.priors import protein_priors
+from pepbayes.massome.published import candidate_pairs, name_by_distance, name_by_mass
+from pepbayes.massome.selection import MAX_PEAKS, Row, SelectedPeaks, in_range, select_peaks
+from pepbayes.massome.sequenced import locate, name_by_sequence, weigh_sequenced
+from pepbayes.stages.massome.index_massome import load_index
 
 _log = logging.getLogger(__name__)
 _MAX_SEQUENCE = 200
@@ -135,7 +135,7 @@ def _name_by_measure(
             naming = name_jointly(space, calibration, settings.seed, settings.candidates)
         elif settings.method == "published":
             naming = name_by_distance(index, by_mass)
-        evidence = Evidence(index, naming, sequenced.proteins)
+        evidence = Explainer(index, naming, sequenced.proteins)
         for peak, name in enumerate(selection.names):
             named[name] = _mass_rows(index, naming, evidence, peak, settings.candidates)
         pairs = _pair_rows(index, selection, by_mass, settings.pair_arcs)
@@ -169,7 +169,7 @@ def _summary(naming: Naming) -> dict[str, Any]:
     }
 
 
-def _answer_row(index: Index, answer: Answer, evidence: str) -> Row:
+def _answer_row(index: Index, answer: PeakName, evidence: str) -> Row:
     offset, short = int(index.offsets[answer.protein]), answer.end - answer.start <= _MAX_SEQUENCE
     return {
         "accession": index.accessions[answer.protein],
@@ -190,7 +190,7 @@ def _unknown(probability: float | None, evidence: str) -> Row:
     return {"name": "unknown", "probability": probability, "evidence": evidence}
 
 
-def _sequence_rows(index: Index, peak: Row, answers: list[Answer]) -> list[Row]:
+def _sequence_rows(index: Index, peak: Row, answers: list[PeakName]) -> list[Row]:
     measured = {"charge": peak["charge"], "mass": Peptide.parse(peak["peptide"]).mass}
     shared = f"; {len(answers)} proteins hold it" if len(answers) > 1 else ""
     rows = [
@@ -203,7 +203,7 @@ def _sequence_rows(index: Index, peak: Row, answers: list[Answer]) -> list[Row]:
 
 
 def _mass_rows(
-    index: Index, naming: Naming, evidence: Evidence, peak: int, limit: int
+    index: Index, naming: Naming, evidence: Explainer, peak: int, limit: int
 ) -> list[Row]:
     rows = [
         _answer_row(index, answer, evidence.words(peak, answer))
@@ -245,7 +245,7 @@ def _ranked(peak: Row, rows: list[Row]) -> Iterator[Row]:
         yield {"peak": peak["peak"], "mz": peak["mz"], "rank": rank, "status": "ok", **row}
 
 
-def _pair_rows(index: Index, selection: Selection, by_mass: Naming, arcs: int) -> Iterator[Row]:
+def _pair_rows(index: Index, selection: SelectedPeaks, by_mass: Naming, arcs: int) -> Iterator[Row]:
     for link in selection.peaks.links[:arcs].tolist():
         ones, others = (by_mass.answers[peak][:_MAX_PAIRED] for peak in link)
         for one, other, path in candidate_pairs(index, ones, others):

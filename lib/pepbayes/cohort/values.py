@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from pepbayes.cohort.cautions import Caution
+from pepbayes.cohort.matrix import MeasuredRows, distinct_names, table_qc
 from pepbayes.cohort.normalisation import MIN_PROTEINS, fit_anchors, run_shifts
+from pepbayes.cohort.samples import Measure
 from pepbayes.cohort.scale import TO_LOG2, guess_scale, missing_marker
 from pepbayes.config.cohort_settings import Scale, TableSettings
 from pepbayes.errors import InputError
-from pepbayes.io.cohort.protein_tables import ProteinTable
-from pepbayes.io.cohort.sheets import Roster, Sample
+from pepbayes.roster import ProteinTable, Roster, Sample
 from pepbayes.spectrum import Floats
-from pepbayes.stages.cohort.matrix import Measured, distinct_names, table_qc
-from pepbayes.stages.cohort.samples import Caution, Measure
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 _LEAST_LOG_INTENSITY = 3.0
@@ -64,7 +64,7 @@ def measure_proteins(
     samples: Sequence[Sample],
     roster: Roster,
     settings: TableSettings,
-) -> tuple[Measured, list[Caution]]:
+) -> tuple[MeasuredRows, list[Caution]]:
     """Normalised log2 intensities, with 0 as missing."""
     cautions = list(_of_table(table))
     read = without_marker(table.values, cautions)
@@ -97,7 +97,7 @@ def measure_proteins(
         "gene": [each or None for each in table.genes],
         "description": [each or None for each in table.descriptions],
     }
-    return Measured(samples, qc, values - shifts[:, None], peaks, measure), cautions
+    return MeasuredRows(samples, qc, values - shifts[:, None], peaks, measure), cautions
 
 
 def _run_qc(seen: Floats, proteins: int) -> dict[str, Any]:

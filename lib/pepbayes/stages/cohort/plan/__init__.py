@@ -14,11 +14,11 @@ from pepbayes.config.cohort_settings import (
     ProcessingSettings,
     TableSettings,
 )
-from pepbayes.io.cohort.sheets import Sample
 from pepbayes.io.cohort.spectra import SheetSpectra
 from pepbayes.io.schemas.cohort import RESULTS
 from pepbayes.io.user_files import UserFile
-from pepbayes.stages.cohort.enrolment import Enrolment, enrol
+from pepbayes.roster import Sample
+from pepbayes.stages.cohort.plan.enrolment import Enrolment, enrol
 from pepbayes.stages.plan import Plan, Run, result_files
 
 MODEL = "results/cohort/model.npz"

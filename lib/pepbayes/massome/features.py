@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pepbayes.io.cohort.protein_tables import members
 from pepbayes.massome.enrichment import arc_enrichment
 from pepbayes.massome.identifiers import Identifiers
 from pepbayes.massome.index import Index
+from pepbayes.roster import members
 
 Row = dict[str, Any]
 

@@ -2,36 +2,24 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import compress
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from pepbayes.cohort.cautions import Caution, listed
 from pepbayes.cohort.normalisation import failed_runs
 from pepbayes.cohort.preparation import stabilise
+from pepbayes.cohort.samples import Measure
 from pepbayes.cohort.study import Mask, column_medians, encode, group_means, row_correlations
 from pepbayes.errors import InputError
-from pepbayes.io.cohort.sheets import Roster, Sample
-from pepbayes.io.cohort.work import SAMPLES
-from pepbayes.io.schemas.cohort import MATRIX, MEAN_SPECTRA, SPECTRUM_QC
-from pepbayes.io.tables import write_result, write_table
+from pepbayes.roster import SAMPLE_COLUMNS, Roster, Sample
 from pepbayes.spectrum import Floats
-from pepbayes.stages.cohort.samples import Caution, Measure, listed
 
 _LEAST_PEAKS_FOR_FLAT = 20
 """With fewer, a row of equal values may be a true one."""
 
 
-class MatrixFiles(NamedTuple):
-    """The samples for later jobs, and three results."""
-
-    samples: Path
-    matrix: Path
-    spectrum_qc: Path
-    mean_spectra: Path
-
-
-class Measured(NamedTuple):
+class MeasuredRows(NamedTuple):
     """An entry for each spectrum, run, or row of a table."""
 
     samples: Sequence[Sample]
@@ -41,6 +29,16 @@ class Measured(NamedTuple):
     """Columns of `cohort/peaks`."""
     measure: Measure
     limits: Floats | None = None
+
+
+class Tabulated(NamedTuple):
+    """What is to be stored."""
+
+    qc: list[dict[str, Any]]
+    """A row for each that was measured."""
+    columns: dict[str, Any]
+    """Of the usable samples."""
+    metadata: dict[str, Any]
 
 
 def row_status(values: Floats) -> str:
@@ -68,7 +66,7 @@ def table_qc(samples: Sequence[Sample], file: str, values: Floats) -> list[dict[
 
 def distinct_names(names: Iterable[str], roster: Roster, kind: str) -> list[str]:
     """Names for the features that differ from one another, and from the sheet's columns."""
-    reserved = {name.lower() for name in (*(c.name for c in MATRIX.columns), *roster.covariates)}
+    reserved = {name.lower() for name in (*SAMPLE_COLUMNS, *roster.covariates)}
     found: dict[str, None] = {}
     repeats: dict[str, int] = {}
     for given in names:
@@ -80,13 +78,7 @@ def distinct_names(names: Iterable[str], roster: Roster, kind: str) -> list[str]
     return list(found)
 
 
-def write_matrix(
-    out: MatrixFiles,
-    measured: Measured,
-    roster: Roster,
-    cautions: Iterable[Caution] = (),
-    mean_spectra: Mapping[str, Any] | None = None,
-) -> None:
+def tabulate(measured: MeasuredRows, roster: Roster, cautions: Iterable[Caution] = ()) -> Tabulated:
     """Leave out what cannot be used, and average replicates."""
     usable, measure = np.array([row["status"] == "ok" for row in measured.qc]), measured.measure
     if not usable.any():
@@ -101,7 +93,7 @@ def write_matrix(
     if measured.limits is not None:
         np.fmin.at(limits, groups, measured.limits[usable])
     cells = zip(*([cell or None for cell in sample] for _, sample in first.values()), strict=True)
-    samples = dict(zip((column.name for column in MATRIX.columns), cells, strict=True))
+    samples = dict(zip(SAMPLE_COLUMNS, cells, strict=True))
     detected = np.isfinite(values) if measure.features == "protein" else np.nan_to_num(values) != 0
     peaks = {
         "detected_fraction": detected.mean(axis=0),
@@ -109,25 +101,19 @@ def write_matrix(
         **measured.peaks,
     }
     covariates = {name: list(map(facts.get, first)) for name, facts in roster.covariates.items()}
-
-    write_result(out.spectrum_qc, SPECTRUM_QC, qc)
-    write_result(out.mean_spectra, MEAN_SPECTRA, mean_spectra or ())
-    by_peak = dict(zip(peaks["peak"], means.T, strict=True))
-    described = {"scale": "log2" if measure.logarithmic else "linear", "features": measure.features}
-    described_fully = {**described, "covariates": covariates}
-    write_result(out.matrix, MATRIX.with_extra(by_peak), samples | by_peak, described_fully)
     metadata = {
         "peaks": {name: np.asarray(each, dtype=object).tolist() for name, each in peaks.items()},
         "measure": measure,
+        "scale": "log2" if measure.logarithmic else "linear",
+        "features": measure.features,
         "covariates": covariates,
         "reference": roster.reference,
         "cautions": [*cautions, *_of_statuses(qc)],
     }
-    numbers = {"values": list(means), "limits": list(limits)}
-    write_table(out.samples, SAMPLES, samples | numbers, metadata)
+    return Tabulated(qc, samples | {"values": list(means), "limits": list(limits)}, metadata)
 
 
-def _finished_qc(measured: Measured, usable: Mask) -> list[dict[str, Any]]:
+def _finished_qc(measured: MeasuredRows, usable: Mask) -> list[dict[str, Any]]:
     values = stabilise(measured.values[usable], measured.measure.logarithmic)
     correlations, failed = np.full(len(usable), np.nan), np.zeros_like(usable)
     correlations[usable] = row_correlations(values, column_medians(values))

@@ -7,7 +7,7 @@ import numpy as np
 
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.config.massome import NamingSettings
-from pepbayes.massome.peaks import Peaks, guess_mass_type
+from pepbayes.massome.peaks import CohortPeaks, guess_mass_type
 
 Row = dict[str, Any]
 
@@ -16,9 +16,9 @@ MZ_RANGE = (200.0, 500_000.0)
 _TOLERANCES = {"average": Tolerance(2000, "ppm"), "monoisotopic": Tolerance(100, "ppm")}
 
 
-class Selection(NamedTuple):
+class SelectedPeaks(NamedTuple):
     names: list[str]
-    peaks: Peaks
+    peaks: CohortPeaks
     """Its links come best supported first."""
 
 
@@ -28,7 +28,7 @@ def in_range(peak: Row) -> bool:
 
 def select_peaks(
     peaks: Sequence[Row], edges: Sequence[Row], settings: NamingSettings
-) -> Selection | None:
+) -> SelectedPeaks | None:
     """The peaks with an m/z that are not aliases; None if there is none. Edges keep their order."""
     with_aliases = {row["alias_of"] for row in peaks}
     rows = [row for row in peaks if in_range(row) and not row["alias_of"]]
@@ -55,6 +55,6 @@ def select_peaks(
         if edge["parent"] in numbers and edge["child"] in numbers
     ]
     pairs = np.array(links, np.int64).reshape(-1, 2)
-    return Selection(
-        list(numbers), Peaks(mz, intensity, np.array(charge), pairs, relative, mass_type)
+    return SelectedPeaks(
+        list(numbers), CohortPeaks(mz, intensity, np.array(charge), pairs, relative, mass_type)
     )

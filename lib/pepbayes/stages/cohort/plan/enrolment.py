@@ -9,17 +9,10 @@ import numpy as np
 from pepbayes.config.cohort import CohortOptions
 from pepbayes.errors import ConfigError, suggest
 from pepbayes.io.cells import column_key
-from pepbayes.io.cohort.covariates import (
-    Facts,
-    check_covariates,
-    read_covariates,
-    read_other_columns,
-)
+from pepbayes.io.cohort.covariates import check_covariates, read_covariates, read_other_columns
 from pepbayes.io.cohort.protein_tables import check_runs, sheet_runs
 from pepbayes.io.cohort.sheets import (
     SHEET_COLUMNS,
-    Roster,
-    Sample,
     check_samples,
     column_mz,
     read_peak_table,
@@ -33,6 +26,7 @@ from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES_FILE
 from pepbayes.io.sheets import Sheet, read_sheet
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile, user_file
+from pepbayes.roster import Facts, Roster, Sample
 
 _TYPICAL_PEAKS, _TYPICAL_PROTEINS = 300, 4000
 _BYTES_A_CELL, _GZIP_RATIO = 7, 4

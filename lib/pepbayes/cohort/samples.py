@@ -1,8 +1,7 @@
 """The samples that the cohort's jobs hand to one another, as the methods take them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -12,18 +11,8 @@ from pepbayes.cohort.aliases import AliasSettings
 from pepbayes.cohort.folds import judged_samples
 from pepbayes.cohort.study import Cohort, Covariate, encode, guess_reference
 from pepbayes.config.cohort_settings import AliasLimits
-from pepbayes.io.cohort.work import SAMPLES
-from pepbayes.io.tables import read_arrays, read_metadata
 
 TABLE_TOLERANCE = Tolerance(1500, "ppm")
-_MOST_NAMES = 5
-
-
-class Caution(NamedTuple):
-    """A row of `cohort/warnings`."""
-
-    kind: str
-    message: str
 
 
 class Measure(NamedTuple):
@@ -75,9 +64,8 @@ class Samples:
         return AliasSettings(np.array(reach), limits.max_charge, limits.min_probability)
 
 
-def read_samples(path: Path) -> Samples:
-    """A sample without a subject is its own."""
-    table, metadata = read_arrays(path, SAMPLES), read_metadata(path, SAMPLES)
+def as_samples(table: Mapping[str, Any], metadata: Mapping[str, Any]) -> Samples:
+    """From the columns and metadata that `tabulate` made. A sample without a subject is its own."""
     names, measure = table["sample"].tolist(), Measure(*metadata["measure"])
     reference = metadata["reference"] or guess_reference(table["class"])
     classes, labels = encode(table["class"], reference)
@@ -108,10 +96,3 @@ def as_covariate(
     codes = {category.casefold(): code for code, category in enumerate(categories)}
     values = [codes.get(each.casefold()) if isinstance(each, str) else each for each in facts]
     return Covariate(np.array(values, dtype=np.float64), len(categories)), categories
-
-
-def listed(names: Iterable[str]) -> str:
-    """The first few of some names."""
-    distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - _MOST_NAMES} more" if len(distinct) > _MOST_NAMES else ""
-    return ", ".join(f"'{name}'" for name in distinct[:_MOST_NAMES]) + more
