@@ -116,6 +116,20 @@ def test_normalisation_can_be_left_out():
     assert_ratios(quantify(channels("run"), protein="P5", normalisation="none"), SPIKE)
 
 
+def test_one_protein_is_not_taken_for_the_load(caplog):
+    write_run("run", digest()[:4] * 3)
+    assert_ratios(quantify(channels("run")), SPIKE)
+    assert "too few proteins to tell their load" in caplog.text
+
+
+def test_a_peptide_without_the_label_has_no_reporters_of_its_own():
+    write_run("run", digest())
+    found = Path("run.ids.tsv")
+    found.write_text(found.read_text().replace("TEK", "TEK[TMT6plex]", 39))
+    quantify(channels("run"))
+    assert column(table("reporter_scans"), "status") == ["ok"] * 39 + ["unlabelled"]
+
+
 def test_the_level_and_the_tolerance_can_be_set(caplog):
     write_run("run", digest(), ms_level=3)
     assert np.isnan(quantify(channels("run"), reporter_level=2)).all()

@@ -12,7 +12,6 @@ from pepbayes.errors import ConfigError, suggest
 NITROGEN_SPACING = MONOISOTOPIC_MASSES["15N"] - MONOISOTOPIC_MASSES["N"]
 
 _SAME_LABEL_DA = 0.004
-_LABELS = ("TMT6plex", "TMTpro", "iTRAQ4plex", "iTRAQ8plex", "TMT2plex")
 
 
 class Channel(NamedTuple):
@@ -124,7 +123,7 @@ def widest_kit(kit: Kit) -> Kit:
 
 def isobaric_label(modifications: Iterable[Modification]) -> str | None:
     """Unimod's name for the first that is an isobaric tag, given by name or by mass."""
-    masses = {name: Modification.parse(name).mass for name in _LABELS}
+    masses = {kit.label: Modification.parse(kit.label).mass for kit in KITS.values()}
     for modification in modifications:
         nearest = min(masses, key=lambda name: abs(masses[name] - modification.mass))
         if abs(masses[nearest] - modification.mass) < _SAME_LABEL_DA:

@@ -5,6 +5,7 @@ from pepbayes.io.tables import Column, TableSchema
 SCAN_STATUSES = {
     "ok": "Used.",
     "impure": "The precursor's purity is below `min_purity`.",
+    "unlabelled": "The peptide lacks the label that most carry.",
     "no_reporters": "The scan shows none of the samples' channels.",
     "no_ms3": "The file's reporters are in MS3 scans, and this spectrum has none.",
     "not_found": "The file has no such MS2 scan.",

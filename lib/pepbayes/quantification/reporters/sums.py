@@ -1,11 +1,13 @@
 """From the reporters of a plex's scans to an amount of each peptide in each channel."""
 
+from collections import Counter
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pepbayes.quantification.normalisation import crowd_centre
+from pepbayes.quantification.normalisation import normalising_factors
 from pepbayes.quantification.results import DETECTION_SIGMAS
 from pepbayes.spectrum import Floats
 
@@ -16,6 +18,7 @@ _SCAN_SCATTER = 0.03
 _FOREIGN_SPREAD = 0.5
 """How far co-isolated reporters stray from the peptide's own, as a share of their height."""
 _USUAL_PURITY = 0.85
+_PEPTIDES_A_PROTEIN = 3
 
 
 class PlexScans(NamedTuple):
@@ -88,12 +91,15 @@ def sum_scans(scans: PlexScans) -> PeptideSums:
     )
 
 
-def channel_factors(intensities: Floats) -> Floats:
-    """What makes the commonest ratio between any two channels 1: the loading, if most are level."""
-    if not (intensities > 0).any():
-        return np.ones(intensities.shape[1])
-    logs = np.log(np.where(intensities > 0, intensities, np.nan))
-    anchor = logs[:, np.argmax((intensities > 0).sum(axis=0))]
-    ratios = [each[~np.isnan(each)] for each in logs.T - anchor]
-    centres = np.array([crowd_centre(each) if len(each) else np.nan for each in ratios])
-    return np.exp(np.nan_to_num(np.nanmedian(centres) - centres))
+def channel_factors(intensities: Floats, proteins: Sequence[Hashable]) -> Floats:
+    """What evens out the channels' loads, from peptides by channels. NaN where too few show it.
+
+    Only each protein's strongest few count, or a bait or a spike would pass for the load.
+    """
+    counts: Counter[Hashable] = Counter()
+    kept = []
+    for peptide in np.argsort(-intensities.sum(axis=1), kind="stable").tolist():
+        counts[proteins[peptide]] += 1
+        if counts[proteins[peptide]] <= _PEPTIDES_A_PROTEIN:
+            kept.append(peptide)
+    return normalising_factors(intensities[kept].T)

@@ -1,14 +1,16 @@
 """Sum the scans of each plex to an amount of each peptide in each sample."""
 
 import logging
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pepbayes.chemistry.reporters import KITS, Kit
+from pepbayes.chemistry.proforma import Peptide
+from pepbayes.chemistry.reporters import KITS, Kit, isobaric_label
 from pepbayes.config.reporters import PlexSettings
 from pepbayes.io.schemas.proteins_quantified import PEPTIDE_QUANTITIES
 from pepbayes.io.schemas.reporters import READ_REPORTERS, REPORTER_CHANNELS, REPORTER_SCANS
@@ -79,12 +81,16 @@ class _Plex:
 
     def add_file(self, file: str, path: Path) -> None:
         self.by_file[file] = [row for row in read_rows(path, READ_REPORTERS) if row["file"] == file]
+        unlabelled = _unlabelled({row["peptide"] for row in self.by_file[file]})
         for row in self.by_file[file]:
+            faults = {
+                row["status"]: row["status"] != "ok",
+                "unlabelled": row["peptide"] in unlabelled,
+                "no_reporters": not any(row["intensities"][at] for at in self._places),
+                "impure": row["purity"] is not None and row["purity"] < self._settings.min_purity,
+            }
+            row["status"] = next((status for status, holds in faults.items() if holds), "ok")
             row |= {"channels": self._kit.names, "plex": self._name, "weight": 0.0}
-            if row["status"] == "ok" and not any(row["intensities"][at] for at in self._places):
-                row["status"] = "no_reporters"
-            elif row["status"] == "ok" and row["purity"] is not None:
-                row["status"] = "impure" if row["purity"] < self._settings.min_purity else "ok"
 
     def peptide_rows(self) -> Iterator[Row]:
         """This also sets the scans' weights and the channels' factors."""
@@ -106,8 +112,10 @@ class _Plex:
         factors = np.ones(len(self._channels))
         if self._settings.normalisation != "none":
             loaded = [row.role != "blank" for row in self._channels]
-            factors[loaded] = channel_factors(sums.intensities[:, loaded])
+            owners = [tuple(holders or [peptide]) for peptide, holders in proteins.items()]
+            factors[loaded] = channel_factors(sums.intensities[:, loaded], owners)
         self._factors = dict(zip(self._factors, factors.tolist(), strict=True))
+        factors = np.nan_to_num(factors, nan=1.0)
         for sample in dict.fromkeys(row.sample for row in self._channels):
             own = np.array([row.sample == sample for row in self._channels])
             means = sums.intensities @ (own * factors) / own.sum()
@@ -139,6 +147,14 @@ class _Plex:
             "impurity": reading.impurities[place],
             "normalisation": self._factors[row.channel],
         }
+
+
+def _unlabelled(peptides: Collection[str]) -> set[str]:
+    """Any reporters in their scans are others'. Some engines never write a fixed label."""
+    bare = {
+        each for each in peptides if not isobaric_label(Peptide.parse(each).all_modifications())
+    }
+    return bare if 2 * len(bare) < len(peptides) else set()
 
 
 def _channel_row(row: SampleRow) -> Row:
@@ -182,7 +198,12 @@ def _channel_warnings(channels: Sequence[Mapping[str, Any]]) -> list[str]:
         if row.get("spectra", 0) >= _FEWEST_SPECTRA
         and (row["missing_share"] > _ODD_MISSING_SHARE or row["normalisation"] > _ODD_FACTOR)
     }
+    unscaled = {row["plex"] for row in channels if math.isnan(row.get("normalisation", 1.0))}
     return [
+        f"The plex {plex} has channels with too few proteins to tell their load. They are left as "
+        "they are, with no 'normalisation' in the table reporter_channels."
+        for plex in sorted(unscaled)
+    ] + [
         f"The channel {channel} of the plex {plex}, '{sample}', is nearly empty. If it holds no "
         "sample, exclude it; if it is a control, give it the role 'blank', which is not normalised."
         for (plex, channel), sample in odd.items()
