@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from tests.stages.quantify_jobs import column, table
 
+from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.reporters import KITS
 from pepbayes.config.quantify import QuantifyOptions
@@ -30,7 +31,8 @@ from pepbayes.stages.quantify.write_msstats import write_msstats
 SIX = KITS["TMT6plex"]
 SPIKE = np.array([10, 5, 2.5, 1, 2.5, 10])
 PEPTIDES = [Peptide.parse(f"AG{a}{b}TEK") for a in "ADEFHMNP" for b in "STVWY"]
-"""Four to a protein, of which P0 is the one that differs."""
+PROTEINS = {each.sequence: f"sp|P{at // 4}|X_Y" for at, each in enumerate(PEPTIDES)}
+"""P0 is the one that differs."""
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +55,7 @@ def write_run(name, labelled, kit=SIX, change=lambda scan: scan, **method):
     write_mzml(f"{name}.mzML", filter(None, scans))
     numbers = [scan.scans for scan in scans if scan and scan.ms_level == 2]
     rows = [
-        (f"{name}.mzML", number, 2, each.peptide, f"sp|P{PEPTIDES.index(each.peptide) // 4}|X_Y")
+        (f"{name}.mzML", number, 2, each.peptide, PROTEINS[each.peptide.sequence])
         for number, each in zip(numbers, labelled, strict=True)
     ]
     write_sheet(Path(f"{name}.ids.tsv"), "file scan charge peptide proteins", rows)
@@ -123,9 +125,9 @@ def test_one_protein_is_not_taken_for_the_load(caplog):
 
 
 def test_a_peptide_without_the_label_has_no_reporters_of_its_own():
-    write_run("run", digest())
-    found = Path("run.ids.tsv")
-    found.write_text(found.read_text().replace("TEK", "TEK[TMT6plex]", 39))
+    *others, bare = digest()
+    label = [ModificationRule.parse("TMT6plex:K")]
+    write_run("run", [*(e._replace(peptide=e.peptide.with_fixed(label)) for e in others), bare])
     quantify(channels("run"))
     assert column(table("reporter_scans"), "status") == ["ok"] * 39 + ["unlabelled"]
 
