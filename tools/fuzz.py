@@ -7,6 +7,7 @@ An input that gives anything else, or takes more than a few seconds, is kept in 
 
 import argparse
 import gzip
+import logging
 import random
 import re
 import resource
@@ -28,7 +29,7 @@ from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.validation import validate_config
 from pepbayes.errors import PepbayesError
-from pepbayes.io.answers import read_answers
+from pepbayes.io.answers import read_identifications
 from pepbayes.io.config_file import read_config
 from pepbayes.io.fasta import read_fasta
 from pepbayes.io.massome.interactions import read_interactions
@@ -62,6 +63,20 @@ ANSWERS = {
     "a.mztab": b"MTD\tmzTab-version\t1.0.0\nPSH\tsequence\tmodifications\tcharge\tspectra_ref\n"
     b"PSM\tPEMK\t3-UNIMOD:35\t2\tms_run[1]:index=0\n",
     "answers.tsv": b"scan\tcharge\tpeptide\n17\t2\tK.PEM[+15.995]C(+57.02)K.A\n",
+    "comet.txt": b"CometVersion\trun\nscan\tcharge\texp_neutral_mass\te-value\tplain_peptide\t"
+    b"protein\tmodifications\n17\t2\t519.23\t1e-5\tPEMK\tP1,DECOY_P2\t3_V_15.9949\n",
+    "a.pep.xml": b'<msms_pipeline_analysis><spectrum_query spectrum="a.1.1.2" start_scan="1" '
+    b'assumed_charge="2" precursor_neutral_mass="519.23"><search_result><search_hit hit_rank="1" '
+    b'peptide="PEMK" protein="P1"><modification_info><mod_aminoacid_mass position="3" '
+    b'mass="147.035"/></modification_info><search_score name="expect" value="1e-5"/></search_hit>'
+    b"</search_result></spectrum_query></msms_pipeline_analysis>",
+    "a.mzid": b'<MzIdentML><Peptide id="p"><PeptideSequence>PEMK</PeptideSequence><Modification '
+    b'location="3" monoisotopicMassDelta="15.995"/></Peptide><SpectrumIdentificationResult '
+    b'spectrumID="index=1"><SpectrumIdentificationItem peptide_ref="p" chargeState="2" rank="1" '
+    b'experimentalMassToCharge="260.62"><cvParam name="q-value" value="0"/>'
+    b"</SpectrumIdentificationItem></SpectrumIdentificationResult></MzIdentML>",
+    "a.idXML": b'<IdXML><PeptideIdentification score_type="q-value" MZ="260.62" RT="5"><PeptideHit '
+    b'score="0" charge="2" sequence="PEM(Oxidation)K"/></PeptideIdentification></IdXML>',
 }
 FEATURES = {
     "a.gff": b"##gff-version 3\nP02776\tUniProtKB\tChain\t32\t101\t.\t.\t.\tNote=PF4\n",
@@ -87,6 +102,9 @@ def targets(folder: Path) -> Iterator[Target]:
     spectra = [
         Spectrum(*peaks, ms_level=1, spot="A1", retention_time=5.0),
         Spectrum(*peaks, 500.25, (2,), title="a", activation="HCD", isolation_width=2.0),
+        Spectrum(
+            *peaks, 200.25, ms_level=3, selected_mz=(200.25, 300.1), scan_windows=((90, 500),)
+        ),
     ]
     writers = {"mgf": write_mgf, "mzML": write_mzml, "mzXML": write_mzxml, "parquet": save_spectra}
     for name, write in writers.items():
@@ -94,13 +112,15 @@ def targets(folder: Path) -> Iterator[Target]:
         yield Target(f"a.{name}", (folder / name).read_bytes(), _spectra)
     (folder / "fid").write_bytes(bytes(32))
     yield Target("acqu", ACQU, _spectra)
+    cubic = b"##$NTBCal= <V1.0CTOF2CalibrationConstants 68779 0.2 363 318325 -0.2 0.001 0.19 2>\n"
+    yield Target("acqu", ACQU + cubic, _spectra)
     yield Target("a.ms2", b"H\tx\nS\t1\t1\t0\nI\tRTime\t1.5\nZ\t2\t999.5\n100.5 10\n", _spectra)
     yield Target("a.txt", b"m/z\tintensity\n100.5\t10\n101.5\t2,5\n102.5\t0\n", _spectra)
     yield Target("a.csv", b'sample,file,dilution\n"a,b",x.mzML,1.5\n001,y.mzML,\n', _sheet)
     yield Target("matrix.tsv", b"sample\tclass\t100.5\t2\na\tx\t1.5\tNA\nb\ty\t2\t3\n", _matrix)
     yield Target("a.fasta", b">sp|P1|A_HUMAN a\nPEPTIDE\nKR*\n>b\nAC\n", _fasta)
     for name, text in ANSWERS.items():
-        yield Target(name, text, lambda path: list(read_answers(path)))
+        yield Target(name, text, read_identifications)
     for name, text in FEATURES.items():
         yield Target(name, text, lambda path: list(read_uniprot(path)[1]))
     for name, text in INTERACTIONS.items():
@@ -209,5 +229,6 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
     signal.signal(signal.SIGVTALRM, _too_slow)
+    logging.disable()
     warnings.simplefilter("error", RuntimeWarning)
     sys.exit(min(fuzz(arguments.seconds, arguments.seed, arguments.keep), 1))

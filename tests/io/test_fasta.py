@@ -39,3 +39,8 @@ def test_however_it_was_saved(tmp_path, text):
 def test_faults_are_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         proteins(tmp_path, text)
+
+
+def test_a_comment_may_head_the_first_entry(tmp_path):
+    found = proteins(tmp_path, ";LCBO prolactin\n; bovine\nMDSK\n>b\nACD\n")
+    assert [(each.accession, each.sequence) for each in found] == [("LCBO", "MDSK"), ("b", "ACD")]

@@ -22,6 +22,10 @@ MAPPING = "".join(
     for k in (1, 2, 3)
 )
 MITAB_TAIL = "\t-" * 13
+STRING_API = "".join(
+    f"9606.ENSP01\t9606.ENSP0{k}\tAAA\t{gene}\t9606\t{score}{{0}}\n"
+    for k, gene, score in ((2, "BBB", 0.9), (3, "CCC", 0.15), (9, "ZZZ", 0.999))
+)
 # Each holds the pair 1-2, in some cases twice, and one row that maps to nothing.
 EDGES = {
     "BioGRID": "#BioGRID Interaction ID\tEntrez Gene Interactor A\tEntrez Gene Interactor B\t"
@@ -32,6 +36,13 @@ EDGES = {
     "AAA\t01\tNP_1.1\t-\t09\tNP_9.1\tin vivo\t1\n",
     "STRING": "protein1 protein2 combined_score\n9606.ENSP01 9606.ENSP02 900\n"
     "9606.ENSP01 9606.ENSP03 150\n9606.ENSP01 9606.ENSP09 999\n",
+    "STRING, from its API": "stringId_A\tstringId_B\tpreferredName_A\tpreferredName_B\t"
+    "ncbiTaxonId\tscore\n" + STRING_API.format(""),
+    "STRING, from its API with no header": STRING_API.format("\t0" * 7),
+    "STRING, as MITAB": "".join(
+        f"string:9606.ENSP01\tstring:9606.ENSP0{k}{MITAB_TAIL[2:]}\tscore:{score}|escore:0.9\n"
+        for k, score in ((2, 0.9), (3, 0.15), (9, 0.999))
+    ),
     "MITAB": f"uniprotkb:P00001-2\tentrez gene/locuslink:1002{MITAB_TAIL}\n"
     f"uniprotkb:P00001\tuniprotkb:Q99999\t-\t-\t-\tuniprotkb:CCC(gene name){MITAB_TAIL[8:]}\n",
     "HuRI": "ENSG00000001\tENSG00000002\nENSG00000001\tENSG00000001\nENSG00000001\tENSG00000009\n",
@@ -74,7 +85,7 @@ SAVED = {
 def test_interactions_are_told_apart_mapped_and_counted(assembled, kind, saved):
     stored = assembled(proteins=FASTA, id_mapping=MAPPING, interactions=SAVED[saved](EDGES[kind]))
     assert stored.pairs.tolist() == [[0, 1]]
-    assert (stored.sources[-1]["format"], stored.sources[-1]["unmapped"]) == (kind, 1)
+    assert (stored.sources[-1]["format"], stored.sources[-1]["unmapped"]) == (kind.split(",")[0], 1)
 
 
 @pytest.mark.parametrize("text", [GFF, TSV, XML], ids=["gff", "tsv", "xml"])

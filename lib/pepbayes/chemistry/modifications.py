@@ -1,6 +1,8 @@
 """Modifications by Unimod name, accession, formula or mass, and rules that say where they go.
 
-Names match exactly, letter case aside: `Label:13C(6)15N` must never become `Label:13C(6)15N(2)`.
+Names match exactly, letter case aside: `Label:13C(6)15N` must never become `Label:13C(6)15N(2)`,
+as it does in pyteomics' ProForma, which also asks unimod.org before its own copy. So pyteomics
+reads Unimod once, into the table that is shipped here.
 """
 
 import re

@@ -36,6 +36,7 @@ def command(
         for finding in inspect_study(study, quick=quick):
             typer.echo(f"  {finding.file}: {finding.holds}")
             errors += finding.errors
+            warnings = [*warnings, *finding.warnings]
     show_messages("error", errors)
     show_messages("warning", [*warnings, *study.warnings])
     if errors:

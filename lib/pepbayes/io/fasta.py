@@ -1,4 +1,8 @@
-"""Protein sequences in FASTA."""
+"""Protein sequences in FASTA.
+
+pyteomics' reader is not used: after an entry without residues it joins two headers, so that a
+sequence goes under the wrong accession, and it takes a `;` comment for a header.
+"""
 
 import re
 from collections.abc import Iterator
@@ -42,7 +46,7 @@ def read_fasta(path: AnyPath) -> Iterator[Protein]:
 
 
 def _entries(path: AnyPath) -> Iterator[tuple[str, str]]:
-    header, sequence = "", ""
+    header, sequence, comment = "", "", ""
     for number, line in enumerate(read_lines(path), 1):
         line = line.strip()
         if line.startswith(">"):
@@ -50,8 +54,12 @@ def _entries(path: AnyPath) -> Iterator[tuple[str, str]]:
             header, sequence = line[1:].strip(), ""
             if not header:
                 raise _error(path, number, "the protein has no name", "Write one after the >")
-        elif line and line[0] not in ";#":
-            if not header:
+        elif line.startswith(";"):
+            comment = comment or line[1:].strip()
+        elif line and line[0] != "#":
+            if not (
+                header := header or comment
+            ):  # Pearson's first entry may be headed by a comment
                 cause = f"{excerpt(line)} comes before any header"
                 raise _error(path, number, cause, "Start each protein with a line >name")
             if not (line.isascii() and line.isalpha()):

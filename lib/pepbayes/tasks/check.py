@@ -1,9 +1,13 @@
 """Read a study's files without running it, and say what each holds or what is wrong with it."""
 
+import logging
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
+from logging.handlers import BufferingHandler
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +23,7 @@ from pepbayes.spectrum import Spectrum
 from pepbayes.stages.plan import Plan
 from pepbayes.stages.study import Study
 
+_LOG = logging.getLogger("pepbayes")
 _QUICK_SPECTRA = 50
 _FASTA_NAMES = (".fasta", ".fa", ".faa", ".fas")
 _FORMAT_NAMES = {"MSn": "text", "columns": "text", "bruker": "Bruker flex", "stored": "Parquet"}
@@ -30,6 +35,7 @@ class Finding(NamedTuple):
     file: str
     holds: str
     errors: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 def inspect_study(study: Study, *, quick: bool) -> Iterator[Finding]:
@@ -41,13 +47,25 @@ def inspect_study(study: Study, *, quick: bool) -> Iterator[Finding]:
         for file, spot, scans in plan.selections():
             selections[file.path].add(Selection.parse(spot, scans))
     for file in study.files:
-        try:
-            if file.path in spectra:
-                yield _spectra(file, file.path in sequenced, selections[file.path], quick)
-            else:
-                yield Finding(file.given, _other(file, quick))
-        except InputError as error:
-            yield Finding(file.given, "faulty", [str(error)])
+        with _collected_warnings() as warnings:
+            try:
+                if file.path in spectra:
+                    finding = _spectra(file, file.path in sequenced, selections[file.path], quick)
+                else:
+                    finding = Finding(file.given, _other(file, quick))
+            except InputError as error:
+                finding = Finding(file.given, "faulty", [str(error)])
+        yield finding._replace(warnings=[each.getMessage() for each in warnings])
+
+
+@contextmanager
+def _collected_warnings() -> Iterator[list[logging.LogRecord]]:
+    handler = BufferingHandler(capacity=sys.maxsize)
+    _LOG.addHandler(handler)
+    try:
+        yield handler.buffer
+    finally:
+        _LOG.removeHandler(handler)
 
 
 def _spectra(
@@ -58,8 +76,10 @@ def _spectra(
         return Finding(file.given, f"to be converted by {vendor.find_converters(file.path)[0]}")
     counts: Counter[tuple[int | None, str]] = Counter()
     scans: list[Spectrum] = []
+    has_precursors = False
     for spectrum in islice(read_spectra(file.path), _QUICK_SPECTRA if quick else None):
         counts[spectrum.ms_level, _describe(spectrum)] += 1
+        has_precursors = has_precursors or bool(spectrum.precursor_mz)
         if selections:
             scans.append(replace(spectrum, mz=np.empty(0), intensity=np.empty(0)))
     held = ", ".join(f"{count:,} {what}" for (_, what), count in counts.most_common(6))
@@ -68,6 +88,8 @@ def _spectra(
         return Finding(file.given, f"{held} at its start")
     levels = Counter(level or 2 for level, _ in counts.elements())
     errors = [str(nothing_usable(file.path, {2}, levels))] if needs_ms2 and not levels[2] else []
+    if needs_ms2 and not errors and not has_precursors:
+        _LOG.warning(f"{file.given} gives no precursor's m/z, so none of it can be sequenced.")
     for selection in sorted(selections, key=repr):
         try:
             list(selection.select(scans, file.path))
@@ -83,6 +105,8 @@ def _describe(spectrum: Spectrum) -> str:
         spectrum.activation,
         (spectrum.analyzer or "").replace("_", "-") if spectrum.ms_level != 1 else "",
         {True: "centroided", False: "profile", None: ""}[spectrum.centroided],
+        "with unmerged ion mobility" if spectrum.ion_mobility else "",
+        "unreadable" if spectrum.fault else "",
     ]
     return " ".join(filter(None, words))
 

@@ -39,8 +39,18 @@ _MZID_TAGS = (
 
 def read_pepxml(path: AnyPath, notation: Notation) -> Iterator[Answer]:
     """One answer a hit."""
-    from pyteomics import pepxml
+    from pyteomics import auxiliary, pepxml
 
+    for _ in read_elements(path, ["spectrum_query"]):
+        pass  # a quick pass holds the file to our limits, and finds where it is broken
+    faults = (
+        etree.Error,
+        auxiliary.PyteomicsError,
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+    )
     with open_bytes(path) as file:
         try:
             for query in pepxml.PepXML(file, use_index=False, read_schema=False):
@@ -48,8 +58,8 @@ def read_pepxml(path: AnyPath, notation: Notation) -> Iterator[Answer]:
                     for hit in result.get("search_hit", ()):
                         with notation.reading(path, f"spectrum {query.get('spectrum')}"):
                             yield _pepxml_hit(query, hit, notation)
-        except (etree.XMLSyntaxError, LookupError, TypeError, ValueError, AttributeError) as error:
-            cause = f"is cut short, or is not sound pepXML ({str(error)[:80]})"
+        except faults as error:
+            cause = f"is not sound pepXML ({str(error)[:80]})"
             raise InputError(cause, file=path, remedy="Give it as the tool wrote it") from None
 
 

@@ -1,9 +1,11 @@
-"""Write an undirected graph of proteins as Pajek, dot or GraphML."""
+"""Write an undirected graph of proteins as Pajek, dot or GraphML.
+
+networkx writes GraphML. Its Pajek has no third coordinate, and its dot needs Graphviz or pydot.
+"""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
-from xml.sax.saxutils import escape, quoteattr
 
 from pepbayes.errors import PepbayesError
 from pepbayes.io.atomic import write_text
@@ -63,24 +65,15 @@ def _dot(nodes: Sequence[Node], edges: Sequence[Edge]) -> Iterator[str]:
 
 
 def _graphml(nodes: Sequence[Node], edges: Sequence[Edge]) -> Iterator[str]:
-    def data(**values: object) -> str:
-        return "".join(f'<data key="{key}">{escape(str(v))}</data>' for key, v in values.items())
+    import networkx
 
-    keys = [("gene", "node", "string"), ("name", "node", "string"), ("sources", "edge", "string")]
-    keys += [(key, "node", "double") for key in ("mass", "x", "y", "z")]
-    ids = [quoteattr(node.accession) for node in nodes]
-    yield '<?xml version="1.0" encoding="UTF-8"?>'
-    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
-    for key, owner, kind in keys:
-        yield f'<key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>'
-    yield '<graph id="massome" edgedefault="undirected">'
-    for name, node in zip(ids, nodes, strict=True):
-        x, y, z = (round(value, 4) for value in node.position)
-        facts = data(gene=node.gene, name=node.name, mass=round(node.mass, 2), x=x, y=y, z=z)
-        yield f"<node id={name}>{facts}</node>"
+    graph = networkx.Graph(id="massome")
+    for accession, gene, name, mass, position in nodes:
+        x, y, z = (round(float(value), 4) for value in position)
+        graph.add_node(accession, gene=gene, name=name, mass=round(float(mass), 2), x=x, y=y, z=z)
     for one, other, sources in edges:
-        yield f"<edge source={ids[one]} target={ids[other]}>{data(sources=sources)}</edge>"
-    yield "</graph></graphml>"
+        graph.add_edge(nodes[one].accession, nodes[other].accession, sources=sources)
+    return networkx.generate_graphml(graph, named_key_ids=True)
 
 
 _WRITERS = {".net": _pajek, ".paj": _pajek, ".dot": _dot, ".gv": _dot, ".graphml": _graphml}

@@ -13,6 +13,7 @@ from pepbayes.io.text import AnyPath, excerpt
 
 _EXPECTED = "interactions (BioGRID, HPRD, STRING, MITAB, HuRI, or two identifiers a row)"
 _MITAB_COLUMNS, _MITAB_NEGATIVE = 15, 35
+_STRING_API_COLUMNS = 13
 _MITAB_FIELD = re.compile(r'([^:|]+):"?([^"(|]+)"?(?:\(([^)|]*)\))?')
 _SIF_RELATIONS = frozenset(["pp", "pd", "interacts", "interacts-with", "interacts with"])
 _HEADER = re.compile(
@@ -40,7 +41,7 @@ def read_interactions(path: AnyPath, min_string_score: int) -> tuple[str, Iterat
         if found := _by_header(list(map(column_key, cells)), min_string_score):
             break
         if not cells[0].startswith("#"):
-            found, rows = _by_first_row(cells), chain([(line, cells)], rows)
+            found, rows = _by_first_row(cells, min_string_score), chain([(line, cells)], rows)
             break
     else:
         raise InputError("holds only comments", file=path, remedy=f"Give {_EXPECTED}")
@@ -71,6 +72,8 @@ def _by_header(names: list[str], min_string_score: int) -> tuple[str, _Parser] |
         return "BioGRID", parser
     if "combined_score" in names:
         return "STRING", _string(names.index("combined_score"), min_string_score)
+    if names[:2] == ["stringid_a", "stringid_b"] and "score" in names:
+        return "STRING", _string(names.index("score"), min_string_score, genes=2)
     if names[:2] == ["ensembl_gene_id_a", "ensembl_gene_id_b"]:
         return "HuRI", _plain
     if _HEADER.fullmatch(names[0]) and (names[0] != "a" or names[1] == "b"):
@@ -78,7 +81,11 @@ def _by_header(names: list[str], min_string_score: int) -> tuple[str, _Parser] |
     return None
 
 
-def _by_first_row(cells: list[str]) -> tuple[str, _Parser]:
+def _by_first_row(cells: list[str], min_string_score: int) -> tuple[str, _Parser]:
+    if len(cells) >= _MITAB_COLUMNS and cells[0].startswith("string:"):
+        return "STRING", _string_mitab(min_string_score)
+    if len(cells) == _STRING_API_COLUMNS and cells[4].isdigit() and all(map(is_number, cells[5:])):
+        return "STRING", _string(5, min_string_score, genes=2)
     if len(cells) >= _MITAB_COLUMNS and (":" in cells[0] or ":" in cells[1]):
         return "MITAB", _mitab
     if len(cells) >= 7 and cells[1].isdigit() and cells[4].isdigit() and not is_number(cells[3]):
@@ -94,12 +101,31 @@ def _plain(cells: list[str]) -> Interaction:
     return Interactor((cells[0],)), Interactor((other,))
 
 
-def _string(column: int, min_score: int) -> _Parser:
+def _string(column: int, min_score: int, genes: int | None = None) -> _Parser:
+    """`genes` is the first of two columns of gene names."""
+
     def parse(cells: list[str]) -> Interaction:
-        score = parse_number(cells[column])  # out of 1000 in downloads, out of 1 on the site
-        return _plain(cells) if (score * 1000 if score <= 1 else score) >= min_score else None
+        if not _reaches(cells[column], min_score):
+            return None
+        one, other = (
+            Interactor((cells[at],), (cells[genes + at],) if genes else ()) for at in (0, 1)
+        )
+        return one, other
 
     return parse
+
+
+def _string_mitab(min_score: int) -> _Parser:
+    def parse(cells: list[str]) -> Interaction:
+        score = cells[_MITAB_COLUMNS - 1].partition("|")[0].removeprefix("score:")
+        return _mitab(cells) if _reaches(score, min_score) else None
+
+    return parse
+
+
+def _reaches(cell: str, min_score: int) -> bool:
+    score = parse_number(cell)  # out of 1000 in STRING's downloads, out of 1 on its site and API
+    return (round(score * 1000, 6) if score <= 1 else score) >= min_score
 
 
 def _biogrid(names: list[str]) -> _Parser | None:

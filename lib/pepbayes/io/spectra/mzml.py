@@ -199,7 +199,7 @@ def _last_stage(
     element: Element, level: int, header: _Header, lineage: Lineage, summary: instruments.Filter
 ) -> list[Element]:
     """The precursors picked in the parent scan."""
-    precursors = list(element.iterfind("{*}precursorList/{*}precursor"))
+    precursors = list(element.iter("{*}precursor"))
     if level < 3 or len(precursors) < 2:
         return precursors
 

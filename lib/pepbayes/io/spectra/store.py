@@ -76,7 +76,7 @@ def pick_spectra(path: AnyPath, rows: Sequence[int]) -> Iterator[Spectrum]:
     """Stream some ascending rows."""
     for row in pick_rows(path, SPECTRA, rows, arrays=("mz", "intensity")):
         row["readings"] = _readings(row.get("readings") or [])
-        if not row.keys() >= _SINCE_VERSION_1:
+        if not _SINCE_VERSION_1 <= row.keys() <= set(_NAMES):
             raise InputError("has lost a column", file=path, remedy="Delete it and run again")
         row["charges"] = tuple(row["charges"])
         row["selected_mz"] = tuple(row.get("selected_mz", ()))

@@ -93,4 +93,5 @@ def _run(command: list[str]) -> str | None:
     if done.returncode == 0:
         return None
     words = (done.stderr.strip() or done.stdout).decode(errors="replace").split()
-    return " ".join(words)[-200:] or f"exit status {done.returncode}"
+    words[20:-20] = ["..."] * (len(words) > 40)  # the cause may be above a page of usage
+    return " ".join(words)[:600] or f"exit status {done.returncode}"
