@@ -23,7 +23,7 @@ from pepbayes.io.reference import WEIGHTS, WEIGHTS_FILE
 from pepbayes.io.spectra.mgf import read_mgf
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.sequencer import LearnedSequencer
-from pepbayes.sequencing.reference.candidates import Candidates
+from pepbayes.sequencing.reference.candidates import Contenders
 from pepbayes.sequencing.reference.describe import DeNovo
 from pepbayes.sequencing.reference.forms import letter_masses
 from pepbayes.sequencing.reference.index import make_index
@@ -103,7 +103,7 @@ def search(
                 for matcher, parts in zip(matchers, found, strict=True):
                     parts += filter(None, [matcher.match(spectrum, de_novo)])
         for matcher, parts in zip(matchers, found, strict=True):
-            yield reference.judge(Candidates.join(parts), matcher.index.proteome, labels)
+            yield reference.judge(Contenders.join(parts), matcher.index.proteome, labels)
 
 
 def main() -> None:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pepbayes.sequencing.learned.sequencer import LearnedSequencer
     from pepbayes.sequencing.published.posterior import Posterior
     from pepbayes.sequencing.published.sequencer import PublishedSequencer
-    from pepbayes.sequencing.reference.candidates import Candidates
+    from pepbayes.sequencing.reference.candidates import Contenders
     from pepbayes.sequencing.reference.search import ReferenceSearch
     from pepbayes.sequencing.starts import Start
 
@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     identification: Identification
     instrument: Instrument | None = None
     posterior: "Posterior | None" = None
-    candidates: "Sequence[Candidates]" = ()
+    candidates: "Sequence[Contenders]" = ()
 
 
 class Sequencer:
@@ -92,11 +92,11 @@ class Sequencer:
         return LearnedSequencer(model, search_settings(search, instrument), search.effort)
 
     def _make_reference(self, instrument: Instrument) -> "ReferenceSearch":
-        from pepbayes.sequencing.reference.index import Index
+        from pepbayes.sequencing.reference.index import ProteomeIndex
         from pepbayes.sequencing.reference.search import ReferenceSearch
 
         assert self._index
-        return ReferenceSearch(self._learned(instrument), Index.from_arrays(self._index))
+        return ReferenceSearch(self._learned(instrument), ProteomeIndex.from_arrays(self._index))
 
     def _make_published(self, instrument: Instrument) -> "PublishedSequencer":
         from pepbayes.sequencing.published.sequencer import PublishedSequencer

@@ -13,12 +13,12 @@ import numpy as np
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.residues import STANDARD_RESIDUES
 from pepbayes.sequencing.reference import competition
-from pepbayes.sequencing.reference.candidates import REFERENCE, Candidates
+from pepbayes.sequencing.reference.candidates import REFERENCE, Contenders
 from pepbayes.sequencing.reference.decoys import Flags
 from pepbayes.sequencing.reference.index import unpack
 from pepbayes.sequencing.reference.prevalence import run_log_priors
 from pepbayes.sequencing.reference.proteome import Proteome, is_decoy, stretch
-from pepbayes.sequencing.reference.weights import Network, Weights
+from pepbayes.sequencing.reference.weights import MatchWeights, SmallNetwork
 from pepbayes.spectrum import Floats
 
 FATES = ("present", "open_end", "substituted", "relative", "absent")
@@ -29,7 +29,7 @@ _MEMBERS, _HIDDEN = 5, 8
 class Trial(NamedTuple):
     """A search of labelled spectra in one reference, with the truth about each candidate."""
 
-    candidates: Candidates
+    candidates: Contenders
     proteome: Proteome
     related: Flags
     exact: Flags
@@ -59,7 +59,7 @@ def substitute(peptide: str, rng: np.random.Generator) -> str:
     return peptide[:at] + str(rng.choice(others)) + peptide[at + 1 :]
 
 
-def judge(candidates: Candidates, proteome: Proteome, labels: Sequence[Peptide | None]) -> Trial:
+def judge(candidates: Contenders, proteome: Proteome, labels: Sequence[Peptide | None]) -> Trial:
     """`labels` are by `scan`, with `None` for a spectrum of no peptide."""
     related, exact = np.zeros((2, len(candidates.scan)), bool)
     for row in np.flatnonzero(~is_decoy(proteome, unpack(candidates.span)[0])).tolist():
@@ -77,7 +77,7 @@ def judge(candidates: Candidates, proteome: Proteome, labels: Sequence[Peptide |
     return Trial(candidates, proteome, related, exact)
 
 
-def fit_weights(trials: Sequence[Trial], seed: int) -> Weights:
+def fit_weights(trials: Sequence[Trial], seed: int) -> MatchWeights:
     """Each trial has the priors that it would teach if its truth were known."""
     log_priors = []
     for candidates, proteome, _, exact in trials:
@@ -86,16 +86,17 @@ def fit_weights(trials: Sequence[Trial], seed: int) -> Weights:
     evidence = _fit_evidence(trials, log_priors)
     parts = []
     for (candidates, _, related, exact), priors in zip(trials, log_priors, strict=True):
-        outcome = competition.compete(
+        standings = competition.compete(
             candidates, competition.evidence(candidates) @ evidence, priors
         )
-        won = candidates.take(outcome.winners)
+        won = candidates.take(standings.winners)
+        variants = competition.variant_share(won, related[standings.winners])
         features = (
-            competition.related_features(won, outcome),
-            competition.miss_features(won, outcome),
+            competition.related_features(won, standings),
+            competition.miss_features(won, standings, variants),
         )
-        missed = np.bincount(candidates.contests(), exact * outcome.shares) == 0
-        parts.append((*features, related[outcome.winners], missed, won.origin == REFERENCE))
+        missed = np.bincount(candidates.contests(), exact * standings.shares) == 0
+        parts.append((*features, related[standings.winners], missed, won.origin == REFERENCE))
     for_related, for_miss, related, missed, plain = map(np.concatenate, zip(*parts, strict=True))
     changed_miss, plain_miss = (
         _fit_network(for_miss[related & each], missed[related & each], seed)
@@ -103,7 +104,9 @@ def fit_weights(trials: Sequence[Trial], seed: int) -> Weights:
     )
     usual = missed[related & plain].mean()
     plain_miss.output[-1] -= np.log(usual / (1 - usual))
-    return Weights(evidence, _fit_network(for_related, related, seed), changed_miss, plain_miss)
+    return MatchWeights(
+        evidence, _fit_network(for_related, related, seed), changed_miss, plain_miss
+    )
 
 
 def _fit_evidence(trials: Sequence[Trial], log_priors: Sequence[Floats]) -> Floats:
@@ -129,7 +132,7 @@ def _fit_evidence(trials: Sequence[Trial], log_priors: Sequence[Floats]) -> Floa
     return minimize(loss, np.eye(features.shape[1])[0] * 0.5, jac=True, method="L-BFGS-B").x
 
 
-def _fit_network(features: Floats, truth: Flags, seed: int) -> Network:
+def _fit_network(features: Floats, truth: Flags, seed: int) -> SmallNetwork:
     """The mean log odds of a few small networks, as one."""
     import warnings
 
@@ -147,7 +150,7 @@ def _fit_network(features: Floats, truth: Flags, seed: int) -> Network:
     hidden = np.hstack([each.coefs_[0] for each in members]) / spread[:, None]
     biases = np.concatenate([each.intercepts_[0] for each in members]) - centre @ hidden
     output = [*(each.coefs_[1][:, 0] for each in members), sum(m.intercepts_[1] for m in members)]
-    return Network(np.vstack([hidden, biases]), np.concatenate(output) / _MEMBERS)
+    return SmallNetwork(np.vstack([hidden, biases]), np.concatenate(output) / _MEMBERS)
 
 
 def _folded(sequence: str) -> str:

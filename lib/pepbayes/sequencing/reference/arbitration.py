@@ -7,23 +7,23 @@ import numpy as np
 
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.sequencing.reference.decoys import Flags
-from pepbayes.sequencing.reference.matches import Match
+from pepbayes.sequencing.reference.matches import ReferenceMatch
 from pepbayes.sequencing.results import Alternative
 from pepbayes.spectrum import Floats
 
-_LEAST_PROBABILITY = 0.1
-"""Of a match that replaces a de novo peptide, however poor that is."""
+_LEAST_RELATED = 0.25
+"""A match that is likelier than this to be no chance hit may replace a poor de novo peptide."""
 _SAME_RESIDUE_DA = 0.02
 _GRID = np.linspace(0.01, 1.0, 100)
 _PRIOR_SPECTRA = 3.0
 
 
-def is_found(match: Match) -> bool:
+def is_found(match: ReferenceMatch) -> bool:
     """Whether the reference more likely than not accounts for the spectrum."""
     return match.rank == 1 and not match.decoy and match.related >= 0.5
 
 
-def is_further(second: Match, first: Match) -> bool:
+def is_further(second: ReferenceMatch, first: ReferenceMatch) -> bool:
     """Whether a spectrum more likely than not holds a second peptide."""
     same_stretch = second.sequence in first.sequence or first.sequence in second.sequence
     return not second.decoy and second.probability >= 0.5 and not same_stretch
@@ -53,8 +53,8 @@ def discounted(probability: float, discount: float) -> float:
 
 
 def arbitrate(
-    match: Match | None, de_novo: Sequence[Alternative], discount: float
-) -> tuple[Match | None, list[Alternative]]:
+    match: ReferenceMatch | None, de_novo: Sequence[Alternative], discount: float
+) -> tuple[ReferenceMatch | None, list[Alternative]]:
     """The match if it wins, and the answers of any origin by falling probability."""
     own = de_novo[0].probability
     left = discounted(own, discount)
@@ -62,13 +62,15 @@ def arbitrate(
         return None, _scaled(de_novo, left / own)
     answer = Alternative(match.peptide, match.charge, match.probability)
     if same_peptide(match.peptide, de_novo[0].peptide):
-        if not is_found(match):
-            return None, _scaled(de_novo, left / own)
-    elif match.probability < max(left := min(left, 1 - match.probability), _LEAST_PROBABILITY):
-        others = _scaled(de_novo, left / own)
-        return None, _merged(others[0], [*others[1:], answer])
-    rest = _scaled(de_novo, (1 - match.related) * left / own)
-    return match, _merged(answer, [*match.relatives, *rest])
+        wins, rivals = is_found(match), []
+    else:
+        left = min(left, 1 - match.probability)
+        wins, rivals = match.probability >= left and match.related >= _LEAST_RELATED, [answer]
+    if wins:
+        rest = _scaled(de_novo, (1 - match.related) * left / own)
+        return match, _merged(answer, [*match.relatives, *rest])
+    best, *rest = _scaled(de_novo, left / own)
+    return None, _merged(best, [*rest, *rivals])
 
 
 def same_peptide(one: str, other: str) -> bool:

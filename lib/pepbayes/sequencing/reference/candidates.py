@@ -15,7 +15,7 @@ ORIGINS = ("reference", "variant", "modified")
 REFERENCE, VARIANT, MODIFIED = range(3)
 
 
-class Candidates(NamedTuple):
+class Contenders(NamedTuple):
     """Columns with a row a peptide. The rows of one contest lie together, and one of them wins."""
 
     scan: Ints
@@ -69,14 +69,14 @@ class Candidates(NamedTuple):
     """1 for an ion trap, else 0."""
     retention_time: Floats
 
-    def take(self, rows: NDArray[Any]) -> "Candidates":
+    def take(self, rows: NDArray[Any]) -> "Contenders":
         """Some of the rows."""
-        return Candidates._make(column[rows] for column in self)
+        return Contenders._make(column[rows] for column in self)
 
     @staticmethod
-    def join(parts: Iterable["Candidates"]) -> "Candidates":
+    def join(parts: Iterable["Contenders"]) -> "Contenders":
         """End to end. There must be at least one part."""
-        return Candidates._make(map(np.concatenate, zip(*parts, strict=True)))
+        return Contenders._make(map(np.concatenate, zip(*parts, strict=True)))
 
     def contests(self) -> Ints:
         """The number of each row's contest, from 0."""
@@ -85,6 +85,6 @@ class Candidates(NamedTuple):
 
 COLUMN_TYPES = {
     name: {Ints: "int", Floats: "float", Texts: "string"}[kind]
-    for name, kind in Candidates.__annotations__.items()
+    for name, kind in Contenders.__annotations__.items()
 }
 """As a stored table has them."""

@@ -8,16 +8,17 @@ from pepbayes.sequencing.reference.candidates import (
     MODIFIED,
     REFERENCE,
     VARIANT,
-    Candidates,
+    Contenders,
     Ints,
 )
+from pepbayes.sequencing.reference.decoys import Flags
 from pepbayes.sequencing.reference.index import unpack
 from pepbayes.spectrum import Floats
 
 _WIDEST_MARGIN = 25.0
 
 
-class Outcome(NamedTuple):
+class Standings(NamedTuple):
     """All but `shares` are by contest."""
 
     winners: Ints
@@ -29,7 +30,7 @@ class Outcome(NamedTuple):
     """By candidate, its share of the winner's family; 0 in another."""
 
 
-def evidence(candidates: Candidates) -> Floats:
+def evidence(candidates: Contenders) -> Floats:
     """The columns whose weighted sum is a candidate's log likelihood."""
     lengths = unpack(candidates.span)[1]
     return np.column_stack(
@@ -46,7 +47,7 @@ def evidence(candidates: Candidates) -> Floats:
     )
 
 
-def compete(candidates: Candidates, log_likelihoods: Floats, log_priors: Floats) -> Outcome:
+def compete(candidates: Contenders, log_likelihoods: Floats, log_priors: Floats) -> Standings:
     """Among equals the first row wins."""
     contest, scores = candidates.contests(), log_likelihoods + log_priors
     firsts = np.flatnonzero(np.diff(contest, prepend=-1))
@@ -57,10 +58,10 @@ def compete(candidates: Candidates, log_likelihoods: Floats, log_priors: Floats)
     rivals, relatives = (np.bincount(contest, odds * each) for each in (~kin, kin & loser))
     with np.errstate(divide="ignore"):
         margins = -np.log(rivals)
-    return Outcome(winners, log_priors[winners], margins, odds * kin / (1 + relatives)[contest])
+    return Standings(winners, log_priors[winners], margins, odds * kin / (1 + relatives)[contest])
 
 
-def related_features(won: Candidates, outcome: Outcome) -> Floats:
+def related_features(won: Contenders, standings: Standings) -> Floats:
     """What tells a winner from a chance hit.
 
     The raw odds against the de novo peptide would accept nothing long: the search meets a tiny
@@ -68,17 +69,17 @@ def related_features(won: Candidates, outcome: Outcome) -> Floats:
     prior of the letters and the length are given apart, and their weights are learned.
     """
     bonds = unpack(won.span)[1] - 1.0
-    has_rival, gap = np.isfinite(outcome.margins), won.fit - won.de_novo_fit
+    has_rival, gap = np.isfinite(standings.margins), won.fit - won.de_novo_fit
     return np.column_stack(
         [
-            np.minimum(outcome.margins, _WIDEST_MARGIN) * has_rival,
+            np.minimum(standings.margins, _WIDEST_MARGIN) * has_rival,
             has_rival,
             gap,
             gap / bonds,
             won.de_novo_letters,
             _de_novo_log_odds(won),
             won.de_novo_shared,
-            outcome.log_priors - won.log_size,
+            standings.log_priors - won.log_size,
             won.log_size,
             won.reading_log_prior,
             _precursor_misfit(won),
@@ -99,9 +100,15 @@ def related_features(won: Candidates, outcome: Outcome) -> Floats:
     )
 
 
-def miss_features(won: Candidates, outcome: Outcome) -> Floats:
-    """What says that the truth is a relative that no candidate is: above all, a de novo peptide
-    that fits better."""
+def variant_share(won: Contenders, sure: Flags) -> float:
+    """Of the sure winners: how far the sample is from the reference."""
+    return float(np.sum(sure & (won.origin == VARIANT)) / (sure.sum() + 1))
+
+
+def miss_features(won: Contenders, standings: Standings, variants: float) -> Floats:
+    """What says that the truth is a relative that no candidate is: a de novo peptide that fits
+    better, an unlikely change, or a sample with a large share of `variants`."""
+    changed = won.origin != REFERENCE
     return np.column_stack(
         [
             np.clip(won.fit - won.de_novo_fit, -20.0, 0.0),
@@ -109,17 +116,18 @@ def miss_features(won: Candidates, outcome: Outcome) -> Floats:
             _precursor_misfit(won),
             won.covered / (unpack(won.span)[1] - 1.0),
             won.coarse,
-            np.minimum(outcome.log_priors, 0.0) * (won.origin != REFERENCE),
+            np.minimum(standings.log_priors, 0.0) * changed,
+            np.sqrt(variants) * changed,
             won.origin == VARIANT,
             (won.origin == MODIFIED) & (won.name == ""),
         ]
     )
 
 
-def _precursor_misfit(candidates: Candidates) -> Floats:
+def _precursor_misfit(candidates: Contenders) -> Floats:
     return np.log1p(candidates.precursor_error**2 / 3)
 
 
-def _de_novo_log_odds(won: Candidates) -> Floats:
+def _de_novo_log_odds(won: Contenders) -> Floats:
     """From 0, for a de novo peptide that is surely wrong."""
     return -np.log1p(-np.minimum(won.de_novo_probability, 0.995))

@@ -14,10 +14,10 @@ from pepbayes.sequencing.alphabet import Codes
 from pepbayes.sequencing.learned.search import Search, pack
 from pepbayes.sequencing.precursors import mass_error
 from pepbayes.sequencing.reference import ions
-from pepbayes.sequencing.reference.candidates import MODIFIED, REFERENCE, VARIANT, Candidates
+from pepbayes.sequencing.reference.candidates import MODIFIED, REFERENCE, VARIANT, Contenders
 from pepbayes.sequencing.reference.changes import ANYWHERE, C_TERM, ChangeTable
 from pepbayes.sequencing.reference.forms import Forms, spell_with
-from pepbayes.sequencing.reference.index import Index, Ints, unpack
+from pepbayes.sequencing.reference.index import Ints, ProteomeIndex, unpack
 from pepbayes.sequencing.reference.proteome import stretch
 from pepbayes.sequencing.reference.screen import PLAIN, SUBSTITUTION, UNNAMED
 from pepbayes.sequencing.settings import SearchSettings
@@ -90,7 +90,7 @@ class Describer:
     def __init__(
         self,
         settings: SearchSettings,
-        index: Index,
+        index: ProteomeIndex,
         forms: Forms,
         changes: ChangeTable,
         names: list[str],
@@ -102,7 +102,7 @@ class Describer:
         unlisted = _USUAL_LENGTHS * len(index.proteome.text) // 2
         self._log_size = log(len(index.peptide_spans) or unlisted)
 
-    def describe(self, spectrum: Spectrum, de_novo: DeNovo, rows: Scored) -> Candidates | None:
+    def describe(self, spectrum: Spectrum, de_novo: DeNovo, rows: Scored) -> Contenders | None:
         """`None` if no row is a peptide worth the name."""
         rows = rows.take(np.lexsort((rows.spans, -rows.scores)))
         rows = rows.take(_distinct(rows))
@@ -117,7 +117,7 @@ class Describer:
 
     def _measure(
         self, spectrum: Spectrum, de_novo: DeNovo, rows: Scored, family: Ints
-    ) -> Candidates:
+    ) -> Contenders:
         count, ladders, peaks = (
             len(family),
             self._ladders(rows),
@@ -134,7 +134,7 @@ class Describer:
         ]
         peptides, names = zip(*(self._spell(rows, row) for row in range(count)), strict=True)
         changed = np.where(rows.changes == SUBSTITUTION, VARIANT, MODIFIED)
-        return Candidates(
+        return Contenders(
             scan=np.full(count, spectrum.index),
             rank=np.full(count, 1),
             span=rows.spans,

@@ -39,7 +39,7 @@ LENGTH_BITS = 6
 _ROUNDING_DA = 0.001
 
 
-class Index(NamedTuple):
+class ProteomeIndex(NamedTuple):
     """The peptides by mass are those of the targets: each one's decoy has the same mass."""
 
     proteome: Proteome
@@ -53,13 +53,13 @@ class Index(NamedTuple):
         return self.proteome._asdict() | dict(zip(self._fields[1:], self[1:], strict=True))
 
     @classmethod
-    def from_arrays(cls, arrays: dict[str, NDArray[np.generic]]) -> "Index":
+    def from_arrays(cls, arrays: dict[str, NDArray[np.generic]]) -> "ProteomeIndex":
         """The inverse of `to_arrays`."""
         proteome = Proteome._make(arrays[name] for name in Proteome._fields)
         return cls._make([proteome, *(arrays[name] for name in cls._fields[1:])])
 
 
-def make_index(proteome: Proteome, letter_masses: Floats) -> Index:
+def make_index(proteome: Proteome, letter_masses: Floats) -> ProteomeIndex:
     """`letter_masses` have the fixed modifications. Without an enzyme no peptides are listed."""
     word_starts = np.zeros(RADIX**WORD_LENGTH + 1, np.int32)
     word_positions = np.empty(len(proteome.letters), np.int32)
@@ -70,7 +70,7 @@ def make_index(proteome: Proteome, letter_masses: Floats) -> Index:
         masses, spans = np.empty(count, np.float32), np.empty(count, np.int64)
         _digest(proteome, letter_masses, masses, spans)
     order = np.argsort(masses, kind="stable")
-    return Index(proteome, word_starts, word_positions, masses[order], spans[order])
+    return ProteomeIndex(proteome, word_starts, word_positions, masses[order], spans[order])
 
 
 def unpack(spans: Spans) -> tuple[Spans, Spans]:
@@ -78,7 +78,7 @@ def unpack(spans: Spans) -> tuple[Spans, Spans]:
     return spans >> LENGTH_BITS, spans % (1 << LENGTH_BITS)
 
 
-def spans_by_mass(index: Index, lows: Floats, highs: Floats) -> Ints:
+def spans_by_mass(index: ProteomeIndex, lows: Floats, highs: Floats) -> Ints:
     """The listed peptides and their decoys with a mass in any of these ranges."""
     firsts = index.peptide_masses.searchsorted((lows - _ROUNDING_DA).astype(np.float32))
     lasts = index.peptide_masses.searchsorted((highs + _ROUNDING_DA).astype(np.float32))
@@ -87,14 +87,14 @@ def spans_by_mass(index: Index, lows: Floats, highs: Floats) -> Ints:
     return np.concatenate([targets, targets + (len(index.proteome.text) // 2 << LENGTH_BITS)])
 
 
-def word_ranges(index: Index, words: Ints, length: int) -> tuple[Ints, Ints]:
+def word_ranges(index: ProteomeIndex, words: Ints, length: int) -> tuple[Ints, Ints]:
     """Where in `word_positions` each word of so many letters starts and ends."""
     width = RADIX ** (WORD_LENGTH - length)
     firsts, lasts = index.word_starts[words * width], index.word_starts[(words + 1) * width]
     return firsts.astype(np.int64), lasts.astype(np.int64)
 
 
-def occurrences(index: Index, start: int, length: int) -> Ints:
+def occurrences(index: ProteomeIndex, start: int, length: int) -> Ints:
     """The places of a stretch in its own half, with I as L, that the enzyme explains best."""
     letters, half = index.proteome.letters, len(index.proteome.letters) // 2
     wanted = letters[start : start + length]

@@ -13,11 +13,17 @@ from pepbayes.sequencing.learned.hypotheses import Hypothesis, rank_hypotheses
 from pepbayes.sequencing.learned.landscape import RESIDUE_BONUS
 from pepbayes.sequencing.learned.search import Search, Searcher
 from pepbayes.sequencing.precursors import Window
-from pepbayes.sequencing.reference.candidates import Candidates
+from pepbayes.sequencing.reference.candidates import Contenders
 from pepbayes.sequencing.reference.changes import make_changes
 from pepbayes.sequencing.reference.describe import DeNovo, Describer, Scored
 from pepbayes.sequencing.reference.forms import Forms
-from pepbayes.sequencing.reference.index import WORD_LENGTH, Index, Ints, spans_by_mass, unpack
+from pepbayes.sequencing.reference.index import (
+    WORD_LENGTH,
+    Ints,
+    ProteomeIndex,
+    spans_by_mass,
+    unpack,
+)
 from pepbayes.sequencing.reference.proteome import shortest_unique
 from pepbayes.sequencing.reference.screen import (
     PLAIN,
@@ -48,7 +54,7 @@ _ACCURATE_DA = 0.03
 class Matcher:
     """All that does not change from one spectrum to the next."""
 
-    def __init__(self, searcher: Searcher, index: Index) -> None:
+    def __init__(self, searcher: Searcher, index: ProteomeIndex) -> None:
         settings, has_enzyme = searcher.settings, searcher.settings.enzyme is not None
         self._searcher, self.index, self.forms = searcher, index, Forms(settings)
         self._judge = Judge(searcher, self.forms.scored_tokens())
@@ -64,7 +70,7 @@ class Matcher:
 
     def match(
         self, spectrum: Spectrum, de_novo: DeNovo, listed_only: bool = False
-    ) -> Candidates | None:
+    ) -> Contenders | None:
         """The best few peptides, if there is any."""
         leader, searcher = de_novo.leader, self._searcher
         peaks = leader.target.evidence.peaks

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pepbayes.sequencing.reference.candidates import ORIGINS, REFERENCE, VARIANT, Candidates
+from pepbayes.sequencing.reference.candidates import ORIGINS, REFERENCE, VARIANT, Contenders
 from pepbayes.sequencing.reference.decoys import logistic
-from pepbayes.sequencing.reference.index import Index, occurrences, unpack
+from pepbayes.sequencing.reference.index import ProteomeIndex, occurrences, unpack
 from pepbayes.sequencing.reference.proteome import locate, open_ends, stretch
 from pepbayes.sequencing.reference.rescoring import Decisions
 from pepbayes.sequencing.results import Alternative
@@ -17,7 +17,7 @@ _SAME_SHIFT_DA = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
-class Match:
+class ReferenceMatch:
     """The tables `matches` and `peptides` describe the fields of the same names."""
 
     scan: int
@@ -49,13 +49,15 @@ class Match:
     features: dict[str, float]
 
 
-def list_matches(candidates: Candidates, decisions: Decisions, index: Index) -> Iterator[Match]:
+def list_matches(
+    candidates: Contenders, decisions: Decisions, index: ProteomeIndex
+) -> Iterator[ReferenceMatch]:
     """In the order of the contests."""
-    outcome, proteome = decisions.outcome, index.proteome
+    standings, proteome = decisions.standings, index.proteome
     bounds = np.flatnonzero(np.diff(candidates.contests(), prepend=-1, append=-1)).tolist()
-    features = _features(candidates.take(outcome.winners), decisions, index)
-    for contest, row in enumerate(outcome.winners.tolist()):
-        kin = [each for each in range(*bounds[contest : contest + 2]) if outcome.shares[each] > 0]
+    features = _features(candidates.take(standings.winners), decisions, index)
+    for contest, row in enumerate(standings.winners.tolist()):
+        kin = [each for each in range(*bounds[contest : contest + 2]) if standings.shares[each] > 0]
         start, length = unpack(int(candidates.span[row]))
         places = occurrences(index, start, length)
         proteins, offsets = locate(proteome, places)
@@ -64,10 +66,10 @@ def list_matches(candidates: Candidates, decisions: Decisions, index: Index) -> 
         related = float(logistic(decisions.scores[contest]))
         probability = float(decisions.probabilities[contest])
         changed, position = candidates.origin[row] != REFERENCE, int(candidates.position[row])
-        sites = _site_probabilities(candidates, outcome.shares, row, kin) if changed else None
+        sites = _site_probabilities(candidates, standings.shares, row, kin) if changed else None
         others = [each for each in kin if each != row]
-        spare = (related - probability) / max(outcome.shares[others].sum(), 1e-300)
-        yield Match(
+        spare = (related - probability) / max(standings.shares[others].sum(), 1e-300)
+        yield ReferenceMatch(
             scan=int(candidates.scan[row]),
             rank=int(candidates.rank[row]),
             peptide=candidates.peptide[row],
@@ -98,7 +100,7 @@ def list_matches(candidates: Candidates, decisions: Decisions, index: Index) -> 
                 Alternative(
                     candidates.peptide[each],
                     int(candidates.charge[each]),
-                    float(outcome.shares[each] * min(spare, probability / outcome.shares[row])),
+                    float(standings.shares[each] * min(spare, probability / standings.shares[row])),
                 )
                 for each in others
             ],
@@ -106,14 +108,14 @@ def list_matches(candidates: Candidates, decisions: Decisions, index: Index) -> 
         )
 
 
-def _change(candidates: Candidates, row: int, sequence: str, offset: int) -> str:
+def _change(candidates: Contenders, row: int, sequence: str, offset: int) -> str:
     position = int(candidates.position[row])
     if candidates.origin[row] == VARIANT:
         return f"{sequence[position]}{offset + position + 1}{candidates.name[row]}"
     return f"{candidates.shift[row]:+.3f} at {sequence[position]}{position + 1}"
 
 
-def _site_probabilities(candidates: Candidates, shares: Floats, row: int, kin: list[int]) -> Floats:
+def _site_probabilities(candidates: Contenders, shares: Floats, row: int, kin: list[int]) -> Floats:
     """Over the candidates that put the same mass on the same stretch, by whatever name."""
     sites = np.zeros(unpack(int(candidates.span[row]))[1])
     for other in kin:
@@ -131,14 +133,14 @@ def _unmoved(sites: Floats, position: int) -> Floats:
     return np.where(side > 0, before, after.clip(0.0) * (side < 0))
 
 
-def _features(won: Candidates, decisions: Decisions, index: Index) -> dict[str, Floats]:
+def _features(won: Contenders, decisions: Decisions, index: ProteomeIndex) -> dict[str, Floats]:
     timing = decisions.retention
     return {
         "fit": won.fit,
-        "margin": np.minimum(decisions.outcome.margins, 25.0),
+        "margin": np.minimum(decisions.standings.margins, 25.0),
         "de_novo_gap": won.fit - won.de_novo_fit,
         "de_novo_shared": won.de_novo_shared,
-        "log_prior": decisions.outcome.log_priors,
+        "log_prior": decisions.standings.log_priors,
         "open_ends": open_ends(index.proteome, *unpack(won.span)).astype(np.float64),
         "precursor_error": won.precursor_error,
         "explained": won.explained,

@@ -24,7 +24,7 @@ from pepbayes.sequencing.alphabet import FIRST, LAST, MIDDLE
 from pepbayes.sequencing.learned.peaks import ISOTOPE, PRESENT, Peaks, closeness, find
 from pepbayes.sequencing.learned.search import Searcher
 from pepbayes.sequencing.reference.forms import FormTable
-from pepbayes.sequencing.reference.index import LENGTH_BITS, Index, Ints, spans_by_mass
+from pepbayes.sequencing.reference.index import LENGTH_BITS, Ints, ProteomeIndex, spans_by_mass
 from pepbayes.sequencing.reference.proteome import Bytes
 from pepbayes.spectrum import Floats, Reading, Spectrum
 
@@ -56,7 +56,7 @@ def remainder(spectrum: Spectrum, residue_masses: Floats, charge: int, reach_da:
 
 
 def second_precursor(
-    rest: Spectrum, searcher: Searcher, index: Index, forms: FormTable, terminal_mass: float
+    rest: Spectrum, searcher: Searcher, index: ProteomeIndex, forms: FormTable, terminal_mass: float
 ) -> Spectrum | None:
     """The remainder with the precursor of the listed peptide that fits it best, if any fits.
 

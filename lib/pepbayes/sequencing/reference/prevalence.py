@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from pepbayes.sequencing.reference.candidates import MODIFIED, REFERENCE, VARIANT, Candidates, Ints
+from pepbayes.sequencing.reference.candidates import MODIFIED, REFERENCE, VARIANT, Contenders, Ints
 from pepbayes.sequencing.reference.decoys import Flags
 from pepbayes.sequencing.reference.index import unpack
 from pepbayes.sequencing.reference.proteome import Proteome, open_ends
@@ -18,7 +18,7 @@ _SITES_A_PEPTIDE = 12
 
 
 def run_log_priors(
-    candidates: Candidates, proteome: Proteome, winners: Ints, probabilities: Floats
+    candidates: Contenders, proteome: Proteome, winners: Ints, probabilities: Floats
 ) -> Floats:
     """Each candidate's log prior, given the chance that each winner is right.
 
@@ -52,7 +52,7 @@ def run_log_priors(
     return candidates.log_prior + raised("open", is_open) + change
 
 
-def _modification_keys(modified: Candidates, proteome: Proteome) -> list[tuple[str, int]]:
+def _modification_keys(modified: Contenders, proteome: Proteome) -> list[tuple[str, int]]:
     """A name with its letter, or with 0 at the N-terminus; else the nominal mass."""
     letters = proteome.text[unpack(modified.span)[0] + modified.position] * (modified.position > 0)
     details = np.where(modified.name == "", np.rint(modified.shift).astype(np.int64), letters)

@@ -21,16 +21,16 @@ from pepbayes.sequencing.reference.candidates import (
     MODIFIED,
     REFERENCE,
     VARIANT,
-    Candidates,
+    Contenders,
     Ints,
 )
-from pepbayes.sequencing.reference.competition import Outcome
+from pepbayes.sequencing.reference.competition import Standings
 from pepbayes.sequencing.reference.decoys import Flags, calibrate, fit_decoys, logistic
 from pepbayes.sequencing.reference.index import unpack
 from pepbayes.sequencing.reference.prevalence import run_log_priors
 from pepbayes.sequencing.reference.proteome import Proteome, is_decoy, locate, open_ends, stretch
 from pepbayes.sequencing.reference.retention import retention_log_odds
-from pepbayes.sequencing.reference.weights import Weights
+from pepbayes.sequencing.reference.weights import MatchWeights
 from pepbayes.spectrum import Floats
 
 FEWEST_RESCORED = 200
@@ -46,9 +46,9 @@ _REPEAT_LOG_ODDS = 4.0
 
 
 class Decisions(NamedTuple):
-    """All arrays but `outcome.shares` have one value a contest."""
+    """All arrays but `standings.shares` have one value a contest."""
 
-    outcome: Outcome
+    standings: Standings
     decoy: Flags
     scores: Floats
     """Log odds against a chance hit."""
@@ -60,36 +60,38 @@ class Decisions(NamedTuple):
     cross_validated: bool
 
 
-def decide(candidates: Candidates, proteome: Proteome, weights: Weights) -> Decisions:
+def decide(candidates: Contenders, proteome: Proteome, weights: MatchWeights) -> Decisions:
     """There must be at least one candidate."""
     log_likelihoods = np.einsum("ij,j->i", competition.evidence(candidates), weights.evidence)
     log_priors, repeated = candidates.log_prior + candidates.change_log_odds, 0.0 * log_likelihoods
     for last in (False,) * _ROUNDS + (True,):
-        outcome = competition.compete(candidates, log_likelihoods + repeated, log_priors)
-        outcome = outcome._replace(margins=outcome.margins - repeated[outcome.winners])
-        won = candidates.take(outcome.winners)
-        scores = weights.related.log_odds(competition.related_features(won, outcome))
-        exact = outcome.shares[outcome.winners] * _no_miss(won, outcome, scores, weights)
+        standings = competition.compete(candidates, log_likelihoods + repeated, log_priors)
+        standings = standings._replace(margins=standings.margins - repeated[standings.winners])
+        won = candidates.take(standings.winners)
+        scores = weights.related.log_odds(competition.related_features(won, standings))
+        exact = standings.shares[standings.winners] * _no_miss(won, standings, scores, weights)
         if not last:
             chances = logistic(scores) * exact * (won.rank == 1)
-            log_priors = run_log_priors(candidates, proteome, outcome.winners, chances)
+            log_priors = run_log_priors(candidates, proteome, standings.winners, chances)
             surest, _ = _other_scans(candidates, won, scores)
             repeated = (
                 _REPEAT_LOG_ODDS
                 * logistic(surest - _SURE_LOG_ODDS)
                 * (candidates.origin == REFERENCE)
             )
-    return _rescore(won, proteome, outcome, scores, exact)
+    return _rescore(won, proteome, standings, scores, exact)
 
 
-def _no_miss(won: Candidates, outcome: Outcome, scores: Floats, weights: Weights) -> Floats:
+def _no_miss(
+    won: Contenders, standings: Standings, scores: Floats, weights: MatchWeights
+) -> Floats:
     """The chance that the truth is among the winner's family, if that is no chance hit.
 
     An unchanged match misses only if a relative has just its mass, as when two residues swap.
     That is rare in the reference's own species, and grows with the share of variants.
     """
-    features, sure = competition.miss_features(won, outcome), scores > _SURE_LOG_ODDS
-    variants = np.sum(sure & (won.origin == VARIANT)) / (sure.sum() + 1)
+    variants = competition.variant_share(won, scores > _SURE_LOG_ODDS)
+    features = competition.miss_features(won, standings, variants)
     plain = weights.plain_miss.log_odds(features) + np.log(
         _MISS_ODDS + _MISSES_A_VARIANT * variants
     )
@@ -98,7 +100,7 @@ def _no_miss(won: Candidates, outcome: Outcome, scores: Floats, weights: Weights
 
 
 def _rescore(
-    won: Candidates, proteome: Proteome, outcome: Outcome, scores: Floats, exact: Floats
+    won: Contenders, proteome: Proteome, standings: Standings, scores: Floats, exact: Floats
 ) -> Decisions:
     starts, lengths = unpack(won.span)
     decoy, sure = is_decoy(proteome, starts), scores > _SURE_LOG_ODDS
@@ -122,7 +124,7 @@ def _rescore(
             (0.7, timing * (won.origin != MODIFIED)),
             (0.7, timing * (won.origin == MODIFIED)),
             (0.7, support),
-            *((0.3, _standardised(each)) for each in _match_columns(won, outcome)),
+            *((0.3, _standardised(each)) for each in _match_columns(won, standings)),
         ]
         scores = scores + _corrections(scores, columns, decoy, folds)
     surest, _ = _other_scans(won, won, scores)
@@ -131,13 +133,15 @@ def _rescore(
     for group in np.unique(groups):
         scores[groups == group] = calibrate(scores[groups == group], decoy[groups == group])
     chances = logistic(scores) * exact
-    return Decisions(outcome, decoy, scores, chances, retention, support, repeats, cross_validated)
+    return Decisions(
+        standings, decoy, scores, chances, retention, support, repeats, cross_validated
+    )
 
 
-def _match_columns(won: Candidates, outcome: Outcome) -> list[Floats]:
+def _match_columns(won: Contenders, standings: Standings) -> list[Floats]:
     """Those whose worth differs from one instrument or sample to the next."""
     return [
-        np.minimum(outcome.margins, 10.0),
+        np.minimum(standings.margins, 10.0),
         np.clip(won.fit - won.de_novo_fit, -30.0, 0.0),
         np.log1p(won.precursor_error**2 / 3),
         won.reading_log_prior,
@@ -183,7 +187,7 @@ def _protein_support(proteome: Proteome, starts: Ints, kinds: list[str], sure: F
     return np.log((np.array(others) + 0.2) / (expected + 0.2))
 
 
-def _other_scans(asked: Candidates, won: Candidates, scores: Floats) -> tuple[Floats, Floats]:
+def _other_scans(asked: Contenders, won: Contenders, scores: Floats) -> tuple[Floats, Floats]:
     """For each row, the best score and the number of the nearby scans that the same ion won.
 
     Scans of one precursor share their errors, so they vouch for one another and do not add up.

@@ -8,9 +8,9 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.sequencing import starts
 from pepbayes.sequencing.learned.sequencer import LearnedSequencer
 from pepbayes.sequencing.reference import mixtures
-from pepbayes.sequencing.reference.candidates import Candidates
+from pepbayes.sequencing.reference.candidates import Contenders
 from pepbayes.sequencing.reference.describe import DeNovo
-from pepbayes.sequencing.reference.index import Index
+from pepbayes.sequencing.reference.index import ProteomeIndex
 from pepbayes.sequencing.reference.matcher import Matcher
 from pepbayes.sequencing.results import Identification
 from pepbayes.spectrum import Spectrum
@@ -23,7 +23,7 @@ ions at so many bonds."""
 class ReferenceSearch:
     """What it finds depends on the spectrum alone. The run decides among the candidates later."""
 
-    def __init__(self, sequencer: LearnedSequencer, index: Index) -> None:
+    def __init__(self, sequencer: LearnedSequencer, index: ProteomeIndex) -> None:
         searcher = sequencer.searcher
         self._sequencer, self._matcher = sequencer, Matcher(searcher, index)
         self._quick = LearnedSequencer(searcher.model, searcher.settings, "fast")
@@ -34,7 +34,7 @@ class ReferenceSearch:
         seed: int,
         outside: Sequence[starts.Start] = (),
         source: starts.Candidates = "builtin",
-    ) -> tuple[Identification, list[Candidates]]:
+    ) -> tuple[Identification, list[Contenders]]:
         """The de novo answer, and the candidates for a first and maybe a second peptide."""
         searches = self._sequencer.search(spectrum, seed, outside, source)
         found = self._sequencer.identify(spectrum, searches)
@@ -44,7 +44,7 @@ class ReferenceSearch:
         second = self._second(spectrum, first, seed) if first else None
         return found, [each for each in (first, second) if each]
 
-    def _second(self, spectrum: Spectrum, first: Candidates, seed: int) -> Candidates | None:
+    def _second(self, spectrum: Spectrum, first: Contenders, seed: int) -> Contenders | None:
         gap = first.fit[0] - first.de_novo_fit[0]
         if gap < _CONVINCING_GAP or first.covered[0] < _CONVINCING_BONDS:
             return None

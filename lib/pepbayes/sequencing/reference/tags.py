@@ -18,8 +18,8 @@ from pepbayes.sequencing.reference.index import (
     LENGTH_BITS,
     RADIX,
     WORD_LENGTH,
-    Index,
     Ints,
+    ProteomeIndex,
     word_ranges,
 )
 from pepbayes.sequencing.reference.proteome import (
@@ -84,7 +84,9 @@ class _Flanks(NamedTuple):
 class TagSearch:
     """`budget` is the most places in the proteome that the tags of one length may visit."""
 
-    def __init__(self, index: Index, forms: Forms, tolerance_da: float, budget: int) -> None:
+    def __init__(
+        self, index: ProteomeIndex, forms: Forms, tolerance_da: float, budget: int
+    ) -> None:
         self._index, self._tolerance, self._budget = index, tolerance_da, budget
         self._steps = [_steps(forms, size) for size in (1, 2)]
         n_side, c_side = (
@@ -165,7 +167,7 @@ def _join(paths: Paths, steps: Paths, length: int) -> Paths:
 
 
 @tight_kernel
-def _follow(index: Index, tags: _Tags, flanks: _Flanks, found: Ints) -> int:
+def _follow(index: ProteomeIndex, tags: _Tags, flanks: _Flanks, found: Ints) -> int:
     """Write the spans around each place of each tag, while there is room. Returns their number."""
     proteome, letters, count = index.proteome, index.proteome.letters, 0
     n_side, c_side, least_evidence = flanks

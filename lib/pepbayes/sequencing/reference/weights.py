@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from pepbayes.spectrum import Floats
 
 
-class Network(NamedTuple):
+class SmallNetwork(NamedTuple):
     """Log odds are `relu(x @ hidden) @ output`, where x and the hidden values end with a 1."""
 
     hidden: Floats
@@ -28,15 +28,15 @@ class Network(NamedTuple):
         return np.einsum("ij,j->i", np.maximum(hidden, 0.0), self.output[:-1]) + self.output[-1]
 
 
-class Weights(NamedTuple):
+class MatchWeights(NamedTuple):
     """`evidence` weighs the columns of `competition.evidence`."""
 
     evidence: Floats
-    related: Network
+    related: SmallNetwork
     """Log odds against a chance hit."""
-    changed_miss: Network
+    changed_miss: SmallNetwork
     """For a changed peptide, log odds that the truth is a relative but no candidate."""
-    plain_miss: Network
+    plain_miss: SmallNetwork
     """For an unchanged one, by how much those log odds are above the usual."""
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
@@ -47,7 +47,9 @@ class Weights(NamedTuple):
         return arrays
 
     @classmethod
-    def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "Weights":
+    def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "MatchWeights":
         """The inverse of `to_arrays`."""
-        networks = (Network(arrays[f"{n}.hidden"], arrays[f"{n}.output"]) for n in cls._fields[1:])
+        networks = (
+            SmallNetwork(arrays[f"{n}.hidden"], arrays[f"{n}.output"]) for n in cls._fields[1:]
+        )
         return cls(arrays["evidence"], *networks)

@@ -16,11 +16,11 @@ from pepbayes.io.stores import read_census
 from pepbayes.io.tables import open_table, read_arrays, read_rows, write_table
 from pepbayes.sequencing.learned.sequencer import confident_stretch
 from pepbayes.sequencing.reference import arbitration
-from pepbayes.sequencing.reference.candidates import COLUMN_TYPES, Candidates
-from pepbayes.sequencing.reference.index import Index
-from pepbayes.sequencing.reference.matches import Match, list_matches
+from pepbayes.sequencing.reference.candidates import COLUMN_TYPES, Contenders
+from pepbayes.sequencing.reference.index import ProteomeIndex
+from pepbayes.sequencing.reference.matches import ReferenceMatch, list_matches
 from pepbayes.sequencing.reference.rescoring import decide
-from pepbayes.sequencing.reference.weights import Weights
+from pepbayes.sequencing.reference.weights import MatchWeights
 from pepbayes.sequencing.results import Alternative
 
 Row = dict[str, Any]
@@ -43,10 +43,10 @@ def choose_answers(
     alternatives: int,
 ) -> None:
     """A file's answers depend on no other file of its batch."""
-    index, accessions = Index.from_arrays(map_index(reference)), read_accessions(reference)
-    weights = Weights.from_arrays(read_model(WEIGHTS_FILE, WEIGHTS))
+    index, accessions = ProteomeIndex.from_arrays(map_index(reference)), read_accessions(reference)
+    weights = MatchWeights.from_arrays(read_model(WEIGHTS_FILE, WEIGHTS))
     schema = candidates_schema(COLUMN_TYPES)
-    everything = Candidates.join(Candidates(**read_arrays(path, schema)) for path in candidates)
+    everything = Contenders.join(Contenders(**read_arrays(path, schema)) for path in candidates)
     probabilities = np.concatenate(
         [read_arrays(path, SEQUENCED_CHUNK, ["probability"])["probability"] for path in chunks]
     )
@@ -72,8 +72,8 @@ def choose_answers(
 
 
 def _match(
-    candidates: Candidates, index: Index, weights: Weights
-) -> tuple[dict[tuple[int, int], Match], Row]:
+    candidates: Contenders, index: ProteomeIndex, weights: MatchWeights
+) -> tuple[dict[tuple[int, int], ReferenceMatch], Row]:
     """One file's matches by row and rank, and what was learned from it."""
     if not candidates.scan.size:
         return {}, {"cross_validated": False, "retention_model": False}
@@ -90,7 +90,7 @@ class _Chooser:
 
     def __init__(
         self,
-        matches: dict[tuple[int, int], Match],
+        matches: dict[tuple[int, int], ReferenceMatch],
         accessions: Sequence[str],
         discount: float,
         alternatives: int,
@@ -119,7 +119,7 @@ class _Chooser:
             self.others.append(self._other(row, second))
         return row | self._answered(match)
 
-    def _other(self, row: Row, match: Match) -> Row:
+    def _other(self, row: Row, match: ReferenceMatch) -> Row:
         kept = {each.name: row.get(each.name) for each in OTHER_PEPTIDES.columns}
         computed = {
             "precursor_mz": match.precursor_mz,
@@ -128,7 +128,7 @@ class _Chooser:
         }
         return kept | self._answered(match) | computed
 
-    def _answered(self, match: Match) -> Row:
+    def _answered(self, match: ReferenceMatch) -> Row:
         residues = np.array(match.residue_probabilities)
         return _shared(match, self._accessions) | {
             "residue_probabilities": residues,
@@ -138,7 +138,7 @@ class _Chooser:
         }
 
 
-def _shared(match: Match, accessions: Sequence[str]) -> Row:
+def _shared(match: ReferenceMatch, accessions: Sequence[str]) -> Row:
     """The columns that `peptides` and `matches` both have."""
     return {
         "peptide": match.peptide,
@@ -152,7 +152,7 @@ def _shared(match: Match, accessions: Sequence[str]) -> Row:
     }
 
 
-def _listed(match: Match, file: str, first_row: int, accessions: Sequence[str]) -> Row:
+def _listed(match: ReferenceMatch, file: str, first_row: int, accessions: Sequence[str]) -> Row:
     return _shared(match, accessions) | {
         "file": file,
         "index": match.scan - first_row,

@@ -23,7 +23,7 @@ from pepbayes.io.spectra.store import load_spectra
 from pepbayes.io.stores import Chunk
 from pepbayes.io.tables import open_table, read_arrays
 from pepbayes.io.user_files import UserFile
-from pepbayes.sequencing.reference.candidates import COLUMN_TYPES, Candidates
+from pepbayes.sequencing.reference.candidates import COLUMN_TYPES, Contenders
 from pepbayes.sequencing.sequencer import Outcome, Sequencer
 from pepbayes.sequencing.starts import Start
 from pepbayes.spectrum import Spectrum
@@ -76,7 +76,7 @@ def sequence_chunk(
                 for each in outcome.candidates
             ]
             if candidates and found:
-                candidates.write(Candidates.join(found)._asdict())
+                candidates.write(Contenders.join(found)._asdict())
             posteriors = [
                 ({"index": row}, outcome.posterior, spectrum)
                 for row, (spectrum, outcome, _) in group
