@@ -16,14 +16,19 @@ class Analyser(StrEnum):
 def command(
     spectra: Annotated[
         list[Path],
-        typer.Argument(metavar="SPECTRA...", help="MGF with SEQ= lines, or any with --labels."),
+        typer.Argument(
+            metavar="SPECTRA...",
+            help="MGF with SEQ= lines, any file with --labels, or a finished run's directory.",
+        ),
     ],
     output: Annotated[Path, typer.Option(metavar="FILE", help="The new model.")] = Path(
         "model.npz"
     ),
     labels: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Search results; once for each file of spectra."),
+        typer.Option(
+            metavar="FILE", help="Search results, once for each file of spectra; or a run."
+        ),
     ] = None,
     instrument: Annotated[
         Analyser, typer.Option(help="What measured the fragments.")
@@ -51,6 +56,7 @@ def command(
     \b
     pepbayes train labelled.mgf --output ours.npz
     pepbayes train run.mzML --labels comet.txt --output ours.npz
+    pepbayes train study --output ours.npz          a run with sequence.reference
     """
     from pepbayes.tasks.train import Training, train
 

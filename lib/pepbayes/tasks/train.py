@@ -1,10 +1,10 @@
 """Fit a sequencing model to a user's labelled spectra."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +20,8 @@ from pepbayes.sequencing.settings import Instrument
 from pepbayes.signal.analyzer import guess_analyzer
 from pepbayes.signal.as_peaks import as_peaks
 from pepbayes.signal.top_peaks import keep_top_peaks
+from pepbayes.spectrum import Spectrum
+from pepbayes.tasks.sequenced_run import SequencedRun, run_directory
 from pepbayes.training.assess import assess
 from pepbayes.training.calibrate import calibrate
 from pepbayes.training.cases import CaseMaker
@@ -28,6 +30,7 @@ from pepbayes.training.examples import Example, make_examples, split_by_peptide
 MOST_SPECTRA = 100_000
 FEWEST_SPECTRA = 100
 FEWEST_FROM_SCRATCH = 2_000
+_LABEL_Q_VALUE = 0.01
 _MOST_LEFT_OUT = 2_000
 _ENOUGH_FOR_NEW_CALIBRATION = 600
 _FIGURES = ("peptide recall", "residue recall", "calibration error")
@@ -77,7 +80,7 @@ def train(asked: Training, report: Report) -> None:
 
 
 def _check(asked: Training) -> None:
-    if asked.labels and len(asked.labels) != len(asked.spectra):
+    if asked.labels and len(_labels(asked)) != len(asked.spectra):
         raise ConfigError(
             f"There are {len(asked.spectra)} files of spectra but {len(asked.labels)} of labels",
             remedy="Give --labels once for each file of spectra, in the same order",
@@ -93,11 +96,39 @@ def _check(asked: Training) -> None:
         )
 
 
+def _labels(asked: Training) -> Sequence[Path]:
+    """One run may label every file."""
+    is_one_run = len(asked.labels) == 1 and run_directory(asked.labels[0])
+    return [*asked.labels] * len(asked.spectra) if is_one_run else asked.labels
+
+
+def _read_labelled(spectra: Path, labels: Path | None) -> Iterator[Spectrum]:
+    """A run's labels are its sure, plain matches to the reference."""
+    if not run_directory(source := labels or spectra):
+        return read_labelled(spectra, labels)
+    run = SequencedRun(source)
+    if not run.has_reference:
+        raise InputError(
+            "had no reference, so its answers would only teach the model what it already believes",
+            file=source,
+            remedy="Run it again with sequence.reference",
+        )
+    file = run.name_of(spectra) if labels else None
+    sure = (
+        each
+        for each in run.assignments()
+        if (each.rank, each.row["origin"]) == (1, "reference")
+        and each.row["q_value"] <= _LABEL_Q_VALUE
+        and file in (None, each.row["file"])
+    )
+    return (spectrum for _, spectrum in run.labelled(sure))
+
+
 def _read_examples(asked: Training, report: Report) -> list[Example]:
     labelled = (
         keep_top_peaks(as_peaks(spectrum), MAX_PEAKS)
-        for index, path in enumerate(asked.spectra)
-        for spectrum in read_labelled(path, asked.labels[index] if asked.labels else None)
+        for path, labels in zip_longest(asked.spectra, _labels(asked))
+        for spectrum in _read_labelled(path, labels)
     )
     spectra = list(islice(labelled, MOST_SPECTRA))
     if len(spectra) == MOST_SPECTRA:
