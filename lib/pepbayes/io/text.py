@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import json
 import os
 import unicodedata
 import zlib
@@ -10,13 +11,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
 
+from chardetng_py.detector import EncodingDetector
+
 from pepbayes.errors import InputError
 from pepbayes.io import limits
 
 AnyPath = str | os.PathLike[str]
 
 _WRONG_FILE = "Check that this is the right file"
-_UNICODE = ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _LOOKALIKES = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | dict.fromkeys(
     (0xA0, 0x202F, 0x3000), 0x20
 )
@@ -77,6 +79,7 @@ def is_workbook(path: AnyPath) -> bool:
 
 def read_blocks(path: AnyPath) -> Iterator[str]:
     """The text of a file in blocks of about a megabyte of whole lines, each ending in `\\n`."""
+    _refuse_archive(path)
     rest, line = "", 1
     for piece in _decoded(path):
         text = rest + piece.replace("\ufeff", "")  # joined files carry a mark in the middle
@@ -127,39 +130,27 @@ def excerpt(text: str) -> str:
 
 
 def _decoded(path: AnyPath) -> Iterator[str]:
-    """The encoding is asked of the first chunk that is not plain ASCII, and holds from there."""
-    chunks = read_chunks(path)
-    for number, chunk in enumerate(chunks):
-        for magic, kind in _ARCHIVES.items() if number == 0 else ():
-            if chunk.startswith(magic):
-                raise InputError(f"is {kind}", file=path, remedy="Unpack it first")
-        if chunk.isascii() and 0 not in chunk:
-            yield chunk.decode()
-        else:
-            yield from codecs.iterdecode(chain([chunk], chunks), _encoding(chunk), "replace")
+    """Firefox's detector names the encoding, once it has been fed more than ASCII.
 
-
-def _encoding(chunk: bytes) -> str:
-    """Firefox's detector names the code page, and chardet the forms of Unicode that it lacks.
-
-    A sheet may hold a single accent among its numbers. From so little, chardet and
-    charset-normalizer take `café` for Cyrillic or Baltic; Firefox's, told to expect a Western
-    page, does not.
+    A sheet may hold one accent among its numbers, and told to expect a Western page it is the only
+    detector that never takes that for Cyrillic. It leaves UTF-16 and UTF-32 to its caller.
     """
-    import chardet
-    from chardetng_py.detector import EncodingDetector
+    chunks, detector = read_chunks(path), EncodingDetector()
+    if (wide := json.detect_encoding(read_head(path, 4))) != "utf-8":
+        yield from codecs.iterdecode(chunks, wide, "replace")
+    for chunk in chunks:
+        if detector.feed(chunk, last=len(chunk) < limits.MIB):
+            encoding = detector.guess(tld=b"de", allow_utf8=True)
+            yield from codecs.iterdecode(chain([chunk], chunks), encoding, "replace")
+        else:
+            yield chunk.decode()
 
-    detector = EncodingDetector()
-    detector.feed(chunk, last=len(chunk) < limits.MIB)
-    page = detector.guess(tld=b"de", allow_utf8=True)
-    found = chardet.detect(
-        chunk,
-        max_bytes=4096,
-        include_encodings=(*_UNICODE, page),
-        no_match_encoding=page,
-        prefer_superset=True,
-    )
-    return found["encoding"] or page
+
+def _refuse_archive(path: AnyPath) -> None:
+    head = read_head(path, 8)
+    for magic, kind in _ARCHIVES.items():
+        if head.startswith(magic):
+            raise InputError(f"is {kind}", file=path, remedy="Unpack it first")
 
 
 def _checked(text: str, path: AnyPath, first_line: int) -> str:
