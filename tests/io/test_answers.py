@@ -11,7 +11,7 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.errors import InputError
 from pepbayes.io.answers import read_answers
 from pepbayes.io.answers.matching import SpectrumFinder
-from pepbayes.io.answers.notation import Notation
+from pepbayes.io.answers.notation import PeptideNotation
 from pepbayes.io.labels import read_labelled, read_ms2
 from pepbayes.spectrum import Spectrum
 
@@ -107,7 +107,7 @@ def test_broken_output_is_named(tmp_path, text, message):
     ],
 )
 def test_every_tools_notation(text):
-    assert str(Notation().parse(text)) == "[Acetyl]-M[Oxidation]K"
+    assert str(PeptideNotation().parse(text)) == "[Acetyl]-M[Oxidation]K"
 
 
 @pytest.mark.parametrize("instrument", ["ion_trap", "high_resolution"])

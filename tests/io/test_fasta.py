@@ -2,7 +2,7 @@ import pytest
 
 from pepbayes.errors import InputError
 from pepbayes.io import limits
-from pepbayes.io.fasta import Protein, read_fasta
+from pepbayes.io.fasta import FastaEntry, read_fasta
 
 CLEAN = ">sp|P1|A_HUMAN Protein a\nPEPTIDE\nKR\n>b\nACD\n"
 
@@ -22,7 +22,10 @@ def proteins(tmp_path, text):
     ],
 )
 def test_however_it_was_saved(tmp_path, text):
-    expected = [Protein("P1", "A_HUMAN", "Protein a", "PEPTIDEKR"), Protein("b", "", "", "ACD")]
+    expected = [
+        FastaEntry("P1", "A_HUMAN", "Protein a", "PEPTIDEKR"),
+        FastaEntry("b", "", "", "ACD"),
+    ]
     assert proteins(tmp_path, text) == expected
 
 

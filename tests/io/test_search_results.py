@@ -16,7 +16,7 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.errors import InputError
 from pepbayes.io.answers import read_answers, read_identifications, scores
 from pepbayes.io.answers.matching import SpectrumFinder
-from pepbayes.io.answers.notation import Notation
+from pepbayes.io.answers.notation import PeptideNotation
 from pepbayes.io.labels import read_labelled, read_ms2
 from pepbayes.io.spectra.mgf import write_mgf
 from pepbayes.io.spectra.writers import write_mzml
@@ -190,7 +190,7 @@ def test_de_novo_tables(save, text, score, seconds):
     ],
 )
 def test_masses_and_names_become_what_they_stand_for(text, expected):
-    assert str(Notation().parse(text)) == expected
+    assert str(PeptideNotation().parse(text)) == expected
 
 
 def test_a_label_that_cannot_be_read_is_counted_and_skipped(tmp_path, save, caplog):

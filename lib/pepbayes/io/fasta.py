@@ -18,7 +18,7 @@ _NOT_RESIDUE = re.compile(r"[^A-Za-z*]")
 
 
 @dataclass(frozen=True, slots=True)
-class Protein:
+class FastaEntry:
     """`>sp|P02776|PLF4_HUMAN Platelet factor 4` has an accession, a name and a description.
 
     In any other header the first word is the accession, and the name is empty.
@@ -31,7 +31,7 @@ class Protein:
     """Upper case; a `*` remains only where it is not the last letter."""
 
 
-def read_fasta(path: AnyPath) -> Iterator[Protein]:
+def read_fasta(path: AnyPath) -> Iterator[FastaEntry]:
     """Stream the proteins of a file. An entry without residues is passed over."""
     found = False
     for header, sequence in _entries(path):
@@ -40,7 +40,7 @@ def read_fasta(path: AnyPath) -> Iterator[Protein]:
             uniprot = _UNIPROT.fullmatch(identifier)
             accession, name = uniprot.groups() if uniprot else (identifier, "")
             found = True
-            yield Protein(accession, name, description, sequence)
+            yield FastaEntry(accession, name, description, sequence)
     if not found:
         raise InputError("holds no protein sequence", file=path, remedy="Give a FASTA file")
 

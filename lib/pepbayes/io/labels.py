@@ -13,7 +13,7 @@ from pepbayes.io.answers.identifications import (
     with_its_mass,
 )
 from pepbayes.io.answers.matching import SpectrumFinder
-from pepbayes.io.answers.notation import Notation
+from pepbayes.io.answers.notation import PeptideNotation
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.text import AnyPath
 from pepbayes.spectrum import Spectrum
@@ -53,7 +53,7 @@ def read_labelled(spectra_path: AnyPath, results_path: AnyPath | None = None) ->
 
 
 def _annotated(path: AnyPath) -> Iterator[Spectrum]:
-    notation, any_read = Notation(), False
+    notation, any_read = PeptideNotation(), False
     for spectrum in read_ms2(path):
         if spectrum.label and not spectrum.fault:
             with notation.reading(path, f"spectrum {spectrum.index + 1}"):

@@ -11,7 +11,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from pepbayes.errors import InputError
-from pepbayes.io.fasta import Protein, read_fasta
+from pepbayes.io.fasta import FastaEntry, read_fasta
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile
 
@@ -86,7 +86,7 @@ def is_contaminant(accession: str) -> bool:
     return bool(_CONTAMINANT.search(accession))
 
 
-def _targets(file: UserFile) -> Iterator[Protein]:
+def _targets(file: UserFile) -> Iterator[FastaEntry]:
     found = False
     for protein in read_fasta(file.path):
         if not _is_decoy(protein):
@@ -96,7 +96,7 @@ def _targets(file: UserFile) -> Iterator[Protein]:
         raise InputError("holds only decoys", file=file.path, remedy="Give the proteins themselves")
 
 
-def _is_decoy(protein: Protein) -> bool:
+def _is_decoy(protein: FastaEntry) -> bool:
     # A UniProt name such as REV_HV1H2, which is a real protein's, must not count.
     first_field = "|".join(protein.accession.split("|")[:2])
     return bool(_DECOY.search(first_field)) or protein.name.upper().endswith(

@@ -8,7 +8,7 @@ import numpy as np
 from pepbayes.chemistry.elements import PROTON
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.errors import PepbayesError, suggest
-from pepbayes.io.massome.graphs import Edge, Node
+from pepbayes.io.massome.graphs import GraphEdge, Node
 from pepbayes.io.numbers import parse_number
 from pepbayes.io.text import excerpt
 from pepbayes.massome.answers import PeakName
@@ -72,7 +72,7 @@ class Massome:
             for step, protein in enumerate(path)
         ]
 
-    def neighbourhood(self, names: list[str], steps: int) -> tuple[list[Node], list[Edge]]:
+    def neighbourhood(self, names: list[str], steps: int) -> tuple[list[Node], list[GraphEdge]]:
         index = self._index
         proteins = index.network.neighbourhood([self._find(name) for name in names], steps)
         if len(proteins) > MAX_EXPORTED:
@@ -89,7 +89,9 @@ class Massome:
             )
         ]
         edges = [
-            Edge(one, other, ", ".join(index.sources(int(proteins[one]), int(proteins[other]))))
+            GraphEdge(
+                one, other, ", ".join(index.sources(int(proteins[one]), int(proteins[other])))
+            )
             for one, other in pairs.tolist()
         ]
         return nodes, edges

@@ -7,7 +7,7 @@ from itertools import islice
 from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.io.answers.answer import Answer
 from pepbayes.io.answers.mztab import read_mztab
-from pepbayes.io.answers.notation import Notation
+from pepbayes.io.answers.notation import PeptideNotation
 from pepbayes.io.answers.novor import read_novor
 from pepbayes.io.answers.pepnovo import read_pepnovo
 from pepbayes.io.answers.table import read_search_table
@@ -39,7 +39,7 @@ class Answers:
     _reported: bool = field(default=False, init=False)
 
     def __iter__(self) -> Iterator[Answer]:
-        notation, any_read = Notation(self.fixed, self.variable), False
+        notation, any_read = PeptideNotation(self.fixed, self.variable), False
         for answer in _read(self.path, notation):
             any_read = any_read or bool(answer.candidates)
             yield answer
@@ -48,7 +48,7 @@ class Answers:
         self._reported = True
 
 
-def _read(path: AnyPath, notation: Notation) -> Iterator[Answer]:
+def _read(path: AnyPath, notation: PeptideNotation) -> Iterator[Answer]:
     from pepbayes.io.answers import search_xml
     from pepbayes.io.xml import root_tag
 

@@ -25,7 +25,7 @@ _TAGS = ((), *((f"{tag}:K", f"{tag}:N-term") for tag in ("TMT6plex", "TMTpro", "
 
 
 @dataclass(frozen=True, slots=True)
-class Identification:
+class SearchMatch:
     """A target peptide that a search engine put first for a spectrum."""
 
     peptide: Peptide
@@ -45,7 +45,7 @@ class Identification:
 
 def read_identifications(
     path: AnyPath, fixed: Sequence[ModificationRule] = ()
-) -> list[Identification]:
+) -> list[SearchMatch]:
     """The best target matches of any engine, for the caller to cut at a q-value.
 
     That is the engine's own, or else is worked out from its decoys or probabilities. Failing all
@@ -65,7 +65,7 @@ def read_identifications(
             peptide, charge = fitting
         place = (answer.run, answer.scan, answer.native_id, answer.retention_time)
         facts = (answer.precursor_mz, answer.proteins, answer.q_value)
-        found.append(Identification(peptide, charge, *place, *facts, answer))
+        found.append(SearchMatch(peptide, charge, *place, *facts, answer))
     if not found:
         remedy = "Give search results that show every modification"
         raise InputError(

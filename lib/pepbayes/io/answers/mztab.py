@@ -18,7 +18,7 @@ from pepbayes.io.answers.answer import (
     position_in,
     scan_number,
 )
-from pepbayes.io.answers.notation import Notation
+from pepbayes.io.answers.notation import PeptideNotation
 from pepbayes.io.answers.scores import meaning, with_scores
 from pepbayes.io.numbers import is_number
 from pepbayes.io.text import AnyPath, read_lines
@@ -32,7 +32,7 @@ _MODIFICATION = re.compile(
 )
 
 
-def read_mztab(path: AnyPath, notation: Notation) -> Iterator[Answer]:
+def read_mztab(path: AnyPath, notation: PeptideNotation) -> Iterator[Answer]:
     """One answer a PSM, which has a row for each of its proteins."""
     metadata: dict[str, str] = {}
 
@@ -60,7 +60,7 @@ def _rows(path: AnyPath, metadata: dict[str, str]) -> Iterator[tuple[int, Row]]:
             )
 
 
-def _answer(rows: Sequence[Row], metadata: Row, notation: Notation) -> Answer:
+def _answer(rows: Sequence[Row], metadata: Row, notation: PeptideNotation) -> Answer:
     row = rows[0]
     if not (reference := _REFERENCE.match(row.get("spectra_ref", ""))):
         raise ValueError("the PSM has no spectra_ref, so the file may be cut short")
@@ -97,7 +97,7 @@ def _is_decoy(row: Row) -> bool:
     return any(cell.lower() in ("1", "1.0", "true", "yes", "decoy", "+") for cell in cells)
 
 
-def _peptide(row: Row, notation: Notation) -> Peptide:
+def _peptide(row: Row, notation: PeptideNotation) -> Peptide:
     written = row.get("proforma") or row["sequence"]
     if "proforma" in row or not written.isalpha():
         return notation.parse(written)

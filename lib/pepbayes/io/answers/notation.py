@@ -72,7 +72,7 @@ _USUAL_AT = {
 SITE_MASSES = RESIDUE_MASSES | {"n": 1.007825, "c": 17.00274}
 
 
-class Notation:
+class PeptideNotation:
     """Reads peptides. A rounded mass becomes the searched or usual modification that it fits."""
 
     def __init__(

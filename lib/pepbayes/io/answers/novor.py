@@ -13,13 +13,13 @@ from pepbayes.io.answers.answer import (
     optional_integer,
     optional_number,
 )
-from pepbayes.io.answers.notation import Notation
+from pepbayes.io.answers.notation import PeptideNotation
 from pepbayes.io.text import AnyPath, read_lines
 
 _COLUMNS = ("id", "scannum", "mz(data)", "z", "score", "peptide")
 
 
-def read_novor(path: AnyPath, notation: Notation) -> Iterator[Answer]:
+def read_novor(path: AnyPath, notation: PeptideNotation) -> Iterator[Answer]:
     """One answer a line."""
     settings: dict[str, str] = {}
     columns: list[str] = []
@@ -38,7 +38,7 @@ def read_novor(path: AnyPath, notation: Notation) -> Iterator[Answer]:
                 yield _answer(row, settings.get("input file", ""), notation)
 
 
-def _answer(row: Mapping[str, str], run: str, notation: Notation) -> Answer:
+def _answer(row: Mapping[str, str], run: str, notation: PeptideNotation) -> Answer:
     if missing := [name for name in _COLUMNS if name not in row]:
         raise ValueError(f"the line has no {missing[0]}, so the file may be cut short")
     charge = optional_integer(row["z"]) or None

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pepbayes.chemistry.elements import PROTON, WATER, to_mz
 from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.io.answers.answer import Answer, Candidate, optional_integer
-from pepbayes.io.answers.notation import Notation
+from pepbayes.io.answers.notation import PeptideNotation
 from pepbayes.io.numbers import parse_number
 from pepbayes.io.text import AnyPath, read_lines
 
@@ -26,7 +26,7 @@ _N_TERMINAL = re.compile(r"^([A-Z][-+\d]*)\$?(\^[-+]\d+)")
 _COLUMNS = ("N-Gap", "C-Gap", "[M+H]", "Charge", "Sequence")
 
 
-def read_pepnovo(path: AnyPath, notation: Notation) -> Iterator[Answer]:
+def read_pepnovo(path: AnyPath, notation: PeptideNotation) -> Iterator[Answer]:
     """One answer a spectrum; it has no candidates where PepNovo+ found no solution."""
     heading: re.Match[str] | None = None
     columns: list[str] = []
@@ -72,7 +72,7 @@ def describe_modifications(
     return ":".join(lines), "".join(lines.values())
 
 
-def _candidate(cells: Mapping[str, str], notation: Notation) -> Candidate:
+def _candidate(cells: Mapping[str, str], notation: PeptideNotation) -> Candidate:
     if missing := [name for name in _COLUMNS if name not in cells]:
         raise ValueError(f"the candidate has no {missing[0]}, so the file may be cut short")
     for name in cells.keys() & {"[M+H]", "RnkScr"}:

@@ -23,7 +23,7 @@ from pepbayes.io.answers.answer import (
     scan_number,
     split_title,
 )
-from pepbayes.io.answers.notation import SITE_MASSES, Notation
+from pepbayes.io.answers.notation import SITE_MASSES, PeptideNotation
 from pepbayes.io.answers.scores import meaning, with_scores
 from pepbayes.io.numbers import is_number, parse_number
 from pepbayes.io.text import AnyPath, open_bytes
@@ -37,7 +37,7 @@ _MZID_TAGS = (
 )
 
 
-def read_pepxml(path: AnyPath, notation: Notation) -> Iterator[Answer]:
+def read_pepxml(path: AnyPath, notation: PeptideNotation) -> Iterator[Answer]:
     """One answer a hit."""
     from pyteomics import auxiliary, pepxml
 
@@ -63,7 +63,9 @@ def read_pepxml(path: AnyPath, notation: Notation) -> Iterator[Answer]:
             raise InputError(cause, file=path, remedy="Give it as the tool wrote it") from None
 
 
-def _pepxml_hit(query: Mapping[str, Any], hit: Mapping[str, Any], notation: Notation) -> Answer:
+def _pepxml_hit(
+    query: Mapping[str, Any], hit: Mapping[str, Any], notation: PeptideNotation
+) -> Answer:
     sites, charge = f"n{hit['peptide']}c", query.get("assumed_charge")
     placed = [  # its masses include the residue or the terminus
         (each["position"], f"{each['mass'] - SITE_MASSES.get(sites[each['position']], 0):+.5f}")
@@ -90,7 +92,7 @@ def _pepxml_hit(query: Mapping[str, Any], hit: Mapping[str, Any], notation: Nota
     return with_scores(answer, (score for score in scores if isinstance(score[1], float)))
 
 
-def read_mzidentml(path: AnyPath, notation: Notation) -> Iterator[Answer]:
+def read_mzidentml(path: AnyPath, notation: PeptideNotation) -> Iterator[Answer]:
     """One answer a `SpectrumIdentificationItem`."""
     accessions: dict[str, str] = {}
     peptides: dict[str, tuple[str, list[tuple[int, str]]]] = {}
@@ -169,7 +171,7 @@ def _mzid_spectrum(result: Element, item: Element) -> Answer:
     )
 
 
-def read_idxml(path: AnyPath, notation: Notation) -> Iterator[Answer]:
+def read_idxml(path: AnyPath, notation: PeptideNotation) -> Iterator[Answer]:
     """One answer a `PeptideHit`."""
     accessions: dict[str, str] = {}
     runs: list[str] = []

@@ -20,7 +20,7 @@ from pepbayes.io.answers.answer import (
     scan_number,
     split_title,
 )
-from pepbayes.io.answers.notation import Notation
+from pepbayes.io.answers.notation import PeptideNotation
 from pepbayes.io.cells import clean, column_key, read_cells
 from pepbayes.io.text import AnyPath
 
@@ -72,7 +72,7 @@ _COMET_MODIFICATION = re.compile(r"(\d{1,4})_[SV]_(-?[\d.]+)(?:_([nNcC]))?")
 _FRAGPIPE_MODIFICATION = re.compile(r"(?:(\d{1,4})[A-Z]|([NC])-term)\((-?[\d.]+)\)")
 
 
-def read_search_table(path: AnyPath, notation: Notation, run: str = "") -> Iterator[Answer]:
+def read_search_table(path: AnyPath, notation: PeptideNotation, run: str = "") -> Iterator[Answer]:
     """One answer a row. A retention time is in seconds, unless the tool counts minutes."""
     try:
         table = read_cells(path, (), [name for names in _NAMES.values() for name in names])
@@ -116,7 +116,7 @@ def _unknown_format(path: AnyPath) -> InputError:
     )
 
 
-def _answer(row: Mapping[str, str], notation: Notation) -> Answer:
+def _answer(row: Mapping[str, str], notation: PeptideNotation) -> Answer:
     charge = optional_integer(row["charge"]) or None
     peptide, mass = _peptide(row, notation), optional_number(row["precursor_mass"])
     precursor_mz = optional_number(row["precursor_mz"])
@@ -153,7 +153,7 @@ def _answer(row: Mapping[str, str], notation: Notation) -> Answer:
     )
 
 
-def _peptide(row: Mapping[str, str], notation: Notation) -> Peptide | None:
+def _peptide(row: Mapping[str, str], notation: PeptideNotation) -> Peptide | None:
     """Comet and FragPipe list fixed modifications, and exact masses, in a column apart."""
     plain, listed = row["peptide"], row["modifications"]
     found = _COMET_MODIFICATION.findall(listed)

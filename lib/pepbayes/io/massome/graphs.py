@@ -20,7 +20,7 @@ class Node(NamedTuple):
     """x, y and z, from 0 to 1."""
 
 
-class Edge(NamedTuple):
+class GraphEdge(NamedTuple):
     one: int
     other: int
     sources: str
@@ -36,13 +36,13 @@ def check_graph_path(path: Path) -> None:
         )
 
 
-def write_graph(path: Path, nodes: Sequence[Node], edges: Sequence[Edge]) -> None:
+def write_graph(path: Path, nodes: Sequence[Node], edges: Sequence[GraphEdge]) -> None:
     """Write the format that the extension names."""
     check_graph_path(path)
     write_text(path, "".join(f"{line}\n" for line in _WRITERS[path.suffix.lower()](nodes, edges)))
 
 
-def _pajek(nodes: Sequence[Node], edges: Sequence[Edge]) -> Iterator[str]:
+def _pajek(nodes: Sequence[Node], edges: Sequence[GraphEdge]) -> Iterator[str]:
     yield f"*Vertices {len(nodes)}"
     for number, node in enumerate(nodes, 1):
         label = f"{node.gene} {node.accession}".strip().replace('"', "'").replace("\\", "/")
@@ -51,7 +51,7 @@ def _pajek(nodes: Sequence[Node], edges: Sequence[Edge]) -> Iterator[str]:
     yield from (f"{edge.one + 1} {edge.other + 1} 1" for edge in edges)
 
 
-def _dot(nodes: Sequence[Node], edges: Sequence[Edge]) -> Iterator[str]:
+def _dot(nodes: Sequence[Node], edges: Sequence[GraphEdge]) -> Iterator[str]:
     def quoted(text: str) -> str:
         return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
@@ -64,7 +64,7 @@ def _dot(nodes: Sequence[Node], edges: Sequence[Edge]) -> Iterator[str]:
     yield "}"
 
 
-def _graphml(nodes: Sequence[Node], edges: Sequence[Edge]) -> Iterator[str]:
+def _graphml(nodes: Sequence[Node], edges: Sequence[GraphEdge]) -> Iterator[str]:
     import networkx
 
     graph = networkx.Graph(id="massome")

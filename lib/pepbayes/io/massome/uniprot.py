@@ -45,7 +45,7 @@ _GENE = re.compile(r"\bGN=(\S+)")
 _AFTER_NAME = re.compile(r"(?:^| )[A-Z]{2}=.*")
 
 
-class Entry(NamedTuple):
+class UniProtEntry(NamedTuple):
     protein: Protein
     """Its sequence is empty where the file has none."""
     identifiers: tuple[tuple[str, str], ...] = ()
@@ -54,7 +54,7 @@ class Entry(NamedTuple):
     """The length of the sequence that the features refer to, where the file says."""
 
 
-def read_uniprot(path: AnyPath) -> tuple[str, Iterator[Entry]]:
+def read_uniprot(path: AnyPath) -> tuple[str, Iterator[UniProtEntry]]:
     """The name of the file's format, and its entries."""
     start = first_line(path)
     if start.startswith((">", ";")):
@@ -80,15 +80,15 @@ def read_uniprot(path: AnyPath) -> tuple[str, Iterator[Entry]]:
     return "UniProt TSV", _tsv(path)
 
 
-def _fasta(path: AnyPath) -> Iterator[Entry]:
+def _fasta(path: AnyPath) -> Iterator[UniProtEntry]:
     for each in read_fasta(path):
         gene = match[1] if (match := _GENE.search(each.description)) else ""
         name = _AFTER_NAME.sub("", each.description)
         protein = Protein(each.accession, each.sequence.replace("*", "X"), name, gene)
-        yield Entry(protein, (("entry_name", each.name),))
+        yield UniProtEntry(protein, (("entry_name", each.name),))
 
 
-def _gff(path: AnyPath) -> Iterator[Entry]:
+def _gff(path: AnyPath) -> Iterator[UniProtEntry]:
     lengths: dict[str, int | None] = {}
 
     def rows() -> Iterator[list[str]]:
@@ -113,10 +113,12 @@ def _gff(path: AnyPath) -> Iterator[Entry]:
             if kind := _KINDS.get(name.lower()):
                 note = unquote(match[1]) if (match := _NOTE.search(";".join(rest))) else ""
                 features.append(Feature(kind, _position(start), _position(end), note))
-        yield Entry(Protein(accession, "", features=tuple(features)), (), lengths.get(accession))
+        yield UniProtEntry(
+            Protein(accession, "", features=tuple(features)), (), lengths.get(accession)
+        )
 
 
-def _tsv(path: AnyPath) -> Iterator[Entry]:
+def _tsv(path: AnyPath) -> Iterator[UniProtEntry]:
     table = read_cells(path, ["entry"])
     names = list(map(column_key, table.header))
     for line, cells in table.rows:
@@ -139,10 +141,10 @@ def _tsv(path: AnyPath) -> Iterator[Entry]:
         sequence = _sequence(row.get("sequence", ""), path, line)
         protein = Protein(row.get("entry", ""), sequence, name, gene, features)
         if protein.accession:
-            yield Entry(protein, tuple(identifiers), _position(row.get("length", "")))
+            yield UniProtEntry(protein, tuple(identifiers), _position(row.get("length", "")))
 
 
-def _xml(path: AnyPath) -> Iterator[Entry]:
+def _xml(path: AnyPath) -> Iterator[UniProtEntry]:
     from pepbayes.io.xml import read_elements
 
     for _, element in read_elements(path, ["entry"]):
@@ -150,7 +152,7 @@ def _xml(path: AnyPath) -> Iterator[Entry]:
             yield _xml_entry(element, path)
 
 
-def _xml_entry(entry: Any, path: AnyPath) -> Entry:
+def _xml_entry(entry: Any, path: AnyPath) -> UniProtEntry:
     accession, *former = ((each.text or "").strip() for each in entry.iterfind("{*}accession"))
     genes = [(each.get("type", ""), each.text or "") for each in entry.iterfind("{*}gene/{*}name")]
     identifiers = [*genes, *(("secondary", each) for each in former)]
@@ -172,7 +174,7 @@ def _xml_entry(entry: Any, path: AnyPath) -> Entry:
         next((name for kind, name in genes if kind == "primary"), ""),
         tuple(features),
     )
-    return Entry(protein, tuple(identifiers), len(protein.sequence) or None)
+    return UniProtEntry(protein, tuple(identifiers), len(protein.sequence) or None)
 
 
 def _sequence(text: str, path: AnyPath, line: int) -> str:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from pepbayes.chemistry.rounding import unround_peptide
 from pepbayes.config.quantify import IdentificationSettings
 from pepbayes.errors import InputError
-from pepbayes.io.answers import Identification, read_identifications
+from pepbayes.io.answers import SearchMatch, read_identifications
 from pepbayes.io.answers.answer import run_name
 from pepbayes.io.answers.matching import SpectrumFinder
 from pepbayes.io.labels import read_ms2
@@ -98,7 +98,7 @@ def _noting(file: UserFile, scans: list[_Scan]) -> Iterator[Spectrum]:
 
 
 def _by_time(
-    match: Identification, search: UserFile, bare: Sequence[UserFile], files: int
+    match: SearchMatch, search: UserFile, bare: Sequence[UserFile], files: int
 ) -> _Scan | None:
     """In a file of survey scans alone, a match is placed by its run's name and its time."""
     name = run_name(match.file or search.path.rpartition(".")[0])[:1]
@@ -108,7 +108,7 @@ def _by_time(
     return _Scan(os.path.realpath(homes[0].path), None, None, match.retention_time, match.charge)
 
 
-def _row(match: Identification, scan: _Scan) -> Row:
+def _row(match: SearchMatch, scan: _Scan) -> Row:
     return {
         "file": scan.file,
         "index": scan.place,

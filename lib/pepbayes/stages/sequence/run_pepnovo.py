@@ -11,7 +11,7 @@ from pathlib import Path
 from pepbayes.chemistry.enzymes import parse_enzyme
 from pepbayes.config.search import Acquisition, PepNovoProgram
 from pepbayes.errors import PepbayesError
-from pepbayes.io.answers.notation import Notation
+from pepbayes.io.answers.notation import PeptideNotation
 from pepbayes.io.answers.pepnovo import MODIFICATIONS_FILE, describe_modifications, read_pepnovo
 from pepbayes.io.candidates import Masses, as_masses, save_candidates
 from pepbayes.io.spectra.mgf import write_mgf
@@ -77,7 +77,7 @@ class PepNovo:
             return
         output = self._folder / "answers.txt"
         if self._run(spectra, instrument, output):
-            for answer in list(read_pepnovo(output, Notation(*self._rules))):
+            for answer in list(read_pepnovo(output, PeptideNotation(*self._rules))):
                 yield int(answer.title), list(map(as_masses, answer.candidates))
         elif len(spectra) == 1:
             logging.getLogger("pepbayes").info(f"PepNovo+ failed on spectrum {spectra[0].index}")
