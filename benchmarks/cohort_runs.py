@@ -1,6 +1,7 @@
 """CPU time and memory of the whole cohort branch with its defaults, through the workflow.
 
 python benchmarks/cohort_runs.py simulated 113 724    a table: samples, peaks
+python benchmarks/cohort_runs.py proteins 500 8000    a protein table, with three covariates
 python benchmarks/cohort_runs.py raw 200              simulated raw spectra
 python benchmarks/cohort_runs.py table ../shared/data/cohorts/arcene/matrix.tsv.gz
 """
@@ -22,6 +23,7 @@ from pepbayes.io.tables import count_rows, read_rows
 from pepbayes.simulation.cohort_files import peak_names, write_peak_table, write_raw_cohort
 from pepbayes.simulation.cohorts import CohortDesign, SimulatedCohort, simulate_cohort
 from pepbayes.simulation.profiles import LinearTof
+from pepbayes.simulation.protein_tables import ProteinDesign, simulate_proteins, write_protein_study
 from pepbayes.stages.warm_up import warm_up
 
 
@@ -67,11 +69,22 @@ def compare_arcs(simulated: SimulatedCohort, results: Path) -> None:
     print(f"support of 0.5: {len(arcs & true)} of {len(true)} arcs, {len(arcs - true)} false")
 
 
+def protein_study(folder: Path, samples: int, proteins: int, rng: np.random.Generator) -> dict:
+    """Each protein also follows one of 100 modules, so that the network has arcs to find."""
+    design = ProteinDesign(
+        samples, proteins, 0.02, 0.2, loading_sd=0.5, age_gap_years=5, aged_share=0.05
+    )
+    cohort = simulate_proteins(design, rng).cohort
+    cohort.values[:] += rng.normal(0, 0.4, (samples, 100))[:, np.arange(proteins) % 100]
+    table, sheet = write_protein_study(folder, cohort, [f"P{n:05}" for n in range(proteins)])
+    return {"protein_table": str(table), "samples": str(sheet), "covariates": ["age", "sex", "bmi"]}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("kind", choices=["simulated", "raw", "table"])
+    parser.add_argument("kind", choices=["simulated", "proteins", "raw", "table"])
     parser.add_argument("sizes", nargs="+")
     parser.add_argument("--cores", type=int, default=1)
     parser.add_argument("--keep", type=Path, help="run in this folder, and keep it")
@@ -83,6 +96,8 @@ def main() -> None:
         folder.mkdir(parents=True, exist_ok=True)
         if args.kind == "table":
             run({"peak_table": str(Path(args.sizes[0]).absolute())}, folder, args.cores)
+        elif args.kind == "proteins":
+            run(protein_study(folder, *map(int, args.sizes), rng), folder, args.cores)
         elif args.kind == "simulated":
             subjects, peaks = map(int, args.sizes)
             simulated = simulate_cohort(CohortDesign(subjects=subjects, peaks=peaks), rng)

@@ -16,13 +16,13 @@ from pathlib import Path
 
 import numpy as np
 
-from pepbayes.config.massome import MassomeOptions
+from pepbayes.config.massome import MassomeOptions, NamingSettings
 from pepbayes.io.massome.store import write_index
 from pepbayes.io.schemas.cohort import EDGES, PEAKS
 from pepbayes.io.schemas.massome import IDENTIFICATIONS
 from pepbayes.io.tables import read_metadata, read_rows, write_table
 from pepbayes.stages.massome.index_massome import assemble
-from pepbayes.stages.massome.name_peaks import name_peaks
+from pepbayes.stages.massome.name_peaks import NamingFiles, name_peaks
 from pepbayes.stages.massome.plan import find_sources
 
 
@@ -46,22 +46,24 @@ def build(data, scratch):
 
 
 def name(run, scratch, index, method):
-    tables = {name: f"{run}/results/cohort/{name}.parquet" for name in ("peaks", "edges")}
-    tables |= {"massome": str(scratch / f"{index}.parquet"), "sequenced": []}
-    outputs = {name: str(scratch / f"{name}.parquet") for name in ("identifications", "pairs")}
-    name_peaks(tables, {"method": method, "pair_arcs": 0}, 1, outputs)
-    rows = read_rows(outputs["identifications"], IDENTIFICATIONS)
+    tables = (Path(f"{run}/results/cohort/{name}.parquet") for name in ("peaks", "edges"))
+    out = NamingFiles(*(scratch / f"{name}.parquet" for name in NamingFiles._fields))
+    settings = NamingSettings(method=method, pair_arcs=0)
+    name_peaks(scratch / f"{index}.parquet", *tables, None, out, settings)
+    rows = read_rows(out.identifications, IDENTIFICATIONS)
     by_mz = {mz: list(group) for mz, group in groupby(rows, lambda row: row["mz"])}
-    return by_mz, read_metadata(outputs["identifications"], IDENTIFICATIONS)
+    return by_mz, read_metadata(out.identifications, IDENTIFICATIONS)
 
 
 def published_ranks(data, by_mz):
-    """For each published peak that the cohort shows, the row of the published protein."""
+    """The row of the published protein for each peak, once however many papers name it."""
+    found = {}
     for known in csv.DictReader((data / "known_peaks.tsv").open(), delimiter="\t"):
         target = float(known["fiedler_peak"] or "inf")
         if abs((mz := min(by_mz, key=lambda each: abs(each - target))) / target - 1) < 7e-4:
-            rows = [row for row in by_mz[mz] if row["accession"] == known["accession"]]
-            yield known, rows[0] if rows else {"rank": 99, "probability": None}
+            rows = (row for row in by_mz[mz] if row["accession"] == known["accession"])
+            found[mz] = next(rows, {"rank": np.inf, "probability": None})
+    return found
 
 
 def random_masses(scratch, size=200):
@@ -88,11 +90,11 @@ def main(data, runs, scratch):
         print(f"\n{run}, {method}, {index}: {summary}")
         print(f"of {len(by_mz)} peaks, {len(firsts)} have a protein first, {sure} above 0.5")
         if run == runs[0]:
-            found = list(published_ranks(data, by_mz))
-            ranks = np.array([row["rank"] for _, row in found])
+            found = published_ranks(data, by_mz)
+            ranks = np.array([row["rank"] for row in found.values()])
             print(f"of {len(ranks)} published: {sum(ranks == 1)} first, {sum(ranks <= 5)} in five")
-            for known, row in found if method == "joint" else ():
-                print(f"  {known['mz']}: rank {row['rank']}, {row['probability'] or 0:.2f}")
+            for mz, row in found.items() if method == "joint" else ():
+                print(f"  {mz}: rank {row['rank']}, {row['probability'] or 0:.2f}")
 
 
 if __name__ == "__main__":

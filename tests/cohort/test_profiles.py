@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.signal import savgol_filter
 
 from pepbayes.config.cohort_settings import ProcessingSettings
@@ -10,6 +11,7 @@ from pepbayes.signal.profile.baseline import snip
 from pepbayes.signal.profile.binning import bin_peaks, nearest, peak_heights
 from pepbayes.signal.profile.protocol import process, survey
 from pepbayes.signal.profile.smoothing import savitzky_golay
+from pepbayes.signal.profile.widths import POINTS_PER_WIDTH
 from pepbayes.simulation.profiles import LinearTof, simulate_profile
 from pepbayes.spectrum import Spectrum
 
@@ -26,6 +28,14 @@ def measure(raw, settings):
     protocol = survey(raw, settings)
     done = [process(spectrum, protocol) for spectrum in raw]
     return protocol, done, bin_peaks(protocol.axis, [each.peaks for each in done], 0.5)
+
+
+def chance_coincidences(protocol, done):
+    """How many ripples are followed, within a width, by one in 5 of the 11 other spectra."""
+    mz = np.concatenate([each.peaks.mz[each.peaks.snr < 6] for each in done])
+    edges = protocol.axis[:: 100 * POINTS_PER_WIDTH]
+    ripples = np.histogram(mz, edges)[0]
+    return ripples @ stats.binom.pmf(5, 11, ripples / 12 / 100)
 
 
 def test_smoothing_is_scipys_and_snip_is_pybaselines():
@@ -55,7 +65,10 @@ def test_peaks_widths_and_heights_are_recovered_untuned(resolution, options):
     found = nearest(shared.mz, MZ)
     assert shared.mz[found] == pytest.approx(MZ, rel=0.4 / resolution)
     assert np.median(shared.width[found] * resolution / MZ) == pytest.approx(1, abs=0.15)
-    assert len(shared.mz) < (80 if options else 60)
+    # The baseline runs along the noise's troughs, 2 SD under its mean, so ripples pass a
+    # `min_snr` of 4. To stand 6 high takes 4 SD, which no ripple does in half of 12 spectra.
+    assert np.flatnonzero(shared.snr >= 6).tolist() == sorted(found)
+    assert len(shared.mz) - 40 <= stats.poisson.ppf(0.999, chance_coincidences(protocol, done))
     shares = (
         np.array([peak_heights(protocol.axis, each.profile, shared.mz[found]) for each in done])
         / HEIGHTS

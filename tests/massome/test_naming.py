@@ -6,6 +6,7 @@ import networkx
 import numpy as np
 import pytest
 from pyteomics import mass
+from scipy import stats
 
 from pepbayes.config.massome import MassomeOptions, NamingSettings
 from pepbayes.io.massome.store import Stored, write_index
@@ -60,12 +61,19 @@ def test_chains_are_named_through_a_drift_and_every_peak_has_rows(name, chains, 
     alias = {"peak": "2+", "mz": chains[0]["mz"] / 2, "alias_of": "X0", "charge": 2}
     others = [alias | {"alias_probability": 0.8}, {"peak": "f1"}, {"peak": "low", "mz": 12.0}]
     found = name([*chains, *others])
-    assert sum(found[row["peak"]][0]["accession"] == row["peak"] for row in chains) >= 30
-    # A chain that lies one residue below another peak may lose to unknown, but to no protein.
-    proteins = {
-        peak: [r["accession"] for r in rows if r["accession"]] for peak, rows in found.items()
-    }
-    assert sum(proteins[row["peak"]][:1] == [row["peak"]] for row in chains) >= 35
+    proteins = [[r for r in found[row["peak"]] if r["accession"]] for row in chains]
+    assert all(any(r["accession"] == r["peak"] for r in rows) for rows in proteins)
+    # 300 chains, reduced or not, lie within a factor of 4.5 in mass. With a mean error of 48 ppm,
+    # this is the chance that another is nearer than the true one.
+    rival = 2 * 300 / np.log(4.5) * 2 * 48e-6
+    wrong = sum(rows[0]["accession"] != rows[0]["peak"] for rows in proteins)
+    assert wrong <= stats.binom.ppf(0.99, 40, rival) == 5
+    # Where a protein also comes before unknown, it errs no more than its probability allows.
+    named = [rows[0] for rows in proteins if rows[0]["rank"] == 1]
+    allowed = stats.poisson_binom.ppf(0.99, [1 - row["probability"] for row in named])
+    assert sum(row["accession"] != row["peak"] for row in named) <= allowed
+    # All 40 are listed chains, so the evidence as a whole must favour that over unknown.
+    assert np.mean([sum(r["probability"] for r in rows) for rows in proteins]) > 0.5
     summary = read_metadata(tmp_path / "identifications.parquet", IDENTIFICATIONS)
     assert summary["drift_ppm"] == pytest.approx([600, 600], abs=120)
     assert (found["2+"][0]["accession"], found["2+"][0]["charge"]) == ("X0", 2)
@@ -172,15 +180,9 @@ def test_published_serum_peaks_are_named_from_the_whole_proteome(name, shared_da
     found = name(peaks, stored=assemble(find_sources(options), 0))
     assert found["7766.389"][0]["accession"] == found["3882.952"][0]["accession"] == "P02776"
     known = csv.DictReader((data / "known_peaks.tsv").read_text().splitlines(), delimiter="\t")
-    ranks = np.array(
-        [
-            [*(r["accession"] for r in found[row["fiedler_peak"]]), row["accession"]].index(
-                row["accession"]
-            )
-            for row in known
-            if row["fiedler_peak"]
-        ]
-    )
-    # This list marks no charge aliases. benchmarks/massome_real.py starts from the raw spectra.
-    assert np.sum(ranks == 0) >= 5
-    assert np.mean(ranks < 5) >= 0.7
+    published = {row["fiedler_peak"]: row["accession"] for row in known if row["fiedler_peak"]}
+    assert len(published) == 9
+    for peak, accession in published.items():
+        assert accession in [row["accession"] for row in found[peak][:5]]
+        best = found[peak][0]
+        assert best["accession"] in (accession, None) or best["probability"] < 0.5
