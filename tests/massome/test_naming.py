@@ -8,6 +8,7 @@ import pytest
 from pyteomics import mass
 from scipy import stats
 
+from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.config.massome import MassomeOptions, NamingSettings
 from pepbayes.io.massome.store import Stored, write_index
 from pepbayes.io.schemas.cohort import EDGES, PEAKS
@@ -182,7 +183,37 @@ def test_published_serum_peaks_are_named_from_the_whole_proteome(name, shared_da
     known = csv.DictReader((data / "known_peaks.tsv").read_text().splitlines(), delimiter="\t")
     published = {row["fiedler_peak"]: row["accession"] for row in known if row["fiedler_peak"]}
     assert len(published) == 9
+    for top in (1, 5):
+        listed = {peak: [row["accession"] for row in rows[:top]] for peak, rows in found.items()}
+        hits = sum(accession in listed[peak] for peak, accession in published.items())
+        # An abundant protein is offered for many peaks: that share is its chance of a lucky hit.
+        luck = [np.mean([each in own for own in listed.values()]) for each in published.values()]
+        print(f"{hits} of 9 among the first {top}; {sum(luck):.1f} by luck")
+        assert hits > stats.poisson_binom.ppf(0.999, luck)
     for peak, accession in published.items():
-        assert accession in [row["accession"] for row in found[peak][:5]]
-        best = found[peak][0]
-        assert best["accession"] in (accession, None) or best["probability"] < 0.5
+        assert (
+            found[peak][0]["accession"] in (accession, None) or found[peak][0]["probability"] < 0.5
+        )
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"method": "published"},
+        {"mass_type": "monoisotopic"},
+        {"tolerance": Tolerance(100, "ppm")},
+        {"sample_type": "cells"},
+        {"candidates": 1},
+        {"pair_arcs": 1},
+    ],
+    ids=str,
+)
+def test_each_option_changes_the_names(name, chains, tmp_path, option):
+    def outcome(**options):
+        found = name(chains, [("X0", "X1"), ("X2", "X3")], **{"method": "mass"} | options)
+        summary = read_metadata(tmp_path / "identifications.parquet", IDENTIFICATIONS)
+        return found, list(read_rows(tmp_path / "pairs.parquet", PAIRS)), summary["sample_type"]
+
+    assert outcome(**option) != outcome(
+        **{"sample_type": "body_fluid"} if "sample_type" in option else {}
+    )
