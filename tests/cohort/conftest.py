@@ -67,7 +67,8 @@ def tabulate(plan, at):
 def search(plan, at):
     massome = plan.options.massome and massome_planning.plan(plan.options.massome, Run())
     if massome:
-        index_massome(at.index, at.massome_sources, massome.sources, 0)
+        least = massome.options.min_string_score
+        index_massome(at.index, at.massome_sources, massome.sources, least)
         find_partners(at.index, at.samples, at.partners)
     partners = at.partners if plan.partners else None
     make_nodes(at.samples, partners, at.nodes, at.peaks, plan.node_settings)

@@ -102,6 +102,11 @@ def sweep(
     tally: SweepTally,
     uniforms: np.ndarray,
 ) -> None:
+    """Draw each peak's head anew, given all the others, which leaves the posterior as it is.
+
+    A peak is taken out of the counts, weighed against them and put back, so a draw costs only its
+    own candidates. The weights are tallied rather than the draws, which is far less noisy.
+    """
     families = 0
     for head in state.head:
         families += head >= 0
