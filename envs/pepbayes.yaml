@@ -13,8 +13,9 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - plotly>=6
-  - pyarrow>=18
+  - pyarrow>=19.0.1
   - pydantic>=2.11,<3
+  - pyteomics>=5
   - pywavelets>=1.6
   - pyyaml>=6
   - scikit-learn=1.9

@@ -20,7 +20,8 @@ from pepbayes.io.tables import Column
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTICE = "Written by `make docs`: edit the source, not this file."
-LAUNCHER_ONLY = {"snakemake", "typer", "rich"}
+LAUNCHER_ONLY = {"snakemake", "typer", "rich", "chardetng-py"}
+"""Jobs need none but the last, which is not on conda-forge and comes from the launcher."""
 NUMERICAL = {"numba", "numpy", "scikit-learn", "scipy"}
 CONDA_NAMES = {"matplotlib": "matplotlib-base"}
 

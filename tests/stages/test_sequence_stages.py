@@ -129,19 +129,22 @@ def test_pepnovo_gets_our_settings_and_a_crash_costs_one_spectrum(tmp_path):
     program, record = tmp_path / "pepnovo", tmp_path / "record"
     program.write_text(f"#!{sys.executable}" + STAND_IN.format(record=str(record)))
     program.chmod(0o755)
-    (tmp_path / "Models").mkdir()
-    (tmp_path / "Models/CID_IT_TRYP.txt").touch()
+    (tmp_path / "ours").mkdir()
+    (tmp_path / "ours/OWN.txt").touch()
+    told = {"executable": str(program), "model_directory": str(tmp_path / "ours"), "model": "OWN"}
     spectra = [replace(simulated("SAMPLEK"), precursor_mz=mz) for mz in (500.0, 666.0, None, 700.0)]
     given = {
         "variable_modifications": ["Phospho:ST"],
         "precursor_tolerance": "2 Da",
         "enzyme": None,
     }
-    starts = pepnovo_starts(tmp_path, spectra, {"executable": str(program)}, **given)
+    starts = pepnovo_starts(tmp_path, spectra, told | {"solutions": 7}, **given)
     assert [[start.leading_gap for start in each] for each in starts] == [[500], [], [], [700]]
     assert starts[0][0].residue_masses == pytest.approx([160.0307, 166.9984, 128.095], abs=1e-3)
     for part in (
         "-pm_tolerance 2 ",
+        "-model OWN ",
+        "-num_solutions 7 ",
         "NON_SPECIFIC",
         "-PTMs C+57:S+80:T+80",
         "T 79.966331 OPTIONAL",
@@ -149,7 +152,7 @@ def test_pepnovo_gets_our_settings_and_a_crash_costs_one_spectrum(tmp_path):
         assert part in record.read_text()
     program.write_text("#!/bin/sh\necho no such model\n")
     with pytest.raises(PepbayesError, match="no such model"):
-        pepnovo_starts(tmp_path, spectra, {"executable": str(program)})
+        pepnovo_starts(tmp_path, spectra, told)
 
 
 @pytest.mark.skipif(not PEPNOVO, reason="PepNovo+ is neither on the PATH nor named by $PEPNOVO")

@@ -154,3 +154,31 @@ def test_a_published_model_with_denoising_and_pepnovos_output(tmp_path, run_work
     assert best == [PLAIN, "YLYELAR"]
     distances = table(tmp_path, "denoising_distances")
     assert any(row["distance_after"] > row["distance_before"] for row in distances)
+
+
+def test_files_that_share_a_job_keep_their_own_candidates_and_chains(tmp_path, run_workflow):
+    peptides = [f"SYAV{letter}EESVK" for letter in "ADEFHP"]
+    for number, peptide in enumerate(peptides):
+        write_mgf(tmp_path / f"in/run{number}.mgf", [simulated("YLYELAR"), simulated(peptide)])
+    rows = "".join(f"run{number}.mgf\t1\t{peptides[number]}\n" for number in (1, 4))
+    (tmp_path / "in/other.tsv").write_text(f"file\tindex\tpeptide\n{rows}")
+    section = {
+        "spectra": "*.mgf",
+        "model": "lewis",
+        "max_q_value": 1,
+        "candidates": {"files": "other.tsv", "builtin": True},
+        "published": {"traces": [1], "steps": 100},
+    }
+    config = {"input_directory": "in", "sequence": section}
+    run_workflow(config, tmp_path, "--until", "collect_peptides", "join_chunks")
+    assert len(list(tmp_path.glob("work/sequence/*/census.json"))) < len(peptides)
+    answers = table(tmp_path, "peptides")
+    assert all(row["confident"] for row in answers)
+    pooled = [(r["file"], r["index"]) for r in answers if r["started_from"] == "outside+builtin"]
+    assert pooled == [("run1.mgf", 1), ("run4.mgf", 1)]
+    traced = {
+        (row["file"], row["index"]): row["peptide"] for row in table(tmp_path, "chain_traces")
+    }
+    assert list(traced) == [(f"run{number}.mgf", 1) for number in range(len(peptides))]
+    masses = [Peptide.parse(peptide).mass for peptide in (*traced.values(), *peptides)]
+    assert masses[:6] == pytest.approx(masses[6:], abs=0.6)
