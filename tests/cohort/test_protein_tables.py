@@ -57,6 +57,14 @@ def test_each_programs_table_reads_alike(tmp_path, program):
     assert sorted(read_protein_table(path).runs) == ["1", "2"]
 
 
+def test_a_total_is_no_protein_and_a_table_without_a_header_says_so(tmp_path):
+    (path := tmp_path / "t.csv").write_text("thing;a;b\n;ng;ng\nP1;1,5;2\nTotal;1,5;2\n")
+    table = read_protein_table(path, ["a", "b"])
+    assert (table.names, table.values.tolist(), table.dropped[0][1]) == (["P1"], [[1.5], [2]], 2)
+    with pytest.raises(PepbayesError, match=r"a column 'protein', and one for each run\.$"):
+        read_protein_table(path, ["c"])
+
+
 def study(tmp_path, **design):
     simulated = simulate_proteins(
         ProteinDesign(**{"proteins": 200} | design), np.random.default_rng(1)

@@ -22,6 +22,7 @@ FLAGS = {
     "decoys": ("reverse", "decoy", "is decoy"),
     "contaminants": ("potential contaminant", "contaminant", "is contaminant"),
     "only identified by site": ("only identified by site",),
+    "not confident": ("not confident",),
 }
 OTHER_NAMES = (
     "id",

@@ -1,8 +1,8 @@
 """A table with a row for each protein and a column for each run, as any program exports it."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from pepbayes.io.cohort import protein_columns as columns
 from pepbayes.io.cohort.protein_columns import UnknownRunError, all_runs, find_column, find_runs
 from pepbayes.io.matrix import NumberRows
 from pepbayes.io.sheets import NUMBER_REMEDY, Sheet, check_size
-from pepbayes.io.text import AnyPath
+from pepbayes.io.text import AnyPath, excerpt
 from pepbayes.roster import ProteinTable
 
 _PREFIXES = {
@@ -22,6 +22,7 @@ _PREFIXES = {
 }
 _FLAGGED = ("+", "true", "yes", "1", "1.0", "x")
 _NOT_MEASURED = ("filtered", "-inf")
+_NO_PROTEIN = ("", "total", "sum", "grand total")
 _LONG_FORM = ("sample", "accession", "intensity")
 
 
@@ -68,7 +69,10 @@ def read_protein_table(path: AnyPath, runs: Sequence[str] | None = None) -> Prot
             dropped[kind] += 1
             continue
         name, gene, description = ("" if at is None else clean(cells[at]) for at in described)
-        texts.append((name or gene or f"line {line}", gene, description))
+        if (name or gene).lower() in _NO_PROTEIN:
+            dropped["totals or rows without a name"] += 1
+            continue
+        texts.append((name or gene, gene, description))
         lines.append(line)
         numbers.append(cells)
         check_size(path, len(lines) * len(chosen.positions), limits.MAX_MATRIX_CELLS)
@@ -92,35 +96,43 @@ def _open(path: AnyPath, runs: Sequence[str]) -> Cells:
     usual = ["protein", *(name.replace(" ", gap) for name in columns.KNOWN for gap in "_.")]
     first = None
     with suppress(InputError, UnknownRunError):
-        first = _widened(read_cells(path, (), usual))
+        first = _widened(path, read_cells(path, (), usual))
         find_runs(first.header, runs)
         return first
-    second = _widened(read_cells(path, (), [*usual, *map(column_key, runs)]))
+    try:
+        second = _widened(path, read_cells(path, (), [*usual, *map(column_key, runs)]))
+    except InputError as error:
+        if error.cause.startswith(("has no column", "is empty")):  # it would list every usual name
+            error.remedy = "Give it a column 'protein', and one for each run"
+        raise
     with suppress(UnknownRunError):
         find_runs(second.header, runs)
         return second
     return first or second
 
 
-def _widened(table: Cells) -> Cells:
+def _widened(path: AnyPath, table: Cells) -> Cells:
     """Our own `protein_quantities` has a row for each sample and protein."""
-    places = [find_column(table.header, [name]) for name in (*_LONG_FORM, "gene")]
-    if None in places[: len(_LONG_FORM)]:
+    if any(find_column(table.header, [name]) is None for name in _LONG_FORM):
         return table
-    proteins: dict[tuple[str, str], tuple[int, dict[str, str]]] = {}
+    proteins: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
     samples: dict[str, None] = {}
+    keys = list(map(column_key, table.header))
     for line, cells in table.rows:
-        sample, accession, intensity, gene = (
-            "" if at is None or at >= len(cells) else cells[at] for at in places
-        )
-        samples[clean(sample)] = None
-        proteins.setdefault((accession, gene), (line, {}))[1][clean(sample)] = intensity
-
-    def rows() -> Iterator[tuple[int, list[str]]]:
-        for names, (line, intensities) in proteins.items():
-            yield line, [*names, *(intensities.get(sample, "") for sample in samples)]
-
-    return replace(table, header=["accession", "gene", *samples], rows=rows())
+        row = defaultdict(str, zip(keys, cells, strict=False))
+        samples[sample := clean(row["sample"])] = None
+        doubtful = "+" * (row["confident"].lower() == "false")
+        described = row["accession"], row["gene"], row["contaminant"], doubtful
+        if sample in (intensities := proteins.setdefault(described, (line, {}))[1]):
+            cause = f"repeats {excerpt(row['accession'])} in sample {excerpt(sample)}"
+            raise InputError(cause, file=path, place=f"line {line}", remedy="Give each one row")
+        intensities[sample] = row["intensity"] * (row["status"] != "uncertain")
+    rows = (
+        (line, [*described, *(intensities.get(sample, "") for sample in samples)])
+        for described, (line, intensities) in proteins.items()
+    )
+    header = ["accession", "gene", "contaminant", "not confident", *samples]
+    return replace(table, header=header, rows=rows)
 
 
 def _unwanted(cells: list[str], flags: dict[str, int | None], named_in: set[int]) -> str | None:
