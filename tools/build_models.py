@@ -4,6 +4,7 @@
 
 DATA holds `high_resolution/train/*.mgf.gz`, `ion_trap/train/*.mgf.gz`, `proteomes/*.fasta.gz` and
 `massome/human_swissprot.fasta.gz`. Each step's result is kept in FOLDER, so a stopped run resumes.
+It needs PyTorch and `pip install ms2pip==4.1.2`, and uses two cores.
 """
 
 import argparse
@@ -13,6 +14,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from pepbayes.io.fasta import read_fasta
 from pepbayes.io.models import model_path, read_model, write_model
 from pepbayes.io.spectra.mgf import read_mgf
@@ -21,14 +24,16 @@ from pepbayes.sequencing.settings import Instrument
 from pepbayes.training import recipe
 from pepbayes.training.calibrate import calibrate
 from pepbayes.training.examples import LEFT_OUT_SHARE, Example, make_examples, split_by_peptide
-from pepbayes.training.optimise import Schedule
+from pepbayes.training.optimise import LearningSchedule
+from pepbayes.training.teacher import add_relatives
 
 SEED = 1
 INSTRUMENTS: tuple[Instrument, ...] = ("high_resolution", "ion_trap")
 BLURRED_SHARE = 0.2
-SITES = Schedule(10_000, recipe.LEARNING_RATE)
-SCORER = Schedule(50_000, recipe.LEARNING_RATE, final_share=0.05)
-SPECIALISE = Schedule(4_000, recipe.LEARNING_RATE / 8)
+BATCH_SPECTRA = 96
+RELATIVES = 10
+SHARED = LearningSchedule(20_000, recipe.LEARNING_RATE, final_share=0.05, uses=3)
+SPECIALISE = LearningSchedule(1_000, recipe.LEARNING_RATE / 8)
 
 
 def read_examples(data: Path) -> tuple[list[Example], list[Example]]:
@@ -43,18 +48,17 @@ def read_examples(data: Path) -> tuple[list[Example], list[Example]]:
 
 
 def report(line: str) -> None:
-    print(f"{time.process_time() / 60:5.1f} CPU min  {line}", flush=True)
+    print(f"{time.strftime('%X')}  {line}", flush=True)
 
 
 def specialise(shared: Model, fitted: list[Example], instrument: Instrument) -> Model:
-    """The ion trap's spectra are few, so it also sees half as many of the others, blurred."""
+    """The ion trap's spectra are few, so it also sees a third of the others, blurred."""
     own = [each for each in fitted if each.instrument == instrument]
     if instrument == "ion_trap":
-        own += [each for each in fitted if each.instrument != instrument][::2]
-    blurred = float(instrument == "ion_trap")
-    model = replace(shared, instrument=instrument)
-    model = recipe.train_sites(model, own, SPECIALISE._replace(steps=1500), SEED, report, blurred)
-    return recipe.train_scorer(model, own, SPECIALISE, SEED, report, blurred)
+        own += [each for each in fitted if each.instrument != instrument][::3]
+    model, blurred = replace(shared, instrument=instrument), float(instrument == "ion_trap")
+    lessons = recipe.Lessons(model, own, BATCH_SPECTRA, SEED + 1, blurred)
+    return recipe.train(lessons, SPECIALISE, report, workers=1)
 
 
 def main() -> None:
@@ -73,11 +77,10 @@ def main() -> None:
     proteomes.append(options.data / "massome/human_swissprot.fasta.gz")
     proteins = (protein.sequence for path in proteomes for protein in read_fasta(path))
     model = recipe.new_model("high_resolution", proteins, SEED)
-    for name, train, schedule in (
-        ("sites", recipe.train_sites, SITES),
-        ("scorer", recipe.train_scorer, SCORER),
-    ):
-        model = step(name, partial(train, model, fitted, schedule, SEED, report, BLURRED_SHARE))
+    rng = np.random.default_rng(SEED)
+    fitted = add_relatives(fitted, model.frequencies, model.trigrams, RELATIVES, rng)
+    lessons = recipe.Lessons(model, fitted, BATCH_SPECTRA, SEED, BLURRED_SHARE)
+    model = step("shared", partial(recipe.train, lessons, SHARED, report, workers=1))
     for instrument in INSTRUMENTS:
         special = step(instrument, partial(specialise, model, fitted, instrument))
         own = [each for each in left_out if each.instrument == instrument]

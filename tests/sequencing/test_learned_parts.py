@@ -5,24 +5,24 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pepbayes.chemistry.elements import ISOTOPE_SPACING, WATER
+from pepbayes.chemistry.elements import ISOTOPE_SPACING, WATER, to_mz
 from pepbayes.chemistry.enzymes import parse_enzyme
-from pepbayes.chemistry.fragments import fragment_ions
+from pepbayes.chemistry.fragments import IonType, fragment_ions
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.io.models import read_model
-from pepbayes.sequencing.learned import features, target
+from pepbayes.sequencing.learned import ions, target
 from pepbayes.sequencing.learned.dense import dense
-from pepbayes.sequencing.learned.graph import MIRROR
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.peaks import make_peaks
-from pepbayes.sequencing.learned.scorer import run_network
-from pepbayes.sequencing.learned.search import BUDGETS, Searcher, pack, promising
-from pepbayes.sequencing.learned.sites import site_log_odds
+from pepbayes.sequencing.learned.search import BUDGETS, Searcher, pack, promising, rescore
+from pepbayes.sequencing.learned.splices import splices
+from pepbayes.sequencing.learned.tags import TAGS, without_tag_peaks
 from pepbayes.sequencing.memory import make_memory
 from pepbayes.sequencing.sampler import make_chain
 from pepbayes.sequencing.settings import SearchSettings
 from pepbayes.simulation.tandem import simulate_ms2
+from pepbayes.spectrum import Spectrum
 
 SETTINGS = SearchSettings(
     Tolerance.parse("20 ppm"),
@@ -64,44 +64,44 @@ def test_dense_is_a_matrix_product(rows):
     assert not result[:, :6].any()
 
 
-def test_message_passing_matches_numpy(searcher):
-    search, _ = open_search(searcher, "LVNELTEFAK")
-    graph = searcher.graph(search.target.evidence.peaks, search.target.hypothesis)
-    network = searcher.model.sites
-    states = np.maximum(layer(graph.features[: len(graph.masses)], network.first), 0)
-    for weights in network.rounds:
-        heard = np.zeros((len(states), 5, states.shape[1]))
-        for (lighter, heavier, kind), fit in zip(graph.edges, graph.edge_weights, strict=True):
-            back = kind if kind == MIRROR else kind + 1
-            heard[heavier, kind] = np.maximum(heard[heavier, kind], fit * states[lighter])
-            heard[lighter, back] = np.maximum(heard[lighter, back], fit * states[heavier])
-        states = states + np.maximum(
-            layer(np.c_[states, heard.reshape(len(states), -1)], weights), 0
-        )
-    expected = layer(states, network.last)[:, 0]
-    assert site_log_odds(network, graph) == pytest.approx(expected, abs=2e-3)
+@pytest.mark.parametrize(("ion", "name"), list(enumerate(["b", "y", "b^2", "y^2", "a"])))
+def test_the_ion_series_are_those_of_chemistry(ion, name):
+    masses, kind = Peptide.parse("LVNELTEFAK").residue_masses(), IonType.parse(name)
+    total, prefixes = sum(masses), np.cumsum(masses)[:-1]
+    found = [ions.ion_mz(ion, prefix, total - prefix) for prefix in prefixes]
+    assert found == pytest.approx(kind.ladder(masses)[:: 1 if kind.terminus == "N" else -1])
+    assert [ions.suffix_of(ion, mz, total) for mz in found] == pytest.approx(total - prefixes)
 
 
-def test_scorer_matches_numpy(searcher):
-    search, _ = open_search(searcher, "LVNELTEFAK")
-    network, work = searcher.model.scorer, search.target.work
-    target.evaluate(search.target, searcher.alphabet.encode(Peptide.parse("LVGGELTEFAK")))
-    target.evaluate(search.target, searcher.alphabet.encode(Peptide.parse("LVNELTEFAK")))
-    sequence, observed = (
-        work.features.sequence[:10],
-        work.features.observed[:10, : features.OBSERVED],
-    )
-    chemistry = np.maximum(
-        layer(np.maximum(layer(sequence, network.embed), 0), network.chemistry), 0
-    )
-    misfit = np.abs(layer(chemistry, network.expect) - observed[:, : features.PREDICTED])
-    states = np.maximum(layer(np.c_[observed, chemistry, misfit], network.merge), 0)
-    for weights in network.convolutions:
-        padded = np.pad(states, ((1, 1), (0, 0)))
-        states = states + np.maximum(layer(np.c_[padded[:-2], states, padded[2:]], weights), 0)
-    head = np.maximum(layer(np.r_[states.mean(axis=0), work.features.overall], network.head), 0)
-    expected = np.r_[states.sum(axis=0), head] @ network.output
-    assert run_network(network, work, 10) == pytest.approx(expected, abs=2e-3)
+def test_splices_take_one_stretch_at_a_time(searcher):
+    def codes(text):
+        return searcher.alphabet.encode(Peptide.parse(text))
+
+    others = pack([codes("GLEGGDLVVEAFK"), codes("LGEDNLVVEFAK")])
+    found = splices(codes("LGEDNLVVEFAK"), *others, searcher.alphabet.masses, 10)
+    spelt = {searcher.alphabet.spell(row[:length]) for row, length in zip(*found, strict=True)}
+    assert spelt == {"GLEDNLVVEFAK", "LGEGGDLVVEFAK", "LGEDNLVVEAFK"}
+
+
+def test_rescoring_keeps_the_mass_of_the_shortlist(searcher):
+    search, _ = open_search(searcher, "LVNELTEFAK", quality=0.05)
+    search.add(*search.beam(64, 30))
+    network = search.rescoring.network
+    search.rescoring = search.rescoring._replace(network=network._replace(output=-network.output))
+    search.target = search.target._replace(blend=search.target.blend._replace(rescorer=0.5))
+    before = search.scores.copy()
+    rescore([search], 2)
+    assert set(np.flatnonzero(search.scores != before)) == set(np.argsort(-before)[:2])
+    assert np.logaddexp.reduce(search.scores) == pytest.approx(np.logaddexp.reduce(before))
+
+
+def test_only_a_tags_own_peaks_are_dropped():
+    peptide = Peptide.parse("[TMT6plex]-GLVNELTEFAK[TMT6plex]")
+    backbone = [ion.mz for ion in fragment_ions(peptide.residue_masses())]
+    own = [126.128, 131.138, 230.170, peptide.mass - 153.115, peptide.mass - 228.156]
+    mz = np.sort([*backbone, *own, 120.081, 129.066])
+    spectrum = Spectrum(mz, np.ones(len(mz)), to_mz(peptide.mass, 2), (2,))
+    assert set(mz) - set(without_tag_peaks(spectrum, TAGS[0], 0.024).mz) == set(own)
 
 
 def test_features_see_the_ions_that_are_there(searcher):

@@ -10,7 +10,7 @@ from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.errors import InputError
 from pepbayes.io.models import model_path, read_model, write_model
 from pepbayes.io.spectra.mgf import read_mgf
-from pepbayes.sequencing.evaluation import summarise
+from pepbayes.sequencing.evaluation import right_residues, summarise
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.sequencer import LearnedSequencer, confident_stretch
 from pepbayes.sequencing.settings import DEFAULT_FRAGMENT_TOLERANCE, SearchSettings
@@ -59,6 +59,22 @@ def test_simulated_peptides_are_read(text, charge, options):
     chances = [each.probability for each in found.alternatives]
     assert chances == sorted(chances, reverse=True)
     assert sum(chances) <= 1
+
+
+def test_a_residue_is_no_surer_than_the_alternatives_without_it_allow():
+    rng, default, contested = np.random.default_rng(1), sequencer(), 0
+    for _ in range(40):
+        peptide = Peptide("".join(rng.choice(list("GASPVTLNDEFY"), 10)) + "K")
+        found = default.sequence(simulate_ms2(peptide, 2, rng, quality=0.15), 1)
+        masses = Peptide.parse(found.peptide).residue_masses()
+        against = sum(
+            other.probability
+            * ~np.array(right_residues(Peptide.parse(other.peptide).residue_masses(), masses))
+            for other in found.alternatives
+        )
+        assert (against + found.residue_probabilities).max() <= 1 + 1e-9
+        contested += against.max() > 0.1
+    assert contested >= 10
 
 
 def test_a_coarse_precursor_of_unknown_charge():
@@ -121,7 +137,10 @@ def test_recall_on_real_spectra(shared_data, instrument, floor):
 @pytest.mark.parametrize("instrument", ["high_resolution", "ion_trap"])
 def test_a_shipped_model_is_small_and_survives_a_round_trip(instrument, tmp_path):
     write_model(tmp_path / "copy.npz", Model.from_arrays(read_model(instrument)).to_arrays())
-    original, copy = read_model(instrument), read_model(tmp_path / "copy.npz")
+    original, copy = (
+        Model.from_arrays(read_model(name)).to_arrays()
+        for name in (instrument, tmp_path / "copy.npz")
+    )
     assert original.keys() == copy.keys()
     assert all(np.array_equal(original[name], copy[name]) for name in original)
     assert model_path(instrument).stat().st_size < 5e6

@@ -84,7 +84,9 @@ def test_a_peptide_is_in_the_proteins_whose_cuts_explain_it_best_with_i_as_l():
 
 def flat_premise(mass, reach):
     hypothesis = Hypothesis(2, mass - reach, mass + reach, mass, reach / 5, 0.0, mass, 0.0, 0.0)
-    return screen.Premise(hypothesis, Landscape(np.zeros(1, np.float32), 1.0, 0.0, 0.0, 0.0), mass)
+    zeros = np.zeros(1, np.float32)
+    flat = Landscape(zeros, 1.0, 0.0, 0.0, 0.0, np.zeros(1, np.uint16), np.zeros(1), zeros)
+    return screen.Premise(hypothesis, flat, mass)
 
 
 def screened(sequence, search, mass, reach, changed_rows):

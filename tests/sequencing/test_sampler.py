@@ -47,7 +47,8 @@ MIXTURES = {
     "detour": Mixture(detour=1.0),
     "independent": Mixture(independent_every=1),
     "shuffle": Mixture(detour=0.2, shuffle=0.8),
-    "all": Mixture(0.4, 0.2, 10),
+    "scramble": Mixture(detour=0.2, scramble=0.8),
+    "all": Mixture(0.4, 0.2, 10, 0.1),
 }
 
 

@@ -4,23 +4,22 @@ import numpy as np
 import pytest
 from sklearn.linear_model import LogisticRegression
 
-from pepbayes.chemistry.fragments import fragment_ions
+from pepbayes.chemistry.fragments import IonType, fragment_ions
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.errors import ConfigError, InputError
 from pepbayes.io.models import read_model
 from pepbayes.io.spectra.mgf import write_mgf
 from pepbayes.sequencing.alphabet import LETTERS
+from pepbayes.sequencing.learned.ions import C_ION, MAIN_IONS
 from pepbayes.sequencing.learned.model import Model
-from pepbayes.sequencing.learned.residues import log_prior
-from pepbayes.sequencing.learned.scorer import run_network
-from pepbayes.sequencing.learned.sites import site_log_odds
-from pepbayes.sequencing.learned.target import evaluate
 from pepbayes.simulation.tandem import simulate_ms2
 from pepbayes.tasks.train import Training, train
 from pepbayes.training import transplant
-from pepbayes.training.calibrate import Outcome, fit_calibration
+from pepbayes.training.batches import join
+from pepbayes.training.calibrate import Trial, fit_calibration
 from pepbayes.training.cases import CaseMaker
-from pepbayes.training.examples import make_examples, split_by_peptide
+from pepbayes.training.contests import ENTRANTS, mine
+from pepbayes.training.examples import Relative, make_examples, split_by_peptide
 from pepbayes.training.sequence_prior import fit_sequence_prior
 
 NEEDS_TORCH = "PyTorch, of the extra `train`, is not installed"
@@ -31,12 +30,6 @@ def spectra():
     rng = np.random.default_rng(1)
     letters = (rng.choice(list("GASPVTLNDQEHFY"), rng.integers(6, 10)) for _ in range(110))
     return [simulate_ms2(Peptide("".join(each) + "K"), 2, rng, quality=0.3) for each in letters]
-
-
-@pytest.fixture(scope="module")
-def cases(spectra):
-    maker = CaseMaker(Model.from_arrays(read_model("high_resolution")), np.random.default_rng(1))
-    return [maker.pose(each) for each in make_examples(spectra[:3], "high_resolution")]
 
 
 def explained(example):
@@ -54,6 +47,34 @@ def test_a_transplant_moves_the_b_and_y_peaks_with_the_peptide(spectra, change):
     new = [change(example, rng) for example in old]
     assert sum(a.peptide != b.peptide for a, b in zip(old, new, strict=True)) > 100
     assert sum(map(explained, new)) == pytest.approx(sum(map(explained, old)), rel=0.08)
+
+
+def test_a_relative_gets_the_intensities_that_are_expected_of_it():
+    rng = np.random.default_rng(1)
+    [example] = make_examples([simulate_ms2(Peptide("LVNELTEFAK"), 2, rng)], "high_resolution")
+    before = np.full((MAIN_IONS, 9), -4.0)
+    after = before.copy()
+    after[C_ION, 3] += np.log(5.0)
+    after[C_ION, 5] -= 12.0
+    moved = transplant.onto_relative(example, Relative("AGDSPYQWTK", False, before, after), rng)
+
+    def y_heights(each):
+        ladder = IonType.parse("y").ladder(each.peptide.residue_masses())[::-1]
+        return (np.abs(each.spectrum.mz - np.c_[ladder]) < 0.01) @ each.spectrum.intensity
+
+    ratios = y_heights(moved)[2:7] / y_heights(example)[2:7]
+    assert ratios == pytest.approx([1, 5, 1, 0, 1])
+
+
+def test_a_contest_sets_the_label_against_other_peptides(spectra):
+    rng = np.random.default_rng(1)
+    maker = CaseMaker(Model.from_arrays(read_model("high_resolution")), rng)
+    cases = [maker.pose(each) for each in make_examples(spectra[:6], "high_resolution")]
+    contests = [contest for case in cases if (contest := mine(case, rng))]
+    batch = join(contests)
+    assert len(batch.lengths) == len(contests) * ENTRANTS >= 4 * ENTRANTS
+    all_right = np.bincount(batch.owners, batch.right)[: len(batch.lengths)] == batch.lengths
+    assert all_right.reshape(-1, ENTRANTS).tolist() == [[True] + [False] * 15] * len(contests)
 
 
 def test_a_sequence_is_on_one_side_of_the_split(spectra):
@@ -77,51 +98,9 @@ def test_calibration_agrees_with_logistic_regression():
     rng = np.random.default_rng(1)
     x = rng.normal(5, 3, (3000, 3))
     right = rng.random(3000) < 1 / (1 + np.exp(2 - 0.8 * x[:, 0] + 0.4 * x[:, 1]))
-    outcomes = [Outcome(x[[i]], x[[i]], right[[i]], right[i]) for i in range(3000)]
+    outcomes = [Trial(x[[i]], x[[i]], right[[i]], right[i]) for i in range(3000)]
     peer = LogisticRegression().fit(x, right).predict_proba(x)[:, 1]
     assert np.abs(fit_calibration(outcomes, rng).peptide.probabilities(x) - peer).mean() < 0.02
-
-
-def test_training_computes_what_inference_does(cases):
-    torch = pytest.importorskip("torch", reason=NEEDS_TORCH)
-    from pepbayes.training.fit_scorer import contest_scores, make_contest
-    from pepbayes.training.fit_sites import make_batch, site_logits
-
-    model = cases[0].searcher.model
-    sites, scorer = (
-        {name: torch.from_numpy(array) for name, array in network._asdict().items()}
-        for network in (model.sites, model.scorer)
-    )
-    odds = np.concatenate(
-        [site_log_odds(model.sites, c.searcher.graph(c.peaks, c.truth)) for c in cases]
-    )
-    assert site_logits(sites, make_batch(cases)).numpy()[: len(odds)] == pytest.approx(
-        odds, abs=2e-3
-    )
-    search = cases[0].searcher.open(cases[0].peaks, cases[0].truth, 10)
-    peptides = [codes[:length] for codes, length in zip(*search.beam(20, 10), strict=True)]
-    contest = make_contest(search, peptides)
-    for peptide, score in zip(peptides, contest_scores(scorer, [contest])[0], strict=True):
-        evaluate(search.target, peptide)
-        inferred = run_network(model.scorer, search.target.work, len(peptide))
-        assert inferred == pytest.approx(score.item(), abs=2e-3)
-    assert contest.log_priors[0] <= log_prior(search.target.evidence.residues, peptides[0])
-
-
-def test_the_gradient_through_the_graph_matches_finite_differences(cases):
-    torch = pytest.importorskip("torch", reason=NEEDS_TORCH)
-    from pepbayes.training.fit_sites import make_batch, site_logits
-
-    network, batch = cases[0].searcher.model.sites, make_batch(cases)
-    weights = {k: torch.from_numpy(v.copy()).requires_grad_() for k, v in network._asdict().items()}
-    site_logits(weights, batch)[:200].sum().backward()
-    slope = weights["first"].grad
-    step = 1e-3 * slope / slope.norm()
-    up, down = (
-        site_logits(weights | {"first": weights["first"] + sign * step}, batch)[:200].sum().item()
-        for sign in (1, -1)
-    )
-    assert (up - down) / 2e-3 == pytest.approx(slope.norm().item(), rel=0.05)
 
 
 @pytest.mark.parametrize("calibrate_only", [True, False])

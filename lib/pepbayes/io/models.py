@@ -27,7 +27,7 @@ class ModelKind(NamedTuple):
     max_mib: int
 
 
-SEQUENCING = ModelKind("sequencing model", 1, "`pepbayes train`", 64)
+SEQUENCING = ModelKind("sequencing model", 2, "`pepbayes train`", 64)
 
 
 def model_path(name: AnyPath) -> Path:

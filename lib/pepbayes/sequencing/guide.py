@@ -18,7 +18,6 @@ from numpy.typing import NDArray
 from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.alphabet import FIRST, LAST, MIDDLE, Alphabet
 from pepbayes.sequencing.space import Space
-from pepbayes.sequencing.vectors import RUN, add_run, raise_to
 from pepbayes.spectrum import Floats
 
 Singles = NDArray[np.float32]
@@ -26,6 +25,7 @@ Singles = NDArray[np.float32]
 IMPOSSIBLE = -1e30
 END_PADDING_BINS = 2
 NEGLIGIBLE_LOG_WEIGHT = -12.0
+_BLOCK_BINS = 1024
 
 
 class Guide(NamedTuple):
@@ -88,11 +88,20 @@ def _fill_table(
         for index in range(max(end, steps[code]), len(sites)):
             reached = sites[index] + log_priors[FIRST, code]
             table[index - steps[code]] = max(table[index - steps[code]], reached)
-    for start in range(end - RUN, -1, -RUN):  # no token is lighter than one run
+    block = _BLOCK_BINS
+    for step in steps:
+        block = min(block, step)  # so that a block reads only bins that are finished
+    for stop in range(end, 0, -block):
+        start = max(stop - block, 0)
+        own = table[start:stop]
         for code in range(len(steps)):
             if log_priors[MIDDLE, code] > IMPOSSIBLE / 2:
-                raise_to(table, start, start + steps[code], 1.0, log_priors[MIDDLE, code])
-        add_run(table, sites, start)
+                ahead, gain = table[start + steps[code] :], log_priors[MIDDLE, code]
+                for index in range(len(own)):
+                    own[index] = max(own[index], ahead[index] + gain)
+        added = sites[start:stop]
+        for index in range(len(own)):
+            own[index] += added[index]
     for index in range(end, len(sites)):
         table[index] = sites[index]
 

@@ -17,12 +17,13 @@ MAX_REJOIN_DALTONS = 1.0
 
 
 class Mixture(NamedTuple):
-    """How often each move is tried. What the two shares leave goes to `swap`."""
+    """How often each move is tried. What the shares leave goes to `swap`."""
 
     detour: float = 0.0
     shuffle: float = 0.0
     independent_every: int = 0
     """Every so many steps, draw a whole new peptide instead; 0 for never."""
+    scramble: float = 0.0
 
 
 class Moves(NamedTuple):
@@ -46,6 +47,8 @@ def propose(
         return redraw(moves.space, moves.guide, independent, current, proposal, rng)
     if choice < mixture.detour + mixture.shuffle:
         return shuffle(current, proposal, rng)
+    if choice < mixture.detour + mixture.shuffle + mixture.scramble:
+        return scramble(current, proposal, rng)
     return swap(moves.space, moves.blocks, current, proposal, rng)
 
 
@@ -94,6 +97,25 @@ def shuffle(current: Codes, proposal: Codes, rng: np.random.Generator) -> tuple[
     for position in range(origin, destination, direction):
         proposal[position] = current[position + direction]
     proposal[destination] = current[origin]
+    return len(current), 0.0
+
+
+@tight_kernel
+def scramble(current: Codes, proposal: Codes, rng: np.random.Generator) -> tuple[int, float]:
+    """Reverse or rotate a stretch of four to nine residues. The way back is as likely.
+
+    Where several bonds are missing, the best rival has the right residues in the wrong order, or
+    reads a few b ions as y ions. Every step between the two is worse than both.
+    """
+    size = 4 + int(rng.random() ** 2 * 6)
+    if size > len(current):
+        return 0, 0.0
+    start = int(rng.random() * (len(current) - size + 1))
+    reverse, turn = rng.random() < 0.3, 1 + int(rng.random() * (size - 1))
+    copy_codes(current, proposal)
+    for index in range(size):
+        source = size - 1 - index if reverse else (index + turn) % size
+        proposal[start + index] = current[start + source]
     return len(current), 0.0
 
 

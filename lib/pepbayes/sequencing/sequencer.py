@@ -15,19 +15,19 @@ from pepbayes.spectrum import Floats, Spectrum
 if TYPE_CHECKING:
     from pepbayes.sequencing.learned.model import Model
     from pepbayes.sequencing.learned.sequencer import LearnedSequencer
-    from pepbayes.sequencing.published.posterior import Posterior
+    from pepbayes.sequencing.published.posterior import PublishedPosterior
     from pepbayes.sequencing.published.sequencer import PublishedSequencer
     from pepbayes.sequencing.reference.candidates import Contenders
     from pepbayes.sequencing.reference.search import ReferenceSearch
     from pepbayes.sequencing.starts import Start
 
 
-class Outcome(NamedTuple):
+class ScanOutcome(NamedTuple):
     """`posterior` is a published model's, and `candidates` are from a reference."""
 
     identification: Identification
     instrument: Instrument | None = None
-    posterior: "Posterior | None" = None
+    posterior: "PublishedPosterior | None" = None
     candidates: "Sequence[Contenders]" = ()
 
 
@@ -60,11 +60,11 @@ class Sequencer:
         seed: int,
         denoised: Spectrum | None = None,
         starts: "Sequence[Start]" = (),
-    ) -> Outcome:
+    ) -> ScanOutcome:
         """The model sees `denoised`, if given. `starts` are other tools' candidates."""
         search, shown = self._search, denoised or spectrum
         if status := refusal(spectrum, search.max_isolation_width):
-            return Outcome(Identification(status))
+            return ScanOutcome(Identification(status))
         if self._own_model and search.instrument == "auto":
             instrument = self._own_model.instrument
         else:
@@ -72,10 +72,10 @@ class Sequencer:
         if self._index:
             reference = self._reference(instrument)
             found, candidates = reference.sequence(shown, seed, starts, search.candidates)
-            return Outcome(found, instrument, candidates=candidates)
+            return ScanOutcome(found, instrument, candidates=candidates)
         if not search.published:
             found = self._learned(instrument).sequence(shown, seed, starts, search.candidates)
-            return Outcome(found, instrument)
+            return ScanOutcome(found, instrument)
         found, posterior = self._published(instrument).sequence(
             shown,
             seed,
@@ -83,7 +83,7 @@ class Sequencer:
             search.candidates,
             lambda: self._learned(instrument).candidates(spectrum),
         )
-        return Outcome(found, instrument, posterior)
+        return ScanOutcome(found, instrument, posterior)
 
     def _make_learned(self, instrument: Instrument) -> "LearnedSequencer":
         from pepbayes.sequencing.learned.sequencer import LearnedSequencer

@@ -1,9 +1,10 @@
 """Runs of 32 numbers as single machine operations.
 
-numba does not vectorise loops this short, nor those that read and write one array. Offsets are
-into the flattened array, and nothing checks them.
+numba does not vectorise loops this short: `benchmarks/sequencing_kernels.py` has the cost. Offsets
+are into the flattened array, and nothing checks them.
 """
 
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -29,36 +30,52 @@ def _run_at(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> A
     return builder.bitcast(builder.gep(data, [offset]), _VECTOR.as_pointer())
 
 
+def _maximum(builder: Any, one: Any, other: Any) -> Any:
+    """Comparing and selecting would become a masked store, ten times slower on some processors."""
+    kind = ir.FunctionType(_VECTOR, [_VECTOR] * 2)
+    maximum = cgutils.get_or_insert_function(builder.module, kind, f"llvm.maxnum.v{RUN}f32")
+    return builder.call(maximum, [one, other], fastmath=("nnan", "nsz"))
+
+
 @intrinsic
-def raise_to(_: Any, array: Any, held: Any, offered: Any, weight: Any, plus: Any) -> Any:
-    """Raise the run at `held` to `weight` times the run at `offered`, `plus` a constant."""
+def raise_to(_: Any, array: Any, held: Any, offered: Any, weight: Any) -> Any:
+    """Raise the run at `held` to `weight` times the run at `offered`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         target, source = (
             _run_at(context, builder, array, arguments[0], at) for at in arguments[1:3]
         )
-        old = builder.load(target, align=4)
         new = builder.fmul(builder.load(source, align=4), spread(builder, arguments[3]))
-        new = builder.fadd(new, spread(builder, arguments[4]))
-        # Comparing and selecting would become a masked store, ten times slower on some processors.
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 2)
-        maximum = cgutils.get_or_insert_function(builder.module, kind, f"llvm.maxnum.v{RUN}f32")
-        builder.store(builder.call(maximum, [old, new], fastmath=("nnan", "nsz")), target, align=4)
+        builder.store(_maximum(builder, builder.load(target, align=4), new), target, align=4)
 
-    return types.void(array, types.intp, types.intp, types.float32, types.float32), emit
+    return types.void(array, types.intp, types.intp, types.float32), emit
 
 
 @intrinsic
-def add_run(_: Any, total: Any, added: Any, start: Any) -> Any:
-    """Add one array's run to the same run of another."""
+def rectified_product(_: Any, vectors: Any, rows: Any, weights: Any, output: Any) -> Any:
+    """`max(vectors[rows].sum(axis=0) + weights @ vectors[: len(weights)], 0) @ output[:RUN]`."""
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        places = [_run_at(context, builder, total, each, arguments[2]) for each in arguments[:2]]
-        builder.store(
-            builder.fadd(*(builder.load(at, align=4) for at in places)), places[0], align=4
-        )
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def row(index: Any) -> Any:
+            offset = builder.mul(index, index.type(RUN))
+            return builder.load(_run_at(context, builder, vectors, arguments[0], offset), align=4)
 
-    return types.void(total, added, types.intp), emit
+        chosen = map(row, cgutils.unpack_tuple(builder, arguments[1]))
+        total = cgutils.alloca_once_value(builder, reduce(builder.fadd, chosen))
+        factors = context.make_array(weights)(context, builder, arguments[2])
+        with cgutils.for_range(builder, factors.nitems) as loop:
+            factor = spread(builder, builder.load(builder.gep(factors.data, [loop.index])))
+            added = builder.fmul(factor, row(loop.index))
+            builder.store(builder.fadd(builder.load(total), added), total)
+        last = _run_at(context, builder, output, arguments[3], cgutils.intp_t(0))
+        layer = _maximum(builder, builder.load(total), _VECTOR(None))
+        terms, lanes = builder.fmul(layer, builder.load(last, align=4)), RUN
+        while lanes := lanes // 2:
+            upper = ir.VectorType(ir.IntType(32), RUN)([(i + lanes) % RUN for i in range(RUN)])
+            terms = builder.fadd(terms, builder.shuffle_vector(terms, terms, upper))
+        return builder.extract_element(terms, ir.IntType(32)(0))
+
+    return types.float32(vectors, rows, weights, output), emit
 
 
 @intrinsic

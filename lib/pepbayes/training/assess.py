@@ -1,7 +1,6 @@
 """How well a model does on labelled spectra, by the sequencer that users run."""
 
 from collections.abc import Iterable
-from functools import cache
 
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.sequencing.evaluation import Verdict, right_residues
@@ -14,10 +13,10 @@ from pepbayes.training.cases import Case
 
 def assess(cases: Iterable[Case], effort: Effort | Budget = "default") -> list[Verdict]:
     """Sequence each case with its searcher's model and options."""
-    sequencer = cache(lambda searcher: LearnedSequencer(searcher.model, searcher.settings, effort))
     return [
-        verdict(case.example.peptide, sequencer(case.searcher).sequence(case.spectrum, seed=1))
+        verdict(case.example.peptide, sequencer.sequence(case.spectrum, seed=1))
         for case in cases
+        for sequencer in [LearnedSequencer.over(case.searcher, effort)]
     ]
 
 

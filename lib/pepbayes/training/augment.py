@@ -6,17 +6,22 @@ import numpy as np
 
 from pepbayes.chemistry.elements import ISOTOPE_SPACING, to_mz
 from pepbayes.sequencing.precursors import isotope_error_odds
-from pepbayes.spectrum import Floats, Spectrum
+from pepbayes.spectrum import Floats, Reading, Spectrum
 from pepbayes.training import transplant
 from pepbayes.training.examples import Example
 
+RELATIVE_SHARE = 0.35
 _FEWEST_PEAKS = 15
 
 
 def vary(example: Example, other: Example, rng: np.random.Generator) -> Example:
     """A random variant for training. `other`, of the same instrument, may be mixed in."""
     choice = rng.random()
-    if choice < 0.2:
+    if example.relatives and rng.random() < RELATIVE_SHARE:
+        relative = example.relatives[rng.integers(len(example.relatives))]
+        moved = transplant.onto_relative(example, relative, rng)
+        example = moved if len(moved.spectrum.mz) >= _FEWEST_PEAKS else example
+    elif choice < 0.2:
         example = transplant.exchange_residues(example, rng)
     elif choice < 0.32 and example.is_tryptic:
         example = transplant.change_terminus(example, rng)
@@ -79,13 +84,28 @@ def redraw_precursor(example: Example, coarse: bool, rng: np.random.Generator) -
     return replace(example.spectrum, precursor_mz=precursor_mz, charges=(example.charge,))
 
 
+def recalibrated(example: Example, rng: np.random.Generator) -> Spectrum:
+    """With a precursor as a run's recalibration and its survey scans leave it."""
+    error_ppm, charge = float(np.exp(rng.uniform(np.log(0.35), np.log(3.0)))), example.charge
+    mass = example.peptide.mass * (1 + np.clip(rng.standard_t(3) * error_ppm, -18, 18) * 1e-6)
+    doubt = float(rng.choice([0.005, 0.02, 0.1, 0.4], p=[0.5, 0.25, 0.15, 0.1]))
+    masses = [mass, mass + ISOTOPE_SPACING * rng.choice([-1, 1])]
+    first, second = (float(to_mz(m, charge)) for m in masses[:: -1 if rng.random() < doubt else 1])
+    readings = (
+        Reading(first, charge, error_ppm, 1 - doubt),
+        Reading(second, charge, error_ppm, doubt),
+    )
+    return replace(example.spectrum, precursor_mz=first, charges=(charge,), readings=readings)
+
+
 def make_junk(spectrum: Spectrum, rng: np.random.Generator) -> Spectrum:
     """What no peptide of the precursor's mass gave: scattered peaks, or a wrong precursor."""
     choice, precursor_mz = rng.random(), spectrum.precursor_mz or 0.0
     if choice < 0.7:
         reach = 1.5 if choice < 0.15 else 10.0 if choice < 0.4 else 0.3 * precursor_mz
-        shift = rng.uniform(0.05, reach) * rng.choice([-1, 1])
-        return replace(spectrum, precursor_mz=precursor_mz + float(shift))
+        shift = float(rng.uniform(0.05, reach) * rng.choice([-1, 1]))
+        readings = tuple(each._replace(mz=each.mz + shift) for each in spectrum.readings)
+        return replace(spectrum, precursor_mz=precursor_mz + shift, readings=readings)
     mz = spectrum.mz
     scattered = rng.uniform(mz[0], mz[-1], len(mz))
     if choice < 0.85:

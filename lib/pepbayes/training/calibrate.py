@@ -10,15 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
-from scipy.special import expit, logsumexp
+from scipy.special import expit
 
 from pepbayes.sequencing.evaluation import right_residues
 from pepbayes.sequencing.learned.calibration import Calibration, Calibrator
 from pepbayes.sequencing.learned.model import Model
-from pepbayes.sequencing.learned.peaks import make_peaks
 from pepbayes.sequencing.learned.posterior import summarise
-from pepbayes.sequencing.learned.search import BUDGETS, Budget, Search, promising, refine_best
+from pepbayes.sequencing.learned.search import Budget, HypothesisSearch
+from pepbayes.sequencing.learned.sequencer import LearnedSequencer
 from pepbayes.sequencing.learned.target import Blend, cheap_score
+from pepbayes.sequencing.settings import Effort
 from pepbayes.spectrum import Floats
 from pepbayes.training import augment
 from pepbayes.training.cases import Case, CaseMaker
@@ -27,11 +28,12 @@ from pepbayes.training.examples import Example
 JUNK_SHARE = 0.7
 """Junk spectra for each labelled one."""
 _HIDDEN = 6
+_BLENDED = 24
 _ENOUGH = 1500
 """Fewer examples are each drawn again, with other precursors, noise and junk."""
 
 
-class Outcome(NamedTuple):
+class Trial(NamedTuple):
     """The features of an answer, and which of its residues were right."""
 
     peptide_features: Floats
@@ -51,58 +53,66 @@ def calibrate(model: Model, left_out: list[Example], seed: int, *, afresh: bool)
     return replace(model, calibration=calibration)
 
 
-def search_case(case: Case, budget: Budget, rng: np.random.Generator) -> list[Search]:
-    """Search as the sequencer does from its built-in candidates."""
-    searches = []
-    for hypothesis in promising(case.hypotheses, budget):
-        search = case.searcher.open(case.peaks, hypothesis, budget.candidates + budget.evaluations)
-        search.add(*search.beam(budget.beam_width, budget.candidates))
-        searches += [search] if search.scores.size else []
-    refine_best(searches, budget, rng)
-    return searches
+def search_case(case: Case, effort: Effort | Budget, seed: int) -> list[HypothesisSearch]:
+    """By the sequencer that users run."""
+    return LearnedSequencer.over(case.searcher, effort).search(case.spectrum, seed)
 
 
 def fit_blend(model: Model, examples: list[Example], rng: np.random.Generator) -> Blend:
     """The weights under which the labels are likeliest among the peptides that a search meets."""
-    maker, contests = CaseMaker(replace(model, blend=Blend(1.0, 0.0)), rng), []
-    for case in filter(None, map(maker.pose, examples)):
-        met = [
-            (score, cheap_score(search.target, codes), np.array_equal(codes, case.label))
-            for search in search_case(case, BUDGETS["default"], rng)
-            for row, score in enumerate(search.scores.tolist())
-            if score > search.scores.max() - 10
-            for codes in [search.peptide(row)]
-        ]
-        if any(is_label for *_, is_label in met):
-            table = np.array(met)
-            contests.append(table[:, :2] - table[table[:, 2].argmax(), :2])
+    maker = CaseMaker(replace(model, blend=Blend(1.0, 0.0)), rng)
+    contests = [_best_met(case) for case in filter(None, map(maker.pose, examples))]
+    return blend_of([contest for contest in contests if len(contest)])
+
+
+def _best_met(case: Case) -> Floats:
+    """The three scores of each good peptide less the label's; none if the label was not met."""
+    met = []
+    for search in search_case(case, "default", 1):
+        rows = np.argsort(-search.scores)[:_BLENDED]
+        memory = search.target.memory
+        again = search.score(memory.codes[rows], memory.lengths[rows], again=True).total
+        for row, second in zip(rows, again, strict=True):
+            codes = search.peptide(row)
+            cheap, is_label = cheap_score(search.target, codes), np.array_equal(codes, case.label)
+            met.append((search.scores[row], second, cheap, is_label))
+    table = np.array(met).reshape(-1, 4)
+    return table[:, :3] - table[table[:, 3].argmax(), :3] if table[:, 3].any() else table[:0, :3]
+
+
+def blend_of(contests: list[Floats]) -> Blend:
+    """Each contest has a column for the scorer, the rescorer and the cheap score."""
 
     def loss(weights: Floats) -> float:
-        pull = 5.0 * np.square(weights - (1.0, 0.0)).sum()
-        return float(sum(logsumexp(contest @ weights) for contest in contests) + pull)
+        pull = 5.0 * np.square(weights - (0.4, 0.5, 0.1)).sum()
+        return float(sum(np.logaddexp.reduce(contest @ weights) for contest in contests) + pull)
 
-    return Blend(*minimize(loss, (1.0, 0.0), bounds=[(0.3, 2.0), (0.0, 1.0)]).x.tolist())
+    bounds = [(0.1, 2.0), (0.0, 2.0), (0.0, 1.0)]
+    first, second, path = minimize(loss, (0.4, 0.5, 0.1), bounds=bounds).x.tolist()
+    return Blend(first + second, path, second / (first + second))
 
 
 def collect_outcomes(
     model: Model, examples: list[Example], rng: np.random.Generator
-) -> list[Outcome]:
+) -> list[Trial]:
     """Search each example as it is and varied, and some as junk, a third of all at low effort."""
     outcomes = []
     for case in _trials(CaseMaker(model, rng), examples, rng):
-        if searches := search_case(case, BUDGETS["fast" if rng.random() < 0.3 else "default"], rng):
+        if searches := search_case(case, "fast" if rng.random() < 0.3 else "default", 1):
             posterior, masses = summarise(searches, 1), case.searcher.alphabet.masses
             label, answer = masses[case.label].tolist(), masses[posterior.entries[0].codes].tolist()
             right = np.array(right_residues(label, answer))
+            whole = all(right) and len(label) == len(right)
             if case.truth not in case.hypotheses:
                 # Under a wrong precursor, a stretch read from the C-terminus is still right.
                 right |= right_residues(label[::-1], answer[::-1])[::-1]
-            outcomes.append(Outcome(*posterior[1:], right, all(right) and len(label) == len(right)))
+            features = posterior.peptide_features, posterior.residue_features
+            outcomes.append(Trial(*features, right, whole))
     return outcomes
 
 
 def fit_calibration(
-    outcomes: list[Outcome], rng: np.random.Generator, start: Calibration | None = None
+    outcomes: list[Trial], rng: np.random.Generator, start: Calibration | None = None
 ) -> Calibration:
     """From nothing, or as a correction of another calibration, for which few spectra suffice."""
     peptides = np.concatenate([each.peptide_features for each in outcomes])
@@ -122,13 +132,13 @@ def fit_calibration(
 def _trials(maker: CaseMaker, examples: list[Example], rng: np.random.Generator) -> Iterator[Case]:
     for example in examples:
         other = examples[rng.integers(len(examples))]
-        plain = maker.pose(example)
+        plain = maker.pose(example, recalibrated=rng.random() < 0.5)
         varied = maker.pose_at_random(augment.degrade(example, other, rng))
         yield from filter(None, (plain, varied))
         source = plain if rng.random() < 0.7 else varied
         if source and rng.random() < JUNK_SHARE:
             junk = augment.make_junk(source.spectrum, rng)
-            peaks = make_peaks(junk, source.searcher.accuracy)
+            peaks = source.searcher.peaks(junk)
             hypotheses = source.searcher.hypotheses(junk, peaks)
             mass = source.searcher.alphabet.masses[source.label].sum()
             if not any(each.low - 0.2 <= mass <= each.high + 0.2 for each in hypotheses):

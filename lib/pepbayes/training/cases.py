@@ -12,7 +12,7 @@ from pepbayes.errors import ConfigError
 from pepbayes.sequencing.alphabet import Alphabet, Codes
 from pepbayes.sequencing.learned.hypotheses import Hypothesis
 from pepbayes.sequencing.learned.model import Model
-from pepbayes.sequencing.learned.peaks import Peaks, make_peaks
+from pepbayes.sequencing.learned.peaks import Peaks
 from pepbayes.sequencing.learned.search import Searcher, make_tables
 from pepbayes.sequencing.settings import DEFAULT_FRAGMENT_TOLERANCE, Instrument, SearchSettings
 from pepbayes.sequencing.space import Blocks
@@ -56,6 +56,7 @@ class CaseMaker:
         coarse: bool = False,
         tryptic: bool = True,
         charge_known: bool = True,
+        recalibrated: bool = False,
         also: Rules = (),
     ) -> Case | None:
         """`None` if no search could find the label. A non-tryptic label gets no enzyme."""
@@ -70,9 +71,12 @@ class CaseMaker:
         label = searcher.alphabet.encode(example.peptide)
         if label is None or len(example.spectrum.mz) < 3:
             return None
-        spectrum = augment.redraw_precursor(example, coarse, self.rng)
+        if recalibrated and not coarse:
+            spectrum = augment.recalibrated(example, self.rng)
+        else:
+            spectrum = augment.redraw_precursor(example, coarse, self.rng)
         spectrum = spectrum if charge_known else replace(spectrum, charges=())
-        peaks = make_peaks(spectrum, searcher.accuracy)
+        peaks = searcher.peaks(spectrum)
         hypotheses, mass = (
             searcher.hypotheses(spectrum, peaks),
             searcher.alphabet.masses[label].sum(),
@@ -90,6 +94,7 @@ class CaseMaker:
             coarse=rng.random() < _COARSE_SHARE[example.instrument],
             tryptic=rng.random() > 0.04,
             charge_known=rng.random() > 0.1,
+            recalibrated=rng.random() < 0.35,
             also=(_ABSENT[rng.integers(len(_ABSENT))],) if rng.random() < 0.15 else (),
         )
 

@@ -3,11 +3,14 @@
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pepbayes.chemistry.modifications import Modification, ModificationRule
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.residues import STANDARD_RESIDUES
+from pepbayes.sequencing.alphabet import Token
+from pepbayes.sequencing.guide import Singles
+from pepbayes.sequencing.learned.tags import tag_of
 from pepbayes.sequencing.settings import MASS_RANGE, MAX_CHARGE, Instrument
 from pepbayes.spectrum import Spectrum
 
@@ -20,15 +23,28 @@ _LENGTHS = (5, 40)
 _HEAVY_MASSES = (6.020, 8.014, 10.008)
 
 
+class Relative(NamedTuple):
+    """Another peptide of an example's length and charge, with or without an isobaric tag.
+
+    Both arrays are expected log shares of the intensity, by main ion and bond.
+    """
+
+    letters: str
+    tagged: bool
+    expected_before: Singles
+    expected: Singles
+
+
 @dataclass(frozen=True)
 class Example:
-    """A spectrum with its peptide. A synthetic one has real peaks moved onto another peptide."""
+    """A spectrum with its peptide. It is `natural` unless its intensities are another peptide's."""
 
     spectrum: Spectrum
     peptide: Peptide
     charge: int
     instrument: Instrument
-    synthetic: bool = False
+    natural: bool = True
+    relatives: tuple[Relative, ...] = ()
 
     @property
     def is_tryptic(self) -> bool:
@@ -80,11 +96,14 @@ def modification_rules(peptide: Peptide) -> tuple[Rules, Rules]:
             variable.add(_rule(mass, "STY" if abs(mass - 79.966) < 0.003 else letter))
     if fixed:
         variable.discard(_rule(57.021, "C"))
-    if peptide.n_term:
+    if tag := tag_of(Token("K", n_term=peptide.n_term)):
+        fixed |= {_rule(tag.mass, "", "N"), _rule(tag.mass, "K")}
+        variable -= fixed
+    elif peptide.n_term:
         variable.add(_rule(sum(each.mass for each in peptide.n_term), "", "N"))
     if peptide.c_term:
         variable.add(_rule(sum(each.mass for each in peptide.c_term), "", "C"))
-    return tuple(fixed), tuple(sorted(variable, key=str))
+    return tuple(sorted(fixed, key=str)), tuple(sorted(variable, key=str))
 
 
 def _rule(mass: float, residues: str, end: Literal["N", "C"] | None = None) -> ModificationRule:

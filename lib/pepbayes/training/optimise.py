@@ -1,4 +1,4 @@
-"""The loop that both networks are fitted by."""
+"""The loop that the networks are fitted by."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -7,76 +7,76 @@ from typing import Any, NamedTuple
 import numpy as np
 import torch
 
-Weights = dict[str, Any]
-"""Tensors, in the layout in which inference reads them."""
 Report = Callable[[str], None]
 
 _REPORTS = 10
 
 
-class Schedule(NamedTuple):
+class LearningSchedule(NamedTuple):
     """A learning rate that warms up, and then falls along a cosine to `final_share` of itself."""
 
     steps: int
     learning_rate: float
     final_share: float = 0.02
     weight_decay: float = 0.05
+    uses: int = 2
+    """Of each batch."""
+
+    def rate(self, step: int) -> float:
+        cosine = (1 + math.cos(math.pi * step / self.steps)) / 2
+        share = self.final_share + (1 - self.final_share) * cosine
+        return self.learning_rate * share * min(1, (step + 1) / 100)
 
 
 def initial_arrays(shapes: dict[str, tuple[int, ...]], rng: np.random.Generator) -> list[Any]:
     """Random weights and zero biases; stacked layers are residual, and start small."""
     arrays = []
-    for shape in shapes.values():
+    for name, shape in shapes.items():
         scale = (
             0.02 if len(shape) == 1 else (0.5 if len(shape) == 3 else 1.5) / math.sqrt(shape[-2])
         )
-        arrays.append(rng.normal(0.0, scale, shape).astype(np.float32))
+        arrays.append(rng.normal(0.0, scale * (name != "means"), shape).astype(np.float32))
         if len(shape) > 1:
             arrays[-1][..., -1, :] = 0.0
     return arrays
 
 
-def linear(inputs: Any, layer: Any) -> Any:
-    """A layer whose last row is its bias."""
-    return torch.addmm(layer[-1], inputs, layer[:-1])
-
-
 def optimise(
-    network: Any,
+    networks: dict[str, dict[str, Any]],
     batches: Iterator[Any],
-    loss_of: Callable[[Weights, Any], Any],
-    schedule: Schedule,
+    losses_of: Callable[[Any, Any], Any],
+    schedule: LearningSchedule,
     report: Report,
 ) -> None:
-    """Fit a named tuple of arrays in place.
+    """Fit tensors in place, by the sum of the losses.
 
-    The arrays follow a moving average of the weights, so whatever makes the batches searches with
-    the network as it stands.
+    The tensors follow a moving average of the weights, so whatever makes the batches searches with
+    the networks as they stand.
     """
-    averages = [torch.from_numpy(array) for array in network]
     weights = {
-        k: v.clone().requires_grad_() for k, v in zip(network._fields, averages, strict=True)
+        name: {key: tensor.clone().requires_grad_() for key, tensor in network.items()}
+        for name, network in networks.items()
     }
-    tensors = list(weights.values())
-    optimiser = _Muon(tensors)
-    losses = []
+    averages, tensors = (
+        [t for n in each.values() for t in n.values()] for each in (networks, weights)
+    )
+    optimiser, history = Muon(tensors), []
     for step, batch in zip(range(schedule.steps), batches, strict=False):
-        cosine = (1 + math.cos(math.pi * step / schedule.steps)) / 2
-        share = schedule.final_share + (1 - schedule.final_share) * cosine
-        rate = schedule.learning_rate * share * min(1, (step + 1) / 100)
-        loss = loss_of(weights, batch)
-        loss.backward()
-        torch.nn.utils.clip_grad_norm_(tensors, 5.0)
+        losses = losses_of(weights, batch)
+        losses.sum().backward()
+        for network in weights.values():
+            torch.nn.utils.clip_grad_norm_(network.values(), 5.0)
         with torch.no_grad():
-            optimiser.step(rate, schedule.weight_decay)
+            optimiser.step(schedule.rate(step), schedule.weight_decay)
             torch._foreach_lerp_(averages, tensors, max(0.003, 10 / (step + 10)))
-        losses.append(loss.item())
+        history.append(losses.tolist())
         if (step + 1) * _REPORTS % schedule.steps < _REPORTS:
-            report(f"step {step + 1} of {schedule.steps}, loss {np.mean(losses):.3f}")
-            losses = []
+            means = ", ".join(f"{each:.3f}" for each in np.mean(history, axis=0))
+            report(f"Step {step + 1} of {schedule.steps}, losses {means}")
+            history = []
 
 
-class _Muon:
+class Muon:
     """Momentum, with each layer's update made orthogonal (Jordan et al., "Muon", 2024).
 
     Vectors take Adam's update. Both are scaled to the same size.

@@ -1,4 +1,8 @@
-"""The built-in candidates: a beam from the C-terminus, steered by the guide."""
+"""The built-in candidates: a beam from the C-terminus, steered by the guide.
+
+A suffix is ranked by its own score plus the guide's best completion, so suffixes of any mass
+compete fairly, and one that crosses several missing bonds survives if good sites lie beyond.
+"""
 
 from typing import NamedTuple
 
@@ -6,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pepbayes.jit import tight_kernel
-from pepbayes.sequencing.alphabet import FIRST, Codes
+from pepbayes.sequencing.alphabet import Codes
 from pepbayes.sequencing.guide import IMPOSSIBLE, Guide, outlook
+from pepbayes.sequencing.learned.bonds import NO_TOKEN, Bonds, bond_score
 from pepbayes.sequencing.learned.landscape import Landscape, counted_twice
 from pepbayes.sequencing.settings import MAX_LENGTH
 from pepbayes.sequencing.space import Space
@@ -15,6 +20,8 @@ from pepbayes.spectrum import Floats
 
 _TOKEN_BITS = 8
 _SHIFT = 1 << _TOKEN_BITS
+_BOND_SLACK = 3.0
+"""An extension that would need more than this from its bond to be kept is not scored."""
 
 
 class _Tree(NamedTuple):
@@ -34,16 +41,17 @@ class _Heap(NamedTuple):
 
 
 def beam_search(
-    space: Space, guide: Guide, landscape: Landscape, width: int, count: int
+    space: Space, guide: Guide, bonds: Bonds, width: int, count: int, spread: float
 ) -> tuple[Codes, NDArray[np.int64]]:
-    """The codes and lengths of up to `count` peptides, the best first."""
+    """The codes and lengths of up to `count` peptides within `spread` of the best, by rank."""
     size = width * MAX_LENGTH + 1
     tree = _Tree(np.zeros(size, np.int64), np.zeros(size, np.uint8), np.zeros(size), np.zeros(size))
     frontier, finished = (
         _Heap(np.full(each, IMPOSSIBLE / 2), np.full(each, -1, np.int64)) for each in (width, count)
     )
-    _grow(space, guide, landscape, tree, frontier, finished)
-    items = finished.items[np.argsort(-finished.keys, kind="stable")]
+    _grow(space, guide, bonds, tree, frontier, finished)
+    order = np.argsort(-finished.keys, kind="stable")
+    items = finished.items[order[finished.keys[order] >= finished.keys[order[0]] - spread]]
     items = items[items >= 0]
     codes, lengths = np.zeros((len(items), MAX_LENGTH), np.uint8), np.zeros(len(items), np.int64)
     _spell(tree, items, codes, lengths)
@@ -52,23 +60,27 @@ def beam_search(
 
 @tight_kernel
 def _grow(
-    space: Space, guide: Guide, landscape: Landscape, tree: _Tree, frontier: _Heap, finished: _Heap
+    space: Space, guide: Guide, bonds: Bonds, tree: _Tree, frontier: _Heap, finished: _Heap
 ) -> None:
-    start, stop = 0, 1
+    landscape, start, stop = bonds.landscape, 0, 1
     for length in range(1, min(space.max_length, MAX_LENGTH) + 1):
         for node in range(start, stop):
+            suffix, parent = tree.masses[node], tree.parents[node]
+            right, after = int(tree.codes[node]), int(tree.codes[parent]) if parent else NO_TOKEN
             for code in range(len(space.masses)):
-                mass = tree.masses[node] + space.masses[code]
-                key = tree.scores[node] + outlook(space, guide, tree.masses[node], code)
-                if key <= finished.keys[0]:
+                mass = suffix + space.masses[code]
+                is_first = mass >= space.low
+                key = tree.scores[node] + outlook(space, guide, suffix, code)
+                needed = finished.keys[0] if is_first else max(finished.keys[0], frontier.keys[0])
+                if key + _BOND_SLACK <= needed or (is_first and length < space.min_length):
                     continue
-                if mass >= space.low:
-                    if length >= space.min_length and space.allowed[FIRST, code]:
-                        _offer(finished, key, node * _SHIFT + code)
-                elif key > frontier.keys[0]:
-                    _offer(
-                        frontier, key - _reuse(landscape, tree, node, mass), node * _SHIFT + code
-                    )
+                if node:
+                    key += bond_score(bonds, suffix, code, right, after, is_first)
+                if is_first:
+                    _offer(finished, key, node * _SHIFT + code)
+                elif key > needed:
+                    key -= _reuse(landscape, tree, node, mass)
+                    _offer(frontier, key, node * _SHIFT + code)
         start = stop
         for slot in range(len(frontier.items)):
             item = frontier.items[slot]

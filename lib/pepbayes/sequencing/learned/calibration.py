@@ -11,8 +11,8 @@ import numpy as np
 from pepbayes.sequencing.guide import Singles
 from pepbayes.spectrum import Floats
 
-PEPTIDE_FEATURES = 22
-RESIDUE_FEATURES = PEPTIDE_FEATURES + 15
+PEPTIDE_FEATURES = 30
+RESIDUE_FEATURES = PEPTIDE_FEATURES + 17
 
 
 class Calibrator(NamedTuple):

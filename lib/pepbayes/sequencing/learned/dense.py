@@ -1,12 +1,14 @@
 """A fully connected layer for the few rows of one peptide.
 
-At this size BLAS spends as long packing its operands as multiplying them. Here a tile of 4 rows by
-two vectors stays in registers. Each output is summed in one fixed order, so it does not depend on
-the other rows, the number of threads or the width of the machine's vectors.
+At this size BLAS spends longer packing its operands than multiplying them, and `np.dot` takes two
+to four times as long (`benchmarks/sequencing_kernels.py`). Here a tile of 4 rows by two vectors
+stays in registers. Each output is summed in one fixed order, so it does not depend on the other
+rows, the number of threads or the width of the machine's vectors.
 """
 
 from typing import Any
 
+import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
@@ -19,6 +21,42 @@ TILE_ROWS = 4
 LANES = 16 if binding.get_host_cpu_features().get("avx512f") else 8
 OUTPUT_MULTIPLE = 32
 """A layer's outputs must be a multiple of this."""
+
+
+def aligned(array: Singles) -> Singles:
+    """A copy that starts on a cache line, so that no vector of its weights straddles two."""
+    room = np.empty(array.size + 16, np.float32)
+    copy = room[-room.ctypes.data % 64 // 4 :][: array.size].reshape(array.shape)
+    copy[...] = array
+    return copy
+
+
+@tight_kernel
+def sum_rows(source: Singles, out: Singles) -> None:
+    """`out = source.sum(axis=0)`."""
+    for column in range(len(out)):
+        out[column] = 0.0
+    for row in source:
+        for column in range(len(out)):
+            out[column] += row[column]
+
+
+@tight_kernel
+def add_update(states: Singles, updates: Singles, weights: Singles, scratch: Singles) -> None:
+    """A residual step: `states += max(updates + states.mean(axis=0) @ weights, 0)`."""
+    width = states.shape[1]
+    total, shift = scratch[0, :width], scratch[1, :width]
+    sum_rows(states, total)
+    for column in range(width):
+        shift[column] = 0.0
+    for index in range(width):
+        mean, row = total[index] / np.float32(len(states)), weights[index]
+        for column in range(width):
+            shift[column] += mean * row[column]
+    for index in range(len(states)):
+        state, update = states[index], updates[index]
+        for column in range(width):
+            state[column] += max(update[column] + shift[column], np.float32(0.0))
 
 
 @tight_kernel

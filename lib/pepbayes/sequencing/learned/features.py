@@ -1,62 +1,53 @@
 """What the scorer sees of one peptide against one spectrum: a row a residue, and a summary.
 
-Row `i` holds residue `i` and the bond after it. In the last row that bond is the precursor.
+Row `i` holds residue `i` and the bond after it. In the last row that bond is the precursor. The
+main ions are looked up first and claim their peaks, so that a weaker kind of ion, of which there
+are many more to fit by chance, can be told apart when it only repeats their evidence.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.chemistry.elements import CARBON_MONOXIDE, PROTON, WATER
+from pepbayes.chemistry.elements import WATER
 from pepbayes.jit import tight_kernel
-from pepbayes.sequencing.alphabet import Codes
+from pepbayes.sequencing.alphabet import LETTERS, Codes
 from pepbayes.sequencing.guide import Singles
+from pepbayes.sequencing.learned.context import describe_sequence
 from pepbayes.sequencing.learned.ions import (
-    DETAILS,
+    C_ION,
+    C_ION_DOUBLY,
+    CHANGE,
+    CHARGE,
+    HOLDS_C_TERMINUS,
     IONS,
-    LOOSE,
     MAIN_IONS,
-    MEDIUM,
-    MINOR_IONS,
-    TIGHT,
+    N_ION,
+    N_ION_DOUBLY,
+    internal_mz,
     ion_mz,
-    write_main_ion,
+    precursor_mz,
 )
+from pepbayes.sequencing.learned.layout import DETAIL, OBSERVED, OVERALL, SUMMARY
 from pepbayes.sequencing.learned.peaks import (
     FRAGMENT,
     ISOTOPE,
+    LOOSE,
+    MAX_PEAKS,
+    MEDIUM,
     STRENGTH,
-    SUMMARY_SIZE,
+    TIGHT,
     Peaks,
     closeness,
     find,
+    in_range,
+    write_main_ion,
 )
-from pepbayes.sequencing.learned.residues import (
-    ARGININE,
-    DESCRIPTOR_SIZE,
-    GROUP_COUNT,
-    HISTIDINE,
-    LYSINE,
-    Residues,
-)
+from pepbayes.sequencing.learned.residues import Residues
 
-# A row of `observed`: intensities, which the scorer also predicts from the sequence, then details.
-_MINOR = 2 * MAIN_IONS
-_LOSSES = _MINOR + MINOR_IONS
-_INTERNAL = _LOSSES + 2
-PREDICTED = _INTERNAL + 6
-_FRESH = PREDICTED - _MINOR
-"""The offset from a minor ion's intensity to how tightly it fits a peak that no b or y has."""
-MAIN_DETAILS = PREDICTED + _FRESH
-_SHARED = MAIN_DETAILS + DETAILS * MAIN_IONS
-_IN_RANGE = _SHARED + MAIN_IONS
-OBSERVED = _IN_RANGE + MAIN_IONS + 2
-
-_CONTEXT = 4 * DESCRIPTOR_SIZE
-SEQUENCE = _CONTEXT + 2 * GROUP_COUNT + 20 + SUMMARY_SIZE
-OVERALL = 24 + SUMMARY_SIZE
-_BY_MAIN, _BY_MINOR, _BY_INTERNAL, _CLAIMS = range(4)
+_BY_MAIN, _BY_MINOR, _BY_INTERNAL, _CLAIMANTS = range(4)
 _LONGEST_INTERNAL = 7
+_PROLINE = LETTERS.index("P")
 
 
 class Evidence(NamedTuple):
@@ -76,38 +67,39 @@ class Features(NamedTuple):
     claims: Singles
 
 
-def make_claims(peaks: Peaks) -> Singles:
+def make_claims() -> Singles:
     """The scratch that `describe` needs."""
-    return np.zeros((4, len(peaks.mz)), np.float32)
+    return np.zeros((4, MAX_PEAKS + 1), np.float32)
 
 
 @tight_kernel
 def describe(evidence: Evidence, peptide: Codes, out: Features) -> None:
     """Fill the first rows of `out`, one a residue."""
+    peaks, residues = evidence.peaks, evidence.residues
     for kind in range(len(out.claims)):
-        for row in range(out.claims.shape[1]):
+        for row in range(len(peaks.mz)):
             out.claims[kind, row] = 0.0
     total = 0.0
     for position in range(len(peptide)):
-        total += evidence.residues.masses[peptide[position]]
-        for column in range(OBSERVED):
+        total += residues.masses[peptide[position]]
+        for column in range(OBSERVED.size):
             out.observed[position, column] = 0.0
     trend = _error_trend(evidence, peptide, total)
     _main_ions(evidence, peptide, total, trend, out)
     _minor_ions(evidence, peptide, total, trend, out)
     _internal_ions(evidence, peptide, trend, out)
-    _sequence(evidence, peptide, total, out.sequence)
-    _explained(evidence.peaks, out.claims, out.overall)
+    describe_sequence(residues, peptide, evidence.charge, peaks.summary, out.sequence)
+    _explained(peaks, out.claims, out.overall)
     _coverage(evidence, len(peptide), total, trend, out)
 
 
 @tight_kernel
 def _error_trend(evidence: Evidence, peptide: Codes, total: float) -> float:
-    """The error in sigmas that the b and y ions share, shrunk towards 0."""
+    """The error in sigmas that the main ions share, shrunk towards 0: the scan's own offset."""
     prefix, weighted, weights = 0.0, 0.0, 0.3
     for position in range(len(peptide) - 1):
         prefix += evidence.residues.masses[peptide[position]]
-        for ion in range(2):
+        for ion in range(N_ION_DOUBLY):
             row, error = find(evidence.peaks, ion_mz(ion, prefix, total - prefix), 0.0)
             weight = closeness(error, LOOSE) * evidence.peaks.traits[row, STRENGTH] ** 2
             weighted, weights = weighted + weight * error, weights + weight
@@ -118,24 +110,25 @@ def _error_trend(evidence: Evidence, peptide: Codes, total: float) -> float:
 def _main_ions(
     evidence: Evidence, peptide: Codes, total: float, trend: float, out: Features
 ) -> None:
+    """The column `shared` holds each ion's peak until all claims on it are known."""
     peaks, prefix = evidence.peaks, 0.0
-    lowest, highest = peaks.mz[1] - 1.0, peaks.mz[len(peaks.mz) - 1] + 1.0
     for position in range(len(peptide) - 1):
         prefix += evidence.residues.masses[peptide[position]]
         observed = out.observed[position]
-        for ion in range(MAIN_IONS if evidence.charge > 1 else 2):
+        for ion in range(MAIN_IONS if evidence.charge > 1 else N_ION_DOUBLY):
             mz = ion_mz(ion, prefix, total - prefix)
             row, error = find(peaks, mz, trend)
-            fit = write_main_ion(peaks, ion, row, error, observed, MAIN_DETAILS)
+            fit = write_main_ion(peaks, ion, row, error, observed, OBSERVED.details)
             out.claims[_BY_MAIN, row] = max(out.claims[_BY_MAIN, row], fit)
-            out.claims[_CLAIMS, row] += fit
-            observed[_SHARED + ion] = row
-            observed[_IN_RANGE + ion] = lowest < mz < highest
+            out.claims[_CLAIMANTS, row] += fit
+            observed[OBSERVED.shared + ion] = row
+            observed[OBSERVED.in_range + ion] = in_range(peaks, mz)
     for position in range(len(peptide) - 1):
+        observed = out.observed[position]
         for ion in range(MAIN_IONS):
-            fit = out.observed[position, MAIN_DETAILS + ion * DETAILS + 1]
-            others = out.claims[_CLAIMS, int(out.observed[position, _SHARED + ion])] - fit
-            out.observed[position, _SHARED + ion] = fit * min(others, 1.0)
+            fit = _detail(observed, ion, DETAIL.loose)
+            others = out.claims[_CLAIMANTS, int(observed[OBSERVED.shared + ion])] - fit
+            observed[OBSERVED.shared + ion] = fit * min(others, 1.0)
 
 
 @tight_kernel
@@ -151,46 +144,57 @@ def _minor_ions(
         prefix += residues.masses[peptide[position]]
         prefix_loss = max(prefix_loss, residues.losses[peptide[position]])
         for ion in range(MAIN_IONS, len(IONS)):
-            if IONS[ion, 2] <= evidence.charge:
+            if IONS[ion, CHARGE] <= evidence.charge:
                 mz = ion_mz(ion, prefix, total - prefix)
-                _note(peaks, mz, trend, out, position, MAIN_IONS + ion, _BY_MINOR)
-        for charge in range(1, 3 if evidence.charge > 2 else 2):
-            if prefix_loss > 0:
-                mz = (prefix - prefix_loss) / charge + PROTON
-                _note(peaks, mz, trend, out, position, _LOSSES, _BY_MINOR)
-            if position < last_loss:
-                mz = (total - prefix + WATER - suffix_loss) / charge + PROTON
-                _note(peaks, mz, trend, out, position, _LOSSES + 1, _BY_MINOR)
+                _note(peaks, mz, trend, out, position, OBSERVED.minor + ion - MAIN_IONS, _BY_MINOR)
+        for ion in range(MAIN_IONS if evidence.charge > 2 else N_ION_DOUBLY):
+            end = int(IONS[ion, HOLDS_C_TERMINUS])
+            if position < last_loss if end else prefix_loss > 0:
+                mz = ion_mz(ion, prefix - prefix_loss, total - prefix - suffix_loss)
+                _note(peaks, mz, trend, out, position, OBSERVED.losses + end, _BY_MINOR)
     for ion in range(len(IONS)):
-        if IONS[ion, 0] and IONS[ion, 2] == 1:
-            mz = (total + WATER + IONS[ion, 1]) / evidence.charge + PROTON
-            _note(peaks, mz, trend, out, last, max(MAIN_IONS + ion, _MINOR), _BY_MINOR)
-    for lost in range(2 * (last_loss >= 0)):
-        mz = (total + WATER * (1 - lost) - suffix_loss) / evidence.charge + PROTON
-        _note(peaks, mz, trend, out, last, _LOSSES + lost, _BY_MINOR)
+        if IONS[ion, HOLDS_C_TERMINUS] and IONS[ion, CHARGE] == 1:
+            mz = precursor_mz(total, IONS[ion, CHANGE], evidence.charge)
+            _note(peaks, mz, trend, out, last, OBSERVED.minor + max(ion - MAIN_IONS, 0), _BY_MINOR)
+    for waters in range(2 * (last_loss >= 0)):
+        mz = precursor_mz(total, -suffix_loss - WATER * waters, evidence.charge)
+        _note(peaks, mz, trend, out, last, OBSERVED.losses + waters, _BY_MINOR)
 
 
 @tight_kernel
 def _internal_ions(evidence: Evidence, peptide: Codes, trend: float, out: Features) -> None:
-    """Each residue's immonium ion, and the fragments of two cleavages that begin with it."""
+    """Each residue's immonium ion, and the fragments of two cleavages that begin with it.
+
+    Such a fragment vouches for the bond at its far end too, where b and y ions may be missing.
+    """
     peaks, masses = evidence.peaks, evidence.residues.masses
     for position in range(len(peptide)):
-        mz = masses[peptide[position]] + PROTON
-        _note(peaks, mz - CARBON_MONOXIDE, trend, out, position, _INTERNAL, _BY_INTERNAL)
-        for size in range(2, min(_LONGEST_INTERNAL, len(peptide) - 1 - position) + 1):
-            mz += masses[peptide[position + size - 1]]
-            if position > 0:
-                _note(peaks, mz, trend, out, position, _INTERNAL + min(size, 5), _BY_INTERNAL)
-                if size == 2:
-                    _note(
-                        peaks,
-                        mz - CARBON_MONOXIDE,
-                        trend,
-                        out,
-                        position,
-                        _INTERNAL + 1,
-                        _BY_INTERNAL,
-                    )
+        mass = masses[peptide[position]]
+        _note(peaks, internal_mz(mass, True), trend, out, position, OBSERVED.immonium, _BY_INTERNAL)
+        is_proline = evidence.residues.letters[peptide[position]] == _PROLINE
+        longest = min(
+            len(peptide) if is_proline else _LONGEST_INTERNAL, len(peptide) - 1 - position
+        )
+        for size in range(2, longest + 1 if position > 0 else 0):
+            mass += masses[peptide[position + size - 1]]
+            mz, at_end = internal_mz(mass, False), out.observed[position + size - 1]
+            unclaimed = _unclaimed(peaks, mz, trend, out)
+            column = OBSERVED.after_proline if is_proline else OBSERVED.ending + (size > 3)
+            at_end[column] = max(at_end[column], unclaimed)
+            if size <= _LONGEST_INTERNAL:
+                column = OBSERVED.internal + min(size, 5) - 2
+                _note(peaks, mz, trend, out, position, column, _BY_INTERNAL)
+            if size == 2:
+                at_end[OBSERVED.internal_loss] = _unclaimed(peaks, mz - WATER, trend, out)
+                mz = internal_mz(mass, True)
+                _note(peaks, mz, trend, out, position, OBSERVED.internal_a, _BY_INTERNAL)
+
+
+@tight_kernel
+def _unclaimed(peaks: Peaks, mz: float, trend: float, out: Features) -> float:
+    row, error = find(peaks, mz, trend)
+    strength = peaks.traits[row, STRENGTH] * (1.0 - out.claims[_BY_MAIN, row])
+    return 2.0 * strength * closeness(error, MEDIUM) if row > 0 else 0.0
 
 
 @tight_kernel
@@ -201,104 +205,78 @@ def _note(
     if row > 0:
         fit = closeness(error, MEDIUM)
         fresh = closeness(error, TIGHT) * (1.0 - out.claims[_BY_MAIN, row])
-        observed = out.observed[position]
+        observed, fresh_column = out.observed[position], OBSERVED.fresh + column - OBSERVED.minor
         observed[column] = max(observed[column], fit * peaks.traits[row, STRENGTH])
-        observed[column + _FRESH] = max(observed[column + _FRESH], fresh)
+        observed[fresh_column] = max(observed[fresh_column], fresh)
         out.claims[kind, row] = max(out.claims[kind, row], fit)
 
 
 @tight_kernel
-def _sequence(evidence: Evidence, peptide: Codes, total: float, out: Singles) -> None:
-    residues, length, charge = evidence.residues, len(peptide), evidence.charge
-    for group in range(GROUP_COUNT):
-        count = before = 0.0
-        for code in peptide:
-            count += residues.groups[code, group]
-        for position in range(length):
-            before += residues.groups[peptide[position], group]
-            out[position, _CONTEXT + group] = 2 * before / (1 + before)
-            after = count - before
-            out[position, _CONTEXT + GROUP_COUNT + group] = 2 * after / (1 + after)
-    mobile = float(charge)
-    for code in peptide:
-        groups = residues.groups[code]
-        mobile -= groups[ARGININE] + 0.5 * (groups[LYSINE] + groups[HISTIDINE])
-    prefix = 0.0
-    for position in range(length):
-        for slot in range(4):
-            neighbour = min(max(position + slot - 1, 0), length - 1)
-            source, there = (
-                residues.descriptors[peptide[neighbour]],
-                neighbour == position + slot - 1,
-            )
-            target = out[position, slot * DESCRIPTOR_SIZE :]
-            for column in range(len(source)):
-                target[column] = source[column] if there else 0.0
-        prefix += residues.masses[peptide[position]]
-        context, left = out[position, _CONTEXT + 2 * GROUP_COUNT :], length - 1 - position
-        for near in range(3):
-            context[near], context[3 + near] = position == near, left == near
-        context[6], context[7], context[8] = charge == 1, charge > 2, charge > 3
-        context[9], context[10], context[11] = length / 20.0, prefix / total, residues.tryptic
-        context[12], context[13] = prefix / 1000.0, (total - prefix) / 1000.0
-        context[14], context[15] = 3.0 / (3 + position), 3.0 / (3 + left)
-        context[16], context[17] = min(max(mobile, -1.0), 2.0), mobile <= 0
-        context[18] = residues.groups[peptide[length - 1], ARGININE]
-        context[19] = residues.groups[peptide[length - 1], LYSINE]
-        for index in range(SUMMARY_SIZE):
-            context[20 + index] = evidence.peaks.summary[index]
+def _detail(observed: Singles, ion: int, which: int) -> float:
+    return observed[OBSERVED.details + ion * DETAIL.size + which]
 
 
 @tight_kernel
 def _explained(peaks: Peaks, claims: Singles, out: Singles) -> None:
     """How much of the spectrum the ions account for, and which strong peaks they leave."""
-    for index in range(OVERALL):
+    for index in range(OVERALL.size):
         out[index] = 0.0
     roots = squares = 1e-6
-    for rank in range(len(peaks.strongest)):
-        row = peaks.strongest[rank]
+    by_main = by_minor = by_every = main_squares = every_squares = left_above = 0.0
+    for row in range(1, len(peaks.mz)):  # in order and without branches, so that it vectorises
         root, main = peaks.traits[row, FRAGMENT], claims[_BY_MAIN, row]
         minor = max(claims[_BY_MINOR, row], main)
         every = max(claims[_BY_INTERNAL, row], minor)
         left = (1.0 - every) * (1.0 - 0.8 * peaks.traits[row, ISOTOPE]) * (root > 0)
         roots, squares = roots + root, squares + root * root
-        out[0] += root * main
-        out[1] += root * (minor - main)
-        out[2] += root * (every - minor)
-        out[3] += root * root * main
-        out[4] += root * root * every
-        out[5] += left * root * (peaks.mz[row] > peaks.precursor_mz) / 4
-        if rank < 48:
-            out[6 + (rank >= 5) + (rank >= 12) + (rank >= 24)] += left / 4
-            out[10] = max(out[10], left * root)
-    out[11], out[12] = out[0] / 8, (out[1] + out[2]) / 8
-    for index in range(5):
-        out[index] *= 4 / (roots if index < 3 else squares)
+        by_main, by_minor = by_main + root * main, by_minor + root * minor
+        by_every += root * every
+        main_squares += root * root * main
+        every_squares += root * root * every
+        left_above += left * root * (peaks.mz[row] > peaks.precursor_mz)
+        claims[_CLAIMANTS, row] = left
+    for rank in range(min(len(peaks.strongest), 48)):
+        row = peaks.strongest[rank]
+        left = claims[_CLAIMANTS, row]
+        out[OVERALL.left_by_rank + (rank >= 5) + (rank >= 12) + (rank >= 24)] += left / 4
+        strongest = left * peaks.traits[row, FRAGMENT]
+        out[OVERALL.strongest_left] = max(out[OVERALL.strongest_left], strongest)
+    out[OVERALL.main_roots] = 4 * by_main / roots
+    out[OVERALL.minor_roots] = 4 * (by_minor - by_main) / roots
+    out[OVERALL.internal_roots] = 4 * (by_every - by_minor) / roots
+    out[OVERALL.main_intensity] = 4 * main_squares / squares
+    out[OVERALL.explained_intensity] = 4 * every_squares / squares
+    out[OVERALL.left_above_precursor] = left_above / 4
+    out[OVERALL.main_sum], out[OVERALL.other_sum] = by_main / 8, (by_every - by_main) / 8
 
 
 @tight_kernel
 def _coverage(evidence: Evidence, length: int, total: float, trend: float, out: Features) -> None:
     """How many bonds have an ion, and how tightly the ions fit."""
     overall = out.overall
-    run, tight, loose = 0.0, 0.1, 0.2
+    gap, tight, loose = 0.0, 0.1, 0.2
     for position in range(length - 1):
-        details = out.observed[position, MAIN_DETAILS:]
-        b = max(details[1], details[2 * DETAILS + 1] * (evidence.charge > 2))
-        y = max(details[DETAILS + 1], details[3 * DETAILS + 1])
-        missing = 1.0 - max(b, y)
-        run = (run + 1.0) * missing
-        overall[13] += missing / 4
-        overall[14] += 2 * b * y / length
-        overall[15] = max(overall[15], run / 3)
-        for ion in range(2):
-            strength = out.observed[position, 2 * ion]
-            tight, loose = tight + strength * details[ion * DETAILS], loose + strength
-            overall[16 + ion] += 2 * strength / length
-    overall[18], overall[19] = 2 * tight / loose, min(abs(trend), 4.0) / 2
-    overall[20], overall[21] = length / 20.0, total / 2000.0
-    overall[22], overall[23] = evidence.charge / 3.0, evidence.residues.tryptic
-    for index in range(SUMMARY_SIZE):
-        overall[24 + index] = evidence.peaks.summary[index]
+        observed = out.observed[position]
+        n_doubly = _detail(observed, N_ION_DOUBLY, DETAIL.loose) * (evidence.charge > 2)
+        n_side = max(_detail(observed, N_ION, DETAIL.loose), n_doubly)
+        c_doubly = _detail(observed, C_ION_DOUBLY, DETAIL.loose)
+        c_side = max(_detail(observed, C_ION, DETAIL.loose), c_doubly)
+        missing = 1.0 - max(n_side, c_side)
+        gap = (gap + 1.0) * missing
+        overall[OVERALL.missing_bonds] += missing / 4
+        overall[OVERALL.paired_bonds] += 2 * n_side * c_side / length
+        overall[OVERALL.longest_gap] = max(overall[OVERALL.longest_gap], gap / 3)
+        for ion in range(N_ION_DOUBLY):
+            strength = observed[OBSERVED.main + 2 * ion]
+            tight, loose = tight + strength * _detail(observed, ion, DETAIL.tight), loose + strength
+            overall[OVERALL.series_strength + ion] += 2 * strength / length
+    overall[OVERALL.tightness], overall[OVERALL.trend] = 2 * tight / loose, min(abs(trend), 4.0) / 2
+    overall[OVERALL.length], overall[OVERALL.total_mass] = length / 20.0, total / 2000.0
+    overall[OVERALL.charge] = evidence.charge / 3.0
+    overall[OVERALL.tryptic] = evidence.residues.tryptic
+    for index in range(SUMMARY.size):
+        overall[OVERALL.summary + index] = evidence.peaks.summary[index]
+    strengths = overall[OVERALL.series_strength :]
     for position in range(length):
-        out.observed[position, OBSERVED - 2] = overall[18]
-        out.observed[position, OBSERVED - 1] = overall[16] - overall[17]
+        out.observed[position, OBSERVED.tightness] = overall[OVERALL.tightness]
+        out.observed[position, OBSERVED.series_balance] = strengths[N_ION] - strengths[C_ION]

@@ -1,7 +1,8 @@
 """The spectrum graph: every strong peak, read as b and as y, proposes a cleavage site.
 
 A site is the mass of the residues after the bond. Edges join sites one or two residues apart, and
-the two readings of one peak, of which at most one is usually right.
+the two readings of one peak, of which at most one is usually right. After the sites come
+blanks, one for each stretch of mass, which stand for the bonds that left no peak.
 """
 
 from functools import lru_cache
@@ -10,31 +11,39 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pepbayes.chemistry.elements import PROTON, WATER
 from pepbayes.jit import tight_kernel
-from pepbayes.sequencing.alphabet import LAST, Alphabet
+from pepbayes.sequencing.alphabet import FIRST, LAST, Alphabet
 from pepbayes.sequencing.guide import Singles
+from pepbayes.sequencing.learned.context import write_charge
+from pepbayes.sequencing.learned.dense import TILE_ROWS
 from pepbayes.sequencing.learned.hypotheses import PEPTIDE_MASS_SPACING, Hypothesis
 from pepbayes.sequencing.learned.ions import (
-    DETAILS,
+    C_ION,
+    C_ION_DOUBLY,
+    CHARGE,
+    HOLDS_C_TERMINUS,
     IONS,
     MAIN_IONS,
-    MEDIUM,
-    MINOR_IONS,
+    MIRROR_OFFSET,
+    N_ION,
+    N_ION_DOUBLY,
     ion_mz,
-    write_main_ion,
+    suffix_of,
 )
+from pepbayes.sequencing.learned.layout import SITE, SUMMARY
 from pepbayes.sequencing.learned.peaks import (
     DOUBLY,
     FRAGMENT,
     ISOTOPE,
+    MEDIUM,
     SINGLY,
     STRENGTH,
-    SUMMARY_SIZE,
-    Accuracy,
+    FragmentAccuracy,
     Peaks,
     closeness,
     find,
+    in_range,
+    write_main_ion,
 )
 from pepbayes.sequencing.learned.residues import Residues
 from pepbayes.spectrum import Floats
@@ -42,10 +51,10 @@ from pepbayes.spectrum import Floats
 ONE_RESIDUE, TWO_RESIDUES, MIRROR = 0, 2, 4
 NEIGHBOUR_KINDS = 5
 """Lighter and heavier by one residue, by two, and the mirror."""
+BLANK_SPACING_DA = 100.0
 
-_DETAILS_START = 2 * MAIN_IONS + MINOR_IONS
-_CONTEXT_START = _DETAILS_START + DETAILS * MAIN_IONS
-FEATURES = _CONTEXT_START + 14 + SUMMARY_SIZE
+_READINGS = np.array([C_ION, N_ION, C_ION_DOUBLY, N_ION_DOUBLY])
+_STEP_SIGMAS, _SITE_SIGMAS = 2.5, 3.5
 _LIGHTEST_SITE_DA = 50.0
 _LONGEST_STEP_DA = 320.0
 _EDGES_A_SITE = 64
@@ -55,6 +64,8 @@ class Graph(NamedTuple):
     """Sites by ascending mass. The first and the last are the peptide's ends."""
 
     masses: Floats
+    rows: int
+    """The sites and the blanks."""
     features: Singles
     edges: NDArray[np.int32]
     """Rows of the lighter site, the heavier site and the kind."""
@@ -69,9 +80,9 @@ class Steps(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def make_steps(alphabet: Alphabet, accuracy: Accuracy) -> Steps:
+def make_steps(alphabet: Alphabet, accuracy: FragmentAccuracy) -> Steps:
     """Tabulate the masses of the tokens and of their pairs."""
-    width = 2.5 * (accuracy.sigma + 600 * accuracy.sigma_slope)
+    width = _STEP_SIGMAS * accuracy.usual_sigma
     longest = max(_LONGEST_STEP_DA, min(alphabet.masses.max() + 1, 2 * _LONGEST_STEP_DA))
     differences = np.arange(0.5, longest * 2 / width) * width / 2
     fits = np.zeros(len(differences), np.int8)
@@ -92,19 +103,19 @@ def make_graph(
     count = _propose(peaks, hypothesis, peak_count, proposals)
     proposals = proposals[:, np.argsort(proposals[0, :count], kind="stable")]
     masses = np.empty(count)
-    count = _merge(np.ascontiguousarray(proposals), _site_width(peaks.accuracy), masses)
+    width = _SITE_SIGMAS * peaks.accuracy.usual_sigma
+    count = _merge(np.ascontiguousarray(proposals), width, masses)
+    rows = count + int((hypothesis.high + 1.0) / BLANK_SPACING_DA) + 1
     graph = Graph(
         masses[:count],
-        np.zeros((count + 3, FEATURES), np.float32),
+        rows,
+        np.zeros((rows + TILE_ROWS, SITE.size), np.float32),
         np.empty((count * _EDGES_A_SITE, 3), np.int32),
         np.empty(count * _EDGES_A_SITE, np.float32),
     )
-    edges = _fill(graph, peaks, residues, steps, hypothesis)
-    return Graph(graph.masses, graph.features, graph.edges[:edges], graph.edge_weights[:edges])
-
-
-def _site_width(accuracy: Accuracy) -> float:
-    return 3.5 * (accuracy.sigma + 600 * accuracy.sigma_slope)
+    _describe_rows(graph, peaks, residues, hypothesis)
+    edges = _join(graph, peaks, steps, hypothesis)
+    return graph._replace(edges=graph.edges[:edges], edge_weights=graph.edge_weights[:edges])
 
 
 @tight_kernel
@@ -121,12 +132,11 @@ def _propose(peaks: Peaks, hypothesis: Hypothesis, peak_count: int, proposals: F
         taken += 1
         doubly = hypothesis.charge > 2 and taken <= peak_count // 2 and traits[row, SINGLY] < 0.7
         doubly |= hypothesis.charge > 1 and (traits[row, DOUBLY] > 0.5 or taken <= 8)
-        for reading in range(4 if doubly else 2):
-            charge = 1 + reading // 2
-            neutral = (peaks.mz[row] - PROTON) * charge
-            mass = total - neutral if reading % 2 else neutral - WATER
+        for ion in _READINGS[: MAIN_IONS if doubly else N_ION_DOUBLY]:
+            mass = suffix_of(ion, peaks.mz[row], total)
             if _LIGHTEST_SITE_DA < mass < total - _LIGHTEST_SITE_DA:
-                trust = (traits[row, FRAGMENT] + 0.01) / charge / (1 + reading % 2)
+                doubt = IONS[ion, CHARGE] * (2 - IONS[ion, HOLDS_C_TERMINUS])
+                trust = (traits[row, FRAGMENT] + 0.01) / doubt
                 proposals[0, count], proposals[1, count] = mass, trust
                 count += 1
     return count
@@ -148,21 +158,13 @@ def _merge(proposals: Floats, width: float, masses: Floats) -> int:
 
 
 @tight_kernel
-def _fill(
-    graph: Graph, peaks: Peaks, residues: Residues, steps: Steps, hypothesis: Hypothesis
-) -> int:
+def _join(graph: Graph, peaks: Peaks, steps: Steps, hypothesis: Hypothesis) -> int:
+    """Write the edges. As the sites ascend, their mirrors descend, so one pass finds them."""
     masses, count = graph.masses, 0
-    width = 2.5 * (peaks.accuracy.sigma + 600 * peaks.accuracy.sigma_slope)
-    for site in range(len(masses)):
-        _describe(peaks, hypothesis, masses[site], graph.features[site])
-        if masses[site] < _LONGEST_STEP_DA:
-            for code in range(len(residues.masses)):
-                if abs(masses[site] - residues.masses[code]) < 2 * width:
-                    graph.features[site, -1] += np.exp(residues.log_priors[LAST, code])
-        graph.features[site, -2] = residues.tryptic
+    width = _STEP_SIGMAS * peaks.accuracy.usual_sigma
     mirror = len(masses) - 1
     for site in range(len(masses)):
-        opposite = hypothesis.anchor - WATER - masses[site]
+        opposite = hypothesis.anchor + MIRROR_OFFSET - masses[site]
         while mirror > 0 and masses[mirror] > opposite + 1.5 * width:
             mirror -= 1
         if mirror > site and masses[mirror] > opposite - 1.5 * width:
@@ -188,25 +190,65 @@ def _add_edge(graph: Graph, count: int, site: int, other: int, kind: int, weight
 
 
 @tight_kernel
-def _describe(peaks: Peaks, hypothesis: Hypothesis, suffix: float, out: Singles) -> None:
+def _describe_rows(graph: Graph, peaks: Peaks, residues: Residues, hypothesis: Hypothesis) -> None:
+    total, sites = hypothesis.anchor, len(graph.masses)
+    reach, tagged = 2 * _STEP_SIGMAS * peaks.accuracy.usual_sigma, 0.0
+    for code in range(len(residues.masses)):
+        tagged += residues.tagged[code] * np.exp(residues.log_priors[FIRST, code])
+    for row in range(graph.rows):
+        out = graph.features[row]
+        if row < sites:
+            suffix = graph.masses[row]
+            _describe_ions(peaks, hypothesis, suffix, out)
+            out[SITE.odd_suffix], out[SITE.odd_prefix] = _oddness(suffix), _oddness(total - suffix)
+            if suffix < _LONGEST_STEP_DA:
+                out[SITE.last_residue] = _prior_of_mass(residues, LAST, suffix, reach)
+            if total - suffix < 2 * _LONGEST_STEP_DA:
+                out[SITE.first_residue] = 10 * _prior_of_mass(
+                    residues, FIRST, total - suffix, reach
+                )
+        else:
+            suffix = min((row - sites + 0.5) * BLANK_SPACING_DA, total - _LIGHTEST_SITE_DA)
+            out[SITE.is_blank] = 2.0
+        _describe_place(peaks, hypothesis, suffix, out)
+        out[SITE.tryptic], out[SITE.tagged] = residues.tryptic, tagged
+
+
+@tight_kernel
+def _prior_of_mass(residues: Residues, place: int, mass: float, reach: float) -> float:
+    prior = 0.0
+    for code in range(len(residues.masses)):
+        if abs(mass - residues.masses[code]) < reach:
+            prior += np.exp(residues.log_priors[place, code])
+    return prior
+
+
+@tight_kernel
+def _describe_ions(peaks: Peaks, hypothesis: Hypothesis, suffix: float, out: Singles) -> None:
+    prefix = hypothesis.anchor - suffix
+    for ion in range(len(IONS) if suffix > 1.0 and prefix > 1.0 else 0):
+        if IONS[ion, CHARGE] <= hypothesis.charge:
+            row, error = find(peaks, ion_mz(ion, prefix, suffix), 0.0)
+            if ion < MAIN_IONS:
+                write_main_ion(peaks, ion, row, error, out, SITE.details)
+            elif row > 0:
+                strength = peaks.traits[row, STRENGTH]
+                out[SITE.minor + ion - MAIN_IONS] = closeness(error, MEDIUM) * strength
+
+
+@tight_kernel
+def _describe_place(peaks: Peaks, hypothesis: Hypothesis, suffix: float, out: Singles) -> None:
     total, prefix = hypothesis.anchor, hypothesis.anchor - suffix
-    if suffix > 1.0 and prefix > 1.0:
-        for ion in range(len(IONS)):
-            if IONS[ion, 2] <= hypothesis.charge:
-                row, error = find(peaks, ion_mz(ion, prefix, suffix), 0.0)
-                if ion < MAIN_IONS:
-                    write_main_ion(peaks, ion, row, error, out, _DETAILS_START)
-                else:
-                    out[MAIN_IONS + ion] = closeness(error, MEDIUM) * peaks.traits[row, STRENGTH]
-    context = out[_CONTEXT_START:]
-    context[0], context[1] = 2.0 * (suffix <= 1.0), 2.0 * (prefix <= 1.0)
-    context[2], context[3] = suffix / total, total / 2000.0
-    context[4], context[5] = 200.0 / (200.0 + suffix), 200.0 / (200.0 + prefix)
-    context[6], context[7] = hypothesis.charge == 1, hypothesis.charge > 2
-    context[8], context[9] = hypothesis.charge > 3, np.log(1.0 + hypothesis.pairs)
-    context[10], context[11] = _oddness(suffix), _oddness(prefix)
-    for index in range(SUMMARY_SIZE):
-        context[12 + index] = peaks.summary[index]
+    out[SITE.is_c_terminus], out[SITE.is_n_terminus] = 2.0 * (suffix <= 1.0), 2.0 * (prefix <= 1.0)
+    out[SITE.position], out[SITE.total_mass] = suffix / total, total / 2000.0
+    out[SITE.near_c_terminus] = 200.0 / (200.0 + suffix)
+    out[SITE.near_n_terminus] = 200.0 / (200.0 + prefix)
+    write_charge(hypothesis.charge, out[SITE.charge :])
+    out[SITE.pairs] = np.log(1.0 + hypothesis.pairs)
+    for index in range(SUMMARY.size):
+        out[SITE.summary + index] = peaks.summary[index]
+    for ion in range(N_ION_DOUBLY):
+        out[SITE.in_range + ion] = in_range(peaks, ion_mz(ion, prefix, suffix))
 
 
 @tight_kernel

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.chemistry.elements import PROTON, WATER
 from pepbayes.jit import tight_kernel
+from pepbayes.sequencing.learned.ions import pair_mass
 from pepbayes.sequencing.learned.peaks import FRAGMENT, ISOTOPE, Peaks, closeness
 from pepbayes.sequencing.precursors import Window
 from pepbayes.spectrum import Floats
 
 PEPTIDE_MASS_SPACING = 1.00051
 """Peptide masses cluster at multiples of this."""
-_PAIRED_PEAKS = 70
+_PAIRED_PEAKS, _RIVAL_PEAKS = 70, 50
 _PRIOR_WEIGHT = 0.3
 
 
@@ -47,6 +47,14 @@ def rank_hypotheses(peaks: Peaks, windows: list[Window]) -> list[Hypothesis]:
             blank = Hypothesis(charge, *bounds, centre, scale, log_prior, centre, 0.0, 0.0)
             found.append(Hypothesis(*blank[:6], *_weigh_pairs(peaks, blank, scratch)))
     return sorted(found, key=lambda hypothesis: -hypothesis.promise)
+
+
+def rival_pairs(peaks: Peaks, mass: float) -> float:
+    """The most weight that pairs of peaks give to another mass: a sign of a wrong precursor."""
+    sums, weights = np.empty((2, _RIVAL_PEAKS**2 // 2))
+    count = _list_rival_pairs(peaks, mass, sums, weights)
+    order = np.argsort(sums[:count])
+    return _heaviest_window(sums[order], weights[order], 6 * peaks.accuracy.usual_sigma)
 
 
 @tight_kernel
@@ -91,15 +99,44 @@ def _weigh_pairs(
 def _list_pairs(peaks: Peaks, charge: int, low: float, high: float, pairs: Floats) -> int:
     """Write the masses and weights of the pairs within the bounds. Returns their number."""
     rows, count = peaks.strongest[:_PAIRED_PEAKS], 0
-    traits = peaks.traits
     for second_charge in range(1, min(max(charge, 2), 3)):
         for one in rows:
-            remainder = peaks.mz[one] - (1 + second_charge) * PROTON - WATER
             for other in rows:
-                mass = remainder + second_charge * peaks.mz[other]
+                mass = pair_mass(peaks.mz[one], peaks.mz[other], second_charge)
                 if low <= mass <= high and count < pairs.shape[1] and one != other:
-                    weight = np.sqrt(traits[one, FRAGMENT] * traits[other, FRAGMENT])
-                    weight *= (1 - 0.8 * traits[one, ISOTOPE]) * (1 - 0.8 * traits[other, ISOTOPE])
+                    weight = _pair_weight(peaks, one, other)
                     pairs[0, count], pairs[1, count] = mass, weight * second_charge / 2
                     count += 1
     return count
+
+
+@tight_kernel
+def _pair_weight(peaks: Peaks, one: int, other: int) -> float:
+    traits = peaks.traits
+    weight = np.sqrt(traits[one, FRAGMENT] * traits[other, FRAGMENT])
+    return weight * (1 - 0.8 * traits[one, ISOTOPE]) * (1 - 0.8 * traits[other, ISOTOPE])
+
+
+@tight_kernel
+def _list_rival_pairs(peaks: Peaks, mass: float, sums: Floats, weights: Floats) -> int:
+    rows, traits, count = peaks.strongest[:_RIVAL_PEAKS], peaks.traits, 0
+    for rank, one in enumerate(rows):
+        for other in rows[:rank]:
+            sums[count] = pair_mass(peaks.mz[one], peaks.mz[other], 1)
+            weight = traits[one, FRAGMENT] * (1 - 0.8 * traits[one, ISOTOPE])
+            weight *= traits[other, FRAGMENT] * (1 - 0.8 * traits[other, ISOTOPE])
+            weights[count] = np.sqrt(weight)
+            count += abs(sums[count] - mass) > 0.3 and sums[count] > 0.6 * mass
+    return count
+
+
+@tight_kernel
+def _heaviest_window(ascending: Floats, weights: Floats, width: float) -> float:
+    best, held, first = 0.0, 0.0, 0
+    for last in range(len(ascending)):
+        held += weights[last]
+        while ascending[first] <= ascending[last] - width:
+            held -= weights[first]
+            first += 1
+        best = max(best, held)
+    return best

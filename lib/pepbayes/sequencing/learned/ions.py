@@ -1,67 +1,69 @@
-"""The ions of one bond, and how their peaks are written down for a network."""
+"""The ion series: where a bond's fragments lie, and which bond a peak stands for.
+
+This is the one place that knows the fragments to be b and y ions. A bond is named by the sums of
+the residue masses before it (its prefix) and after it (its suffix).
+"""
 
 import numpy as np
 
-from pepbayes.chemistry.elements import AMMONIA, CARBON_MONOXIDE, ISOTOPE_SPACING, PROTON, WATER
+from pepbayes.chemistry.elements import CARBON_MONOXIDE, ISOTOPE_SPACING, PROTON, WATER
+from pepbayes.chemistry.fragments import IonType
 from pepbayes.jit import tight_kernel
-from pepbayes.sequencing.guide import Singles
-from pepbayes.sequencing.learned.peaks import (
-    DOUBLY,
-    ISOTOPE,
-    PRESENT,
-    RANK,
-    ROOT,
-    SINGLY,
-    STRENGTH,
-    Peaks,
-    closeness,
-)
 
-TIGHT, MEDIUM, LOOSE = 1.0, 2.5, 4.0
-"""Widths for `closeness`, in sigmas."""
+N_SERIES, C_SERIES = "b", "y"
+N_ION, C_ION, N_ION_DOUBLY, C_ION_DOUBLY = range(4)
+MAIN_IONS = 4
+"""The first rows of `IONS`: both series at one charge, then at two."""
+HOLDS_C_TERMINUS, CHANGE, CHARGE = range(3)
+"""The columns of `IONS`. The change is what an ion weighs beyond the plain one of its series."""
 
-# Whether it holds the C-terminus, what it adds to the neutral b or y fragment, and its charge.
+N_OFFSET, C_OFFSET = (IonType.parse(series).offset for series in (N_SERIES, C_SERIES))
+"""What each series' neutral fragment weighs beyond its residues."""
+PAIR_OFFSET = N_OFFSET + C_OFFSET
+"""What the two fragments of one bond together weigh beyond the peptide's residues."""
+MIRROR_OFFSET = N_OFFSET - C_OFFSET
+"""One peak, read as either series, gives two suffixes whose sum passes the residues' by this."""
+
+_SATELLITES = (IonType.parse("b-H2O").offset, IonType.parse("b-NH3").offset, ISOTOPE_SPACING)
 IONS = np.array(
     [
-        (0, 0.0, 1),
-        (1, 0.0, 1),
-        (0, 0.0, 2),
-        (1, 0.0, 2),
+        *((end, 0.0, charge) for charge in (1, 2) for end in (0, 1)),
         (0, -CARBON_MONOXIDE, 1),
         (0, WATER, 1),
-        *((end, change, charge) for charge in (1, 2) for end in (0, 1)
-          for change in (-WATER, -AMMONIA, ISOTOPE_SPACING)),
-        (0, 0.0, 3),
-        (1, 0.0, 3),
+        *((end, change, charge) for charge in (1, 2) for end in (0, 1) for change in _SATELLITES),
+        *((end, 0.0, 3) for end in (0, 1)),
     ]
-)  # fmt: skip
-MAIN_IONS = 4
+)
 MINOR_IONS = len(IONS) - MAIN_IONS
-DETAILS = 6
 
 
 @tight_kernel
 def ion_mz(ion: int, prefix_mass: float, suffix_mass: float) -> float:
-    """Both masses are sums of residues."""
-    neutral = suffix_mass + WATER if IONS[ion, 0] else prefix_mass
-    return (neutral + IONS[ion, 1]) / IONS[ion, 2] + PROTON
+    """Where a bond's ion of one row of `IONS` lies."""
+    neutral = suffix_mass + C_OFFSET if IONS[ion, HOLDS_C_TERMINUS] else prefix_mass + N_OFFSET
+    return (neutral + IONS[ion, CHANGE]) / IONS[ion, CHARGE] + PROTON
 
 
 @tight_kernel
-def write_main_ion(
-    peaks: Peaks, ion: int, row: int, error: float, out: Singles, details_start: int
-) -> float:
-    """Put the intensity at `2 * ion` and the rest among the details. Returns how well it fits."""
-    traits = peaks.traits
-    loose = closeness(error, LOOSE) * traits[row, PRESENT]
-    tight = closeness(error, TIGHT) * traits[row, PRESENT]
-    out[2 * ion] = loose * traits[row, STRENGTH]
-    out[2 * ion + 1] = loose * traits[row, ROOT]
-    start = details_start + ion * DETAILS
-    out[start] = tight
-    out[start + 1] = loose
-    out[start + 2] = loose * traits[row, RANK]
-    out[start + 3] = loose * traits[row, ISOTOPE]
-    out[start + 4] = loose * traits[row, DOUBLY if ion < 2 else SINGLY]
-    out[start + 5] = loose * error * 0.5
-    return loose
+def suffix_of(ion: int, mz: float, total_mass: float) -> float:
+    """The inverse of `ion_mz`: the bond that a peak stands for, if it is that ion."""
+    neutral = (mz - PROTON) * IONS[ion, CHARGE] - IONS[ion, CHANGE]
+    return neutral - C_OFFSET if IONS[ion, HOLDS_C_TERMINUS] else total_mass - neutral + N_OFFSET
+
+
+@tight_kernel
+def pair_mass(singly_mz: float, other_mz: float, other_charge: int) -> float:
+    """The sum of a peptide's residues, if two peaks are the two fragments of one bond."""
+    return singly_mz + other_charge * other_mz - (1 + other_charge) * PROTON - PAIR_OFFSET
+
+
+@tight_kernel
+def internal_mz(residue_mass: float, lost_carbonyl: bool) -> float:
+    """A fragment of two cleavages. One residue without its carbonyl is an immonium ion."""
+    return residue_mass + N_OFFSET + PROTON - CARBON_MONOXIDE * lost_carbonyl
+
+
+@tight_kernel
+def precursor_mz(total_mass: float, change: float, charge: int) -> float:
+    """The unbroken peptide, after a loss or as an isotope."""
+    return (total_mass + WATER + change) / charge + PROTON

@@ -13,6 +13,8 @@ from pepbayes.chemistry.elements import ISOTOPE_SPACING
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.jit import tight_kernel
 from pepbayes.sequencing.guide import Singles
+from pepbayes.sequencing.learned.ions import CHARGE, IONS
+from pepbayes.sequencing.learned.layout import DETAIL, SUMMARY
 from pepbayes.sequencing.settings import DEFAULT_FRAGMENT_TOLERANCE, MASS_RANGE, Instrument
 from pepbayes.spectrum import Floats, Spectrum
 
@@ -20,11 +22,13 @@ MAX_PEAKS = 400
 PRESENT, STRENGTH, ROOT, RANK, ISOTOPE, SINGLY, DOUBLY, FRAGMENT = range(8)
 """Traits: 1; log and root intensity; rank among neighbours; whether it looks like another peak's
 isotope, a singly or a doubly charged ion; and its root intensity unless it is the precursor."""
-SUMMARY_SIZE = 8
+TIGHT, MEDIUM, LOOSE = 1.0, 2.5, 4.0
+"""Widths for `closeness`, in sigmas."""
+_USUAL_MZ = 600.0
 _NEIGHBOURHOOD_DA = 50.0
 
 
-class Accuracy(NamedTuple):
+class FragmentAccuracy(NamedTuple):
     """Fragment errors are about `sigma + sigma_slope * mz`; none passes `reach`, likewise."""
 
     sigma: float
@@ -34,6 +38,9 @@ class Accuracy(NamedTuple):
     bins_per_dalton: float
     coarse: float
     """1 for an ion trap, else 0."""
+    usual_sigma: float
+    """At the m/z of a usual fragment, for where one width must serve all."""
+    usual_reach: float
 
 
 class Peaks(NamedTuple):
@@ -47,27 +54,30 @@ class Peaks(NamedTuple):
     """Rows by falling intensity."""
     summary: Singles
     """What kind of spectrum this is: its noise, range and manner of fragmentation."""
-    accuracy: Accuracy
+    accuracy: FragmentAccuracy
     precursor_mz: float
 
 
-def make_accuracy(instrument: Instrument, tolerance: Tolerance) -> Accuracy:
+def make_accuracy(instrument: Instrument, tolerance: Tolerance) -> FragmentAccuracy:
     """The errors of an instrument class, widened if the user's tolerance is wider than usual."""
     usual = Tolerance.parse(DEFAULT_FRAGMENT_TOLERANCE[instrument])
     widening = max(1.0, tolerance.daltons(700.0) / usual.value)
     sigma, slope, bins = (0.1, 0.0, 10.0) if instrument == "ion_trap" else (5e-4, 4e-6, 100.0)
-    reach = 1.2 * tolerance.daltons(0.0)
-    return Accuracy(
-        sigma * widening,
-        slope * widening,
+    sigma, slope, reach = sigma * widening, slope * widening, 1.2 * tolerance.daltons(0.0)
+    reach_slope = (1.2 * tolerance.daltons(1000.0) - reach) / 1000.0
+    return FragmentAccuracy(
+        sigma,
+        slope,
         reach,
-        (1.2 * tolerance.daltons(1000.0) - reach) / 1000.0,
+        reach_slope,
         bins / widening,
         float(instrument == "ion_trap"),
+        sigma + slope * _USUAL_MZ,
+        reach + reach_slope * _USUAL_MZ,
     )
 
 
-def make_peaks(spectrum: Spectrum, accuracy: Accuracy) -> Peaks:
+def make_peaks(spectrum: Spectrum, accuracy: FragmentAccuracy) -> Peaks:
     """Index the strongest peaks of a centroided spectrum, which must have at least three."""
     mz, intensity = spectrum.mz, spectrum.intensity
     order = np.argsort(-intensity, kind="stable")
@@ -80,7 +90,7 @@ def make_peaks(spectrum: Spectrum, accuracy: Accuracy) -> Peaks:
         np.zeros((len(mz) + 1, 8), np.float32),
         np.zeros(int((min(mz[-1], MASS_RANGE[1]) + 2) * accuracy.bins_per_dalton), np.uint16),
         order + 1,
-        np.zeros(SUMMARY_SIZE, np.float32),
+        np.zeros(SUMMARY.size, np.float32),
         accuracy,
         float(spectrum.precursor_mz or 0.0),
     )
@@ -101,6 +111,31 @@ def find(peaks: Peaks, mz: float, trend: float) -> tuple[int, float]:
 def closeness(error: float, width: float) -> float:
     """1 without error and 1/2 at an error of `width`, with the long tail that real errors have."""
     return width * width / (width * width + error * error)
+
+
+@tight_kernel
+def in_range(peaks: Peaks, mz: float) -> bool:
+    """Whether the scan would have shown an ion there, as far as its peaks tell."""
+    return peaks.mz[1] - 1.0 < mz < peaks.mz[len(peaks.mz) - 1] + 1.0
+
+
+@tight_kernel
+def write_main_ion(
+    peaks: Peaks, ion: int, row: int, error: float, out: Singles, details_start: int
+) -> float:
+    """Put the intensity at `2 * ion` and the rest among the details. Returns how well it fits."""
+    traits = peaks.traits
+    loose = closeness(error, LOOSE) * traits[row, PRESENT]
+    out[2 * ion] = loose * traits[row, STRENGTH]
+    out[2 * ion + 1] = loose * traits[row, ROOT]
+    details = out[details_start + ion * DETAIL.size :]
+    details[DETAIL.tight] = closeness(error, TIGHT) * traits[row, PRESENT]
+    details[DETAIL.loose] = loose
+    details[DETAIL.rank] = loose * traits[row, RANK]
+    details[DETAIL.isotope] = loose * traits[row, ISOTOPE]
+    details[DETAIL.other_charge] = loose * traits[row, DOUBLY if IONS[ion, CHARGE] == 1 else SINGLY]
+    details[DETAIL.error] = loose * error * 0.5
+    return loose
 
 
 @tight_kernel
@@ -151,6 +186,11 @@ def _index_peak(peaks: Peaks, row: int) -> None:
 
 @tight_kernel
 def _link_isotopes(peaks: Peaks, intensity: Floats, row: int) -> None:
+    """Mark a peak and the isotope above it, whose spacing gives the charge.
+
+    Marks serve better than removing isotopes: a real ion often lies 1 Da above another, as y does
+    above y less ammonia, and the networks learn how far to trust each mark.
+    """
     traits = peaks.traits
     for charge in range(1, 3 if peaks.accuracy.coarse else 4):
         above, error = find(peaks, peaks.mz[row] + ISOTOPE_SPACING / charge, 0.0)
@@ -170,13 +210,13 @@ def _summarise(peaks: Peaks) -> None:
     for row in range(1, count + 1):
         root = traits[row, ROOT]
         total += root
-        summary[0] += 4 * root * (peaks.mz[row] < 0.28 * peaks.precursor_mz + 30.0)
-        summary[1] += 2 * root * (peaks.mz[row] > peaks.precursor_mz + 2.0)
-        summary[2] += 4 * (root - traits[row, FRAGMENT])
-        summary[3] += 4 * root * traits[row, ISOTOPE]
-    for index in range(4):
+        summary[SUMMARY.low_mz] += 4 * root * (peaks.mz[row] < 0.28 * peaks.precursor_mz + 30.0)
+        summary[SUMMARY.above_precursor] += 2 * root * (peaks.mz[row] > peaks.precursor_mz + 2.0)
+        summary[SUMMARY.precursor] += 4 * (root - traits[row, FRAGMENT])
+        summary[SUMMARY.isotopes] += 4 * root * traits[row, ISOTOPE]
+    for index in range(SUMMARY.peak_count):
         summary[index] /= total
-    summary[4] = np.log(count / 100.0)
-    summary[5] = 2 * traits[peaks.strongest[count // 2], STRENGTH]
-    summary[6] = 2 * traits[peaks.strongest[count - 1 - count // 20], STRENGTH]
-    summary[7] = peaks.accuracy.coarse
+    summary[SUMMARY.peak_count] = np.log(count / 100.0)
+    summary[SUMMARY.median_strength] = 2 * traits[peaks.strongest[count // 2], STRENGTH]
+    summary[SUMMARY.least_strength] = 2 * traits[peaks.strongest[count - 1 - count // 20], STRENGTH]
+    summary[SUMMARY.ion_trap] = peaks.accuracy.coarse

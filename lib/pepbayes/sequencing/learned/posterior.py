@@ -1,137 +1,187 @@
 """The posterior over the peptides that the searches met, and the features that calibrate it."""
 
+import math
+from bisect import bisect_right
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.chemistry.elements import PROTON, WATER
 from pepbayes.jit import tight_kernel
 from pepbayes.sequencing.alphabet import Codes
+from pepbayes.sequencing.guide import Singles
 from pepbayes.sequencing.learned.calibration import PEPTIDE_FEATURES, RESIDUE_FEATURES
-from pepbayes.sequencing.learned.features import MAIN_DETAILS
-from pepbayes.sequencing.learned.hypotheses import precursor_log_prior
-from pepbayes.sequencing.learned.ions import DETAILS, MAIN_IONS
-from pepbayes.sequencing.learned.landscape import MISSING_SITE, RESIDUE_BONUS
-from pepbayes.sequencing.learned.peaks import FRAGMENT, ISOTOPE, Peaks
-from pepbayes.sequencing.learned.search import Search
+from pepbayes.sequencing.learned.hypotheses import precursor_log_prior, rival_pairs
+from pepbayes.sequencing.learned.ions import C_ION, C_ION_DOUBLY, MAIN_IONS, N_ION, N_ION_DOUBLY
+from pepbayes.sequencing.learned.landscape import MISSING_SITE, RESIDUE_BONUS, Landscape, score_at
+from pepbayes.sequencing.learned.layout import DETAIL, OBSERVED, OVERALL
+from pepbayes.sequencing.learned.residues import log_prior
+from pepbayes.sequencing.learned.scorer import residue_checks
+from pepbayes.sequencing.learned.search import HypothesisSearch
 from pepbayes.sequencing.learned.target import cheap_score, evaluate
 from pepbayes.sequencing.memory import Memory
 from pepbayes.spectrum import Floats
 
 SAME_PREFIX_DA = 0.5
 _NEGLIGIBLE = 1e-5
-_PAIRED_PEAKS = 50
-_OVERALL = [0, 4, 10, 15, 18, 20, 22]
-"""Of the scorer's overall features: the intensity that b and y ions and all ions explain, the
-strongest peak left, the longest gap, the tightness, the length and the charge."""
+_SITE, _N_SERIES, _C_SERIES, _TIGHTEST = range(4)
+_OVERALL = [
+    OVERALL.main_roots,
+    OVERALL.explained_intensity,
+    OVERALL.strongest_left,
+    OVERALL.longest_gap,
+    OVERALL.tightness,
+    OVERALL.length,
+    OVERALL.charge,
+]
 
 
 class Entry(NamedTuple):
     """A peptide met, and its share of the posterior over all that were."""
 
-    search: Search
+    search: HypothesisSearch
     codes: Codes
     score: float
     share: float
 
 
 class Posterior(NamedTuple):
-    """The best entries, and the calibrators' features for the first and its residues."""
+    """The best entries, and what is known of the first and its residues."""
 
     entries: list[Entry]
+    agreement: Floats
+    """By residue: the share of the posterior that has it too."""
     peptide_features: Floats
     residue_features: Floats
 
 
-def summarise(searches: list[Search], count: int) -> Posterior:
+def summarise(searches: list[HypothesisSearch], count: int) -> Posterior:
     """Pool the searches, none of which may be empty, and keep `count` entries."""
     scores = np.concatenate([search.scores for search in searches])
-    starts = np.cumsum([0, *(len(search.scores) for search in searches)]).tolist()
+    starts = [0, *accumulate(len(search.scores) for search in searches)]
     shares = np.exp(scores - scores.max())
     shares /= shares.sum()
     order = np.argsort(-scores, kind="stable")
     entries = []
     for index in order[: max(count, 1)].tolist():
-        owner = sum(start <= index for start in starts) - 1
+        owner = bisect_right(starts, index) - 1
         codes = searches[owner].peptide(index - starts[owner])
-        entries.append(Entry(searches[owner], codes, float(scores[index]), float(shares[index])))
+        entries.append(Entry(searches[owner], codes, scores.item(index), shares.item(index)))
     best = entries[0]
-    masses = best.search.target.space.masses
-    agreement = np.zeros(len(best.codes))
+    target, length = best.search.rescoring, len(best.codes)
+    masses, agreement = target.space.masses, np.zeros(length)
     for search, start in zip(searches, starts, strict=False):
         _add_agreement(search.target.memory, shares[start:], masses, best.codes, agreement)
-    evaluate(best.search.target, best.codes)
-    bonds = _bond_features(best)
-    around = _log_odds(np.concatenate(([1.0], agreement, [1.0])))
-    peptide = _peptide_features(best, shares, scores[order], around[1:-1], bonds)
-    residues = np.empty((len(best.codes), RESIDUE_FEATURES))
-    residues[:, -PEPTIDE_FEATURES:] = peptide
-    residues[:, 0] = around[1:-1]
-    residues[:, 1:5], residues[:, 5:9] = bonds[:-1], bonds[1:]
-    residues[:, 9] = np.minimum(bonds[:-1, 0], bonds[1:, 0])
-    residues[:, 10] = np.arange(len(best.codes)) / len(best.codes)
-    residues[:, 11] = np.arange(len(best.codes)) < 2
-    residues[:, 12] = masses[best.codes] / 100
-    residues[:, 13], residues[:, 14] = around[:-2], around[2:]
-    return Posterior(entries, peptide[None], residues)
-
-
-def _peptide_features(
-    best: Entry, shares: Floats, ranked: Floats, residue_odds: Floats, bonds: Floats
-) -> Floats:
-    target, length = best.search.target, len(best.codes)
-    mass = float(target.space.masses[best.codes].sum())
-    weakest_bonds = np.sort(bonds[1:-1, 0])
-    own = [
-        _log_odds(np.array(best.share)),
-        residue_odds.min(),
-        residue_odds.sum() / length,
-        (shares * np.log(shares + 1e-30)).sum(),
-        min(ranked[0] - ranked[min(5, len(ranked) - 1)], 20.0),
-        min(ranked[0] - ranked[min(30, len(ranked) - 1)], 30.0),
-        cheap_score(target, best.codes) / length,
-        weakest_bonds[:2].sum() / 2,
-        weakest_bonds.sum() / (length - 1),
-        bonds[1:3, 0].sum() / 2,
-        np.log1p(bonds[1:-1, 1:3].min(axis=1).sum()),
-        max(precursor_log_prior(target.hypothesis, mass) - target.hypothesis.log_prior, -8.0),
-        np.log1p(target.hypothesis.pairs),
-        np.log1p(_rival_pairs(target.evidence.peaks, mass)),
-        target.hypothesis.error_scale > 0.1,
-    ]
-    return np.concatenate([np.array(own, np.float64), target.work.features.overall[_OVERALL]])
-
-
-def _rival_pairs(peaks: Peaks, mass: float) -> float:
-    """The most weight that pairs of peaks give to another mass: a sign of a wrong precursor."""
-    rows = peaks.strongest[:_PAIRED_PEAKS]
-    roots = np.sqrt(peaks.traits[rows, FRAGMENT] * (1 - 0.8 * peaks.traits[rows, ISOTOPE]))
-    sums = np.add.outer(peaks.mz[rows], peaks.mz[rows]) - 2 * PROTON - WATER
-    kept = np.greater.outer(rows, rows) & (np.abs(sums - mass) > 0.3) & (sums > 0.6 * mass)
-    order = np.argsort(sums := sums[kept])
-    sums, total = sums[order], np.append(0.0, np.outer(roots, roots)[kept][order].cumsum())
-    width = 6 * (peaks.accuracy.sigma + 600 * peaks.accuracy.sigma_slope)
-    return float((total[sums.searchsorted(sums + width)] - total[:-1]).max(initial=0.0))
-
-
-def _bond_features(best: Entry) -> Floats:
-    """For each bond and both ends: the site's log odds, and its b, its y and its tightest ion."""
-    target, length = best.search.target, len(best.codes)
-    landscape, observed = target.landscape, target.work.features.observed[: length - 1]
-    suffixes = np.cumsum(target.space.masses[best.codes[:0:-1]])[::-1]
+    evaluate(target, best.codes)
     bonds = np.ones((length + 1, 4))
-    bonds[:, 0] = -MISSING_SITE
-    slots = (suffixes * landscape.bins_per_dalton + 0.5).astype(np.int64)
-    bonds[1:-1, 0] = landscape.scores[slots] - RESIDUE_BONUS
-    bonds[1:-1, 1:3] = np.maximum(observed[:, 0:4:2], observed[:, 4:8:2])
-    tight = observed[:, MAIN_DETAILS : MAIN_DETAILS + MAIN_IONS * DETAILS : DETAILS]
-    bonds[1:-1, 3] = tight.max(axis=1)
-    return bonds
+    _describe_bonds(target.landscape, masses, best.codes, target.work.features.observed, bonds)
+    checks = residue_checks(target.network, target.work, length).clip(-9.0, 9.0)
+    around = _log_odds(np.concatenate(([1.0], agreement, [1.0])))
+    peptide = np.concatenate(
+        [
+            _of_the_posterior(best.share, around[1:-1], shares, scores[order[:31]].tolist()),
+            _of_the_evidence(best, bonds[1:-1]),
+            target.work.features.overall[_OVERALL],
+            _of_the_search(best, searches, checks, len(scores)),
+        ]
+    )
+    residues = _residue_features(masses[best.codes], around, bonds, checks, peptide)
+    return Posterior(entries, agreement, peptide[None], residues)
+
+
+def _of_the_posterior(
+    share: float, residue_odds: Floats, shares: Floats, ranked: list[float]
+) -> list[float]:
+    share = min(max(share, 1e-4), 1 - 1e-4)
+    return [
+        math.log(share / (1 - share)),
+        residue_odds.min(),
+        residue_odds.sum() / len(residue_odds),
+        (shares * np.log(shares + 1e-30)).sum(),
+        min(ranked[0] - ranked[:6][-1], 20.0),
+        min(ranked[0] - ranked[-1], 30.0),
+    ]
+
+
+def _of_the_evidence(best: Entry, bonds: Floats) -> list[float]:
+    target, sites = best.search.target, bonds[:, _SITE].tolist()
+    hypothesis, mass = target.hypothesis, float(target.space.masses[best.codes].sum())
+    return [
+        cheap_score(target, best.codes) / len(best.codes),
+        sum(sorted(sites)[:2]) / 2,
+        sum(sites) / len(sites),
+        sum(sites[:2]) / 2,
+        math.log1p(np.minimum(bonds[:, _N_SERIES], bonds[:, _C_SERIES]).sum()),
+        max(precursor_log_prior(hypothesis, mass) - hypothesis.log_prior, -8.0),
+        math.log1p(hypothesis.pairs),
+        math.log1p(rival_pairs(target.evidence.peaks, mass)),
+        hypothesis.error_scale > 0.1,
+    ]
+
+
+def _of_the_search(
+    best: Entry, searches: list[HypothesisSearch], checks: Singles, met: int
+) -> list[float]:
+    """The checks judge each residue by its own evidence, so they speak for peptides never met."""
+    target = best.search.target
+    hypothesis = target.hypothesis
+    return [
+        checks.min(),
+        -math.log(np.log1p(np.exp(-checks)).sum()),
+        checks.sum() / len(checks),
+        math.log(min(max(hypothesis.error_scale / hypothesis.centre * 1e6, 0.4), 8.0)),
+        max(hypothesis.log_prior - max(s.target.hypothesis.log_prior for s in searches), -5.0),
+        log_prior(target.evidence.residues, best.codes) / len(best.codes),
+        math.log(met),
+        target.evidence.peaks.accuracy.coarse,
+    ]
+
+
+def _residue_features(
+    masses: Floats, around: Floats, bonds: Floats, checks: Singles, peptide: Floats
+) -> Floats:
+    """`around` is the log odds of the agreement, with a sure value beyond each end."""
+    positions = np.arange(len(masses))
+    own = [
+        around[1:-1],
+        *bonds[:-1].T,
+        *bonds[1:].T,
+        np.minimum(bonds[:-1, _SITE], bonds[1:, _SITE]),
+        positions / len(masses),
+        positions < 2,
+        masses / 100,
+        around[:-2],
+        around[2:],
+    ]
+    features = np.empty((RESIDUE_FEATURES, len(masses)))
+    features[: len(own)] = own
+    features[len(own) : len(own) + PEPTIDE_FEATURES] = peptide[:, None]
+    features[-2], features[-1] = checks, np.minimum.accumulate(checks)
+    return features.T
 
 
 def _log_odds(probability: Floats) -> Floats:
     clipped = np.minimum(np.maximum(probability, 1e-4), 1 - 1e-4)
     return np.log(clipped / (1 - clipped))
+
+
+@tight_kernel
+def _describe_bonds(
+    landscape: Landscape, masses: Floats, peptide: Codes, observed: Singles, out: Floats
+) -> None:
+    """A row for each bond, between two for the ends, which are sure."""
+    out[0, _SITE] = out[len(peptide), _SITE] = -MISSING_SITE
+    suffix = 0.0
+    for bond in range(len(peptide) - 1, 0, -1):
+        suffix += masses[peptide[bond]]
+        seen, row = observed[bond - 1], out[bond]
+        row[_SITE] = score_at(landscape, suffix) - RESIDUE_BONUS
+        row[_N_SERIES] = max(seen[2 * N_ION], seen[2 * N_ION_DOUBLY])
+        row[_C_SERIES] = max(seen[2 * C_ION], seen[2 * C_ION_DOUBLY])
+        row[_TIGHTEST] = 0.0
+        for ion in range(MAIN_IONS):
+            tight = seen[OBSERVED.details + ion * DETAIL.size + DETAIL.tight]
+            row[_TIGHTEST] = max(row[_TIGHTEST], tight)
 
 
 @tight_kernel

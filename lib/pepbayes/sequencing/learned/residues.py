@@ -23,9 +23,11 @@ from pepbayes.sequencing.alphabet import (
     place_of,
 )
 from pepbayes.sequencing.guide import IMPOSSIBLE, Singles
+from pepbayes.sequencing.learned.tags import tag_of
 from pepbayes.spectrum import Floats
 
 DESCRIPTOR_SIZE = len(LETTERS) + 5
+CARRIES_N_TERMINAL = DESCRIPTOR_SIZE - 1
 ARGININE, LYSINE, HISTIDINE, LOSES_WATER, LOSES_AMMONIA = range(5)
 GROUP_COUNT = 5
 
@@ -46,6 +48,8 @@ class Residues(NamedTuple):
     groups: Singles
     losses: Floats
     """The neutral loss that marks the modification, or 0."""
+    tagged: Singles
+    """Whether the N-terminus has an isobaric tag, which holds a charge and strengthens b ions."""
     log_priors: Singles
     """By place and token."""
     trigrams: Singles
@@ -61,9 +65,10 @@ def make_residues(
     return Residues(
         alphabet.masses,
         alphabet.letters,
-        np.array([_describe(token) for token in tokens], np.float32),
-        np.array([_groups(token) for token in tokens], np.float32),
-        np.array([_loss(token) for token in tokens]),
+        np.array([descriptor_of(token) for token in tokens], np.float32),
+        np.array([groups_of(token) for token in tokens], np.float32),
+        np.array([loss_of(token) for token in tokens]),
+        np.array([tag_of(token) is not None for token in tokens], np.float32),
         np.array(
             [_log_priors(alphabet, enzyme, frequencies, place) for place in (FIRST, MIDDLE, LAST)],
             np.float32,
@@ -80,13 +85,32 @@ place_in = tight_kernel(place_of)
 @tight_kernel
 def log_prior(residues: Residues, peptide: Codes) -> float:
     """Of the sequence, given its length."""
-    total, before, previous = 0.0, len(residues.trigrams) - 1, len(residues.trigrams) - 1
-    for position in range(len(peptide)):
-        letter = residues.letters[peptide[position]]
-        total += residues.log_priors[place_in(position, len(peptide)), peptide[position]]
-        total += residues.trigrams[before, previous, letter]
-        before, previous = previous, letter
+    total = token_log_prior(residues, peptide)
+    before = previous = len(residues.trigrams) - 1
+    for code in peptide:
+        total += residues.trigrams[before, previous, residues.letters[code]]
+        before, previous = previous, residues.letters[code]
     return total
+
+
+@tight_kernel
+def token_log_prior(residues: Residues, peptide: Codes) -> float:
+    """The part of `log_prior` that takes each token on its own."""
+    total = 0.0
+    for position in range(len(peptide)):
+        total += residues.log_priors[place_in(position, len(peptide)), peptide[position]]
+    return total
+
+
+@tight_kernel
+def trigram_at(residues: Residues, left: int, right: int, after: int, is_first: bool) -> float:
+    """The trigram odds that begin at one token, for a walk from the C-terminus.
+
+    `after` is negative past the end. Over a peptide they add up to those of `log_prior`.
+    """
+    letters, trigrams = residues.letters, residues.trigrams
+    odds = trigrams[letters[left], letters[right], letters[after]] if after >= 0 else 0.0
+    return odds + is_first * trigrams[len(trigrams) - 1, letters[left], letters[right]]
 
 
 def _log_priors(
@@ -129,7 +153,8 @@ def _side_chain_change(token: Token) -> float:
     return 0.0 if _near(change, 0.0) else change
 
 
-def _describe(token: Token) -> list[float]:
+def descriptor_of(token: Token) -> list[float]:
+    """Its letter and the kind of its modification."""
     change = _side_chain_change(token)
     phospho, oxidised = _near(change, _PHOSPHO), _near(change, _OXIDATION) and token.letter == "M"
     other = change != 0 and not phospho and not oxidised
@@ -137,13 +162,15 @@ def _describe(token: Token) -> list[float]:
     return [*map(token.letter.__eq__, LETTERS), phospho, oxidised, other, size, bool(token.n_term)]
 
 
-def _groups(token: Token) -> list[float]:
+def groups_of(token: Token) -> list[float]:
+    """Whether it holds a proton, and whether it sheds water or ammonia."""
     letter = token.letter
     free_amine = letter == "K" and not 40 < _side_chain_change(token) < 100
     return [letter == "R", free_amine, letter == "H", letter in "STED", letter in "NQ"]
 
 
-def _loss(token: Token) -> float:
+def loss_of(token: Token) -> float:
+    """The neutral loss that marks its modification, or 0."""
     change = _side_chain_change(token)
     if _near(change, _PHOSPHO) and token.letter in "ST":
         return Formula.parse("H3PO4").mass

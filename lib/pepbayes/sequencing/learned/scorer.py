@@ -3,8 +3,12 @@
 sequence -> two layers -> expected intensities
                  |               | distance to the observed
 observed ---> merged <-----------+
-                 | residual convolutions along the bonds
+                 | residual convolutions along the bonds, each told the mean over all bonds
               sum over the bonds  +  head(their mean, overall features)  =  score
+
+An ion counts by how far it is from what the sequence leads one to expect, so a missing ion after a
+proline costs little and one before it much. The mean lets a bond be judged against its own scan:
+how strong each series is there, and how tightly the ions fit.
 """
 
 from typing import NamedTuple
@@ -13,16 +17,9 @@ import numpy as np
 
 from pepbayes.jit import tight_kernel
 from pepbayes.sequencing.guide import IMPOSSIBLE, Singles
-from pepbayes.sequencing.learned.dense import TILE_ROWS, dense
-from pepbayes.sequencing.learned.features import (
-    OBSERVED,
-    OVERALL,
-    PREDICTED,
-    SEQUENCE,
-    Features,
-    make_claims,
-)
-from pepbayes.sequencing.learned.peaks import Peaks
+from pepbayes.sequencing.learned.dense import TILE_ROWS, add_update, dense, sum_rows
+from pepbayes.sequencing.learned.features import Features, make_claims
+from pepbayes.sequencing.learned.layout import OBSERVED, OVERALL, PREDICTED, SEQUENCE
 from pepbayes.sequencing.settings import MAX_LENGTH
 
 HEAD_WIDTH = 32
@@ -36,9 +33,13 @@ class ScoreNetwork(NamedTuple):
     expect: Singles
     merge: Singles
     convolutions: Singles
+    means: Singles
+    """What each convolution adds for the mean of the states; without biases."""
     head: Singles
     output: Singles
     """Weights on the sum over the bonds, then on the head."""
+    check: Singles
+    """From a row's last state to the log odds that its residue is right; then a bias."""
 
 
 class Workspace(NamedTuple):
@@ -51,16 +52,16 @@ class Workspace(NamedTuple):
     pooled: Singles
 
 
-def make_workspace(network: ScoreNetwork, peaks: Peaks) -> Workspace:
-    """Room to score any peptide against these peaks."""
+def make_workspace(network: ScoreNetwork) -> Workspace:
+    """Room to score any peptide against any spectrum."""
     width = network.merge.shape[1]
 
     def rows(columns: int, count: int = MAX_LENGTH + 2 * TILE_ROWS) -> Singles:
         return np.zeros((count, columns), np.float32)
 
-    observed = rows(len(network.merge) - 1)
-    features = Features(rows(SEQUENCE), observed, np.zeros(OVERALL, np.float32), make_claims(peaks))
-    return Workspace(features, rows(width), rows(width), rows(width + OVERALL, TILE_ROWS))
+    observed, overall = rows(len(network.merge) - 1), np.zeros(OVERALL.size, np.float32)
+    features = Features(rows(SEQUENCE.size), observed, overall, make_claims())
+    return Workspace(features, rows(width), rows(width), rows(width + OVERALL.size, TILE_ROWS))
 
 
 @tight_kernel
@@ -70,9 +71,9 @@ def run_network(network: ScoreNetwork, work: Workspace, length: int) -> float:
     width = narrow.shape[1]
     dense(network.embed, work.features.sequence, narrow, 0, length, 0.0)
     dense(network.chemistry, narrow, states, 0, length, 0.0)
-    dense(network.expect, states, observed, OBSERVED + width, length, IMPOSSIBLE)
+    dense(network.expect, states, observed, OBSERVED.size + width, length, IMPOSSIBLE)
     for row in range(length):
-        own, added = observed[row], observed[row, OBSERVED:]
+        own, added = observed[row], observed[row, OBSERVED.size :]
         for column in range(width):
             added[column] = states[row, column]
         for column in range(PREDICTED):
@@ -80,23 +81,22 @@ def run_network(network: ScoreNetwork, work: Workspace, length: int) -> float:
     dense(network.merge, observed, states[1:], 0, length, 0.0)
     for column in range(width):
         states[0, column] = states[length + 1, column] = 0.0
-    for layer in network.convolutions:
-        dense(layer, states, narrow, 0, length, 0.0)
-        for row in range(length):
-            for column in range(width):
-                states[row + 1, column] += narrow[row, column]
+    for layer in range(len(network.convolutions)):
+        dense(network.convolutions[layer], states, narrow, 0, length, IMPOSSIBLE)
+        add_update(states[1 : length + 1], narrow, network.means[layer], work.pooled)
     pooled, score = work.pooled[0], 0.0
-    for column in range(width):
-        pooled[column] = 0.0
-    for row in range(1, length + 1):
-        for column in range(width):
-            pooled[column] += states[row, column]
+    sum_rows(states[1 : length + 1], pooled[:width])
     for column in range(width):
         score += network.output[column] * pooled[column]
         pooled[column] /= length
-    for column in range(OVERALL):
+    for column in range(OVERALL.size):
         pooled[width + column] = work.features.overall[column]
     dense(network.head, work.pooled, narrow, 0, 1, 0.0)
     for column in range(HEAD_WIDTH):
         score += network.output[width + column] * narrow[0, column]
     return score
+
+
+def residue_checks(network: ScoreNetwork, work: Workspace, length: int) -> Singles:
+    """After `run_network`: the log odds that each residue is right, by its own evidence."""
+    return (work.states[1 : length + 1] * network.check[:-1]).sum(axis=1) + network.check[-1]

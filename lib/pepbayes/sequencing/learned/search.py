@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pepbayes.sequencing.alphabet import Alphabet, Codes
-from pepbayes.sequencing.guide import build_guide, fit_grid
+from pepbayes.sequencing.guide import Singles, build_guide, fit_grid
 from pepbayes.sequencing.learned.beam import beam_search
+from pepbayes.sequencing.learned.bonds import make_bonds
 from pepbayes.sequencing.learned.features import Evidence
 from pepbayes.sequencing.learned.graph import Graph, make_graph, make_steps
 from pepbayes.sequencing.learned.hypotheses import Hypothesis, rank_hypotheses
@@ -17,8 +18,17 @@ from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.peaks import Peaks, make_accuracy, make_peaks
 from pepbayes.sequencing.learned.residues import make_residues
 from pepbayes.sequencing.learned.scorer import make_workspace
-from pepbayes.sequencing.learned.sites import site_log_odds
-from pepbayes.sequencing.learned.target import Pace, Scores, Target, explore, score_all, score_parts
+from pepbayes.sequencing.learned.sites import score_sites
+from pepbayes.sequencing.learned.splices import splices
+from pepbayes.sequencing.learned.tags import tag_of, without_tag_peaks
+from pepbayes.sequencing.learned.target import (
+    LearnedTarget,
+    Pace,
+    Scores,
+    explore,
+    score_all,
+    score_parts,
+)
 from pepbayes.sequencing.memory import make_memory
 from pepbayes.sequencing.moves import Mixture, Moves
 from pepbayes.sequencing.precursors import windows
@@ -30,8 +40,11 @@ from pepbayes.spectrum import Floats, Spectrum
 GRAPH_PEAKS = 200
 PACE = Pace(temperature=1.0, screen_sharpness=0.6, round_steps=50, restart_penalty=2.0)
 GUIDE_SHARPNESS = 0.7
-MIXTURE = Mixture(detour=0.4, shuffle=0.25, independent_every=25)
+MIXTURE = Mixture(detour=0.4, shuffle=0.2, independent_every=25, scramble=0.1)
 _ROUNDS_LIMIT = 400
+_PATHS_A_CANDIDATE = 12
+_USUAL_MASS_DA = 1600.0
+_SHORTLIST_MARGIN = 6.0
 _CHAIN_MARGIN = 7.0
 """A hypothesis gets a chain if its best candidate is within so many log odds of the best."""
 
@@ -47,21 +60,47 @@ class Budget(NamedTuple):
     evaluations: int
     """New peptides that a chain may score."""
     patience: int
+    shortlist: int = 0
+    """So many of the best peptides go to the rescorer."""
+    splices: int = 0
+    spread: float = 99.0
+    """A candidate is scored if its cheap score is within this of the best."""
+    growth: float = 0.0
+    """The work grows with this power of the peptide's mass."""
+
+    def for_mass(self, mass: float) -> "Budget":
+        """A short peptide has few doubtful stretches, and a long one many."""
+        factor = min(max(mass / _USUAL_MASS_DA, 0.5), 1.6) ** self.growth
+        return self._replace(
+            beam_width=round(self.beam_width * factor),
+            evaluations=round(self.evaluations * factor),
+            patience=round(self.patience * factor),
+            splices=round(self.splices * factor),
+        )
+
+    @property
+    def capacity(self) -> int:
+        """The most peptides that one search may meet."""
+        return self.candidates + self.splices + self.evaluations
 
 
 BUDGETS: dict[Effort, Budget] = {
-    "fast": Budget(2, 0.4, 24, 10, 24, 2),
-    "default": Budget(4, 1.0, 64, 24, 300, 24),
-    "thorough": Budget(8, 2.0, 256, 160, 1500, 80),
+    "fast": Budget(2, 0.4, 24, 10, 24, 2, 3),
+    "default": Budget(4, 1.0, 64, 24, 300, 24, 12),
+    "thorough": Budget(8, 2.0, 256, 160, 1500, 80, 64),
 }
 
 
 @dataclass
-class Search:
+class HypothesisSearch:
     """The work done under one hypothesis."""
 
-    target: Target
+    target: LearnedTarget
     moves: Moves
+    graph: Graph
+    site_states: Singles
+    rescoring: LearnedTarget
+    """The target, with the rescorer as its network."""
     starts: int = 0
     """The first so many peptides met were candidates."""
     used_builtin: bool = False
@@ -78,19 +117,33 @@ class Search:
         """The codes of a peptide met."""
         return self.target.memory.codes[row, : self.target.memory.lengths[row]]
 
-    def beam(self, width: int, count: int) -> tuple[Codes, NDArray[np.int64]]:
-        """The built-in candidates."""
-        return beam_search(self.moves.space, self.moves.guide, self.target.landscape, width, count)
+    def beam(
+        self, width: int, count: int, spread: float = np.inf
+    ) -> tuple[Codes, NDArray[np.int64]]:
+        """The best paths by the cheap score."""
+        moves = self.moves
+        return beam_search(moves.space, moves.guide, self.target.bonds, width, count, spread)
+
+    def add_builtin(self, budget: Budget) -> None:
+        """Score the beam's best paths, then the best of them spliced with all the others."""
+        count = budget.candidates * (_PATHS_A_CANDIDATE if budget.splices else 1)
+        codes, lengths = self.beam(budget.beam_width, count, budget.spread)
+        self.add(codes[: budget.candidates], lengths[: budget.candidates])
+        if budget.splices and len(lengths) > 1 and self.scores.size:
+            best, masses = self.peptide(int(self.scores.argmax())), self.target.space.masses
+            self.add(*splices(best, codes, lengths, masses, budget.splices))
+        self.used_builtin = True
 
     def add(self, codes: Codes, lengths: NDArray[np.int64]) -> None:
         """Score candidates."""
         score_all(self.target, codes, lengths)
         self.starts = len(self.scores)
 
-    def score(self, codes: Codes, lengths: NDArray[np.int64]) -> Scores:
-        """Score peptides of the hypothesis's mass without remembering them."""
+    def score(self, codes: Codes, lengths: NDArray[np.int64], *, again: bool = False) -> Scores:
+        """Score peptides of the hypothesis's mass without remembering them; `again`, by the
+        rescorer."""
         scores = Scores(*np.empty((3, len(lengths))))
-        score_parts(self.target, codes, lengths, scores)
+        score_parts(self.rescoring if again else self.target, codes, lengths, scores)
         return scores
 
     def refine(self, evaluations: int, patience: int, rng: np.random.Generator) -> None:
@@ -119,46 +172,50 @@ class Searcher:
             self.alphabet, settings.enzyme, model.frequencies, model.trigrams
         )
         self._steps = make_steps(self.alphabet, self.accuracy)
+        self._work, self._rescorer_work = map(make_workspace, (model.scorer, model.rescorer))
+        self._tag = next(filter(None, map(tag_of, self.alphabet.tokens)), None)
         coarse_precursor = settings.precursor_tolerance.daltons(1500.0) > 0.2
         spacing = (0.08 if coarse_precursor else 0.02) if instrument == "ion_trap" else 0.01
         self._bins_per_dalton = fit_grid(self.alphabet, spacing)
 
     def peaks(self, spectrum: Spectrum) -> Peaks:
         """The spectrum as the networks see it. It must have at least three peaks."""
+        if self._tag:
+            spectrum = without_tag_peaks(spectrum, self._tag, self.accuracy.reach)
         return make_peaks(spectrum, self.accuracy)
 
     def hypotheses(self, spectrum: Spectrum, peaks: Peaks) -> list[Hypothesis]:
         """All of them, the most promising first."""
         return rank_hypotheses(peaks, windows(spectrum, self.settings))
 
-    def graph(self, peaks: Peaks, hypothesis: Hypothesis) -> Graph:
-        """The spectrum graph."""
-        return make_graph(peaks, self.residues, self._steps, hypothesis, GRAPH_PEAKS)
-
-    def open(self, peaks: Peaks, hypothesis: Hypothesis, capacity: int) -> Search:
+    def open(self, peaks: Peaks, hypothesis: Hypothesis, capacity: int) -> HypothesisSearch:
         """Score the sites, and make room for so many peptides."""
         model, bins = self.model, self._bins_per_dalton
         space = make_space(
             self.alphabet, hypothesis.low, hypothesis.high, self.settings.length_range
         )
-        graph = self.graph(peaks, hypothesis)
-        log_odds = site_log_odds(model.sites, graph)
-        landscape = make_landscape(space, hypothesis, self.accuracy, bins, graph.masses, log_odds)
+        graph = make_graph(peaks, self.residues, self._steps, hypothesis, GRAPH_PEAKS)
+        sites = score_sites(model.sites, graph)
+        landscape = make_landscape(space, hypothesis, self.accuracy, bins, graph, sites.outputs)
         guide = build_guide(
             space, bins, landscape.scores, self.residues.log_priors, GUIDE_SHARPNESS
         )
-        target = Target(
+        target = LearnedTarget(
             Evidence(peaks, self.residues, hypothesis.charge),
             hypothesis,
             space,
             landscape,
+            make_bonds(model.bonds, peaks, self.residues, landscape, sites.states),
             model.scorer,
             model.blend,
-            make_workspace(model.scorer, peaks),
+            self._work,
             make_memory(capacity),
             PACE,
         )
-        return Search(target, Moves(space, self.blocks, guide, MIXTURE))
+        rescoring = target._replace(network=model.rescorer, work=self._rescorer_work)
+        return HypothesisSearch(
+            target, Moves(space, self.blocks, guide, MIXTURE), graph, sites.states, rescoring
+        )
 
 
 def make_tables(settings: SearchSettings) -> tuple[Alphabet, Blocks]:
@@ -173,12 +230,34 @@ def promising(hypotheses: list[Hypothesis], budget: Budget) -> list[Hypothesis]:
     return [each for each in kept if each.promise >= kept[0].promise - budget.margin]
 
 
-def refine_best(searches: list[Search], budget: Budget, rng: np.random.Generator) -> None:
+def refine_best(searches: list[HypothesisSearch], budget: Budget, rng: np.random.Generator) -> None:
     """Run chains under the hypotheses that could still win, the leader's for longest."""
     ranked = sorted(searches, key=lambda search: -search.scores.max())
     for rank, search in enumerate(ranked if budget.evaluations else []):
         if search.scores.max() >= max(each.scores.max() for each in ranked) - _CHAIN_MARGIN:
-            search.refine(budget.evaluations // (1 + rank), budget.patience, rng)
+            own = budget.for_mass(search.target.hypothesis.centre)
+            search.refine(own.evaluations // (1 + rank), own.patience, rng)
+
+
+def rescore(searches: list[HypothesisSearch], count: int) -> None:
+    """Let the rescorer divide anew the posterior mass that the best peptides hold together.
+
+    Their total stays, so that they remain comparable with the peptides that it did not see.
+    """
+    share = searches[0].target.blend.rescorer if searches else 0.0
+    if not (share and count):
+        return
+    scores = np.sort(np.concatenate([search.scores for search in searches]))
+    least = max(scores[-count:][0], scores[-1] - _SHORTLIST_MARGIN)
+    chosen = [(search, np.flatnonzero(search.scores >= least)) for search in searches]
+    before = np.logaddexp.reduce(scores[scores >= least])
+    for search, rows in chosen:
+        memory = search.target.memory
+        again = search.score(memory.codes[rows], memory.lengths[rows], again=True).total
+        search.scores[rows] += share * (again - search.scores[rows])
+    after = np.logaddexp.reduce(np.concatenate([search.scores[rows] for search, rows in chosen]))
+    for search, rows in chosen:
+        search.scores[rows] += before - after
 
 
 def pack(peptides: list[Codes]) -> tuple[Codes, NDArray[np.int64]]:

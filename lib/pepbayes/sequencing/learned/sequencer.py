@@ -2,21 +2,23 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import Self
 
 import numpy as np
 
 from pepbayes.chemistry.modifications import Modification
 from pepbayes.chemistry.proforma import GAP, Peptide
 from pepbayes.sequencing.learned.model import Model
-from pepbayes.sequencing.learned.posterior import Posterior, summarise
+from pepbayes.sequencing.learned.posterior import summarise
 from pepbayes.sequencing.learned.search import (
     BUDGETS,
     Budget,
-    Search,
+    HypothesisSearch,
     Searcher,
     pack,
     promising,
     refine_best,
+    rescore,
 )
 from pepbayes.sequencing.precursors import mass_error, windows
 from pepbayes.sequencing.results import Alternative, Identification
@@ -37,9 +39,19 @@ class LearnedSequencer:
     def __init__(
         self, model: Model, settings: SearchSettings, effort: Effort | Budget = "default"
     ) -> None:
+        self._use(Searcher(model, settings, model.instrument), effort)
+
+    @classmethod
+    def over(cls, searcher: Searcher, effort: Effort | Budget = "default") -> Self:
+        """With a searcher that has been made already."""
+        sequencer = cls.__new__(cls)
+        sequencer._use(searcher, effort)
+        return sequencer
+
+    def _use(self, searcher: Searcher, effort: Effort | Budget) -> None:
+        self.searcher = searcher
         self._budget = effort if isinstance(effort, Budget) else BUDGETS[effort]
-        self.searcher = Searcher(model, settings, model.instrument)
-        self._filler = StartFiller(self.searcher.alphabet, self.searcher.blocks)
+        self._filler = StartFiller(searcher.alphabet, searcher.blocks)
 
     def sequence(
         self,
@@ -57,7 +69,7 @@ class LearnedSequencer:
         seed: int,
         starts: Sequence[Start] = (),
         candidates: Candidates = "builtin",
-    ) -> list[Search]:
+    ) -> list[HypothesisSearch]:
         """The finished search under each hypothesis that had a candidate."""
         if len(spectrum.mz) < FEWEST_PEAKS:
             return []
@@ -66,6 +78,7 @@ class LearnedSequencer:
         if not searches and candidates != "builtin":
             searches = self._open(spectrum, (), "builtin", rng)
         refine_best(searches, self._budget, rng)
+        rescore(searches, self._budget.shortlist)
         return searches
 
     def candidates(self, spectrum: Spectrum) -> list[Start]:
@@ -91,18 +104,20 @@ class LearnedSequencer:
         starts: Sequence[Start],
         candidates: Candidates,
         rng: np.random.Generator,
-    ) -> list[Search]:
+    ) -> list[HypothesisSearch]:
         """A search for each hypothesis that has a candidate, with those scored."""
-        searcher, budget = self.searcher, self._budget
+        searcher = self.searcher
         peaks = searcher.peaks(spectrum)
         hypotheses = searcher.hypotheses(spectrum, peaks)
-        chosen = len(promising(hypotheses, budget))
-        capacity = budget.candidates + budget.evaluations + len(starts) + _RANDOM_STARTS
-        searches: list[Search] = []
+        chosen = len(promising(hypotheses, self._budget))
+        searches: list[HypothesisSearch] = []
         for rank, hypothesis in enumerate(hypotheses):
             if rank >= chosen and searches:
                 break
-            search = searcher.open(peaks, hypothesis, capacity)
+            budget = self._budget.for_mass(hypothesis.centre)
+            search = searcher.open(
+                peaks, hypothesis, budget.capacity + len(starts) + _RANDOM_STARTS
+            )
             space = search.target.space
             peptides = [
                 self._filler.complete(start, space, rng)
@@ -114,12 +129,11 @@ class LearnedSequencer:
             if peptides:
                 search.add(*pack([codes for codes in peptides if codes is not None]))
             if candidates == "builtin":
-                search.add(*search.beam(budget.beam_width, budget.candidates))
-                search.used_builtin = True
+                search.add_builtin(budget)
             searches += [search] if search.scores.size else []
         return searches
 
-    def identify(self, spectrum: Spectrum, searches: list[Search]) -> Identification:
+    def identify(self, spectrum: Spectrum, searches: list[HypothesisSearch]) -> Identification:
         """The best peptide that the searches met, with its probabilities."""
         if len(spectrum.mz) < FEWEST_PEAKS:
             return Identification("too_few_peaks")
@@ -133,9 +147,16 @@ class LearnedSequencer:
         best = posterior.entries[0]
         calibration = self.searcher.model.calibration
         probability = float(calibration.peptide.probabilities(posterior.peptide_features)[0])
+        # The others keep their odds against the best, as far as there is probability left.
+        scale = min(probability / best.share, (1 - probability) / max(1 - best.share, 1e-12))
+        alternatives = tuple(
+            Alternative(alphabet.spell(codes), search.target.hypothesis.charge, chance)
+            for rank, (search, codes, _, share) in enumerate(posterior.entries)
+            for chance in [share * scale if rank else probability]
+        )
+        # A residue is right if its peptide is, and wrong if a peptide without it is right.
         residues = calibration.residue.probabilities(posterior.residue_features)
-        residues = np.maximum(residues, probability)
-        alternatives = self._alternatives(posterior, probability)
+        residues = np.minimum(residues, 1 - scale * (1 - posterior.agreement)).clip(probability, 1)
         charge, mass = alternatives[0].charge, float(alphabet.masses[best.codes].sum())
         error_ppm, isotope_error = mass_error(spectrum, charge, mass, settings)
         trace = best.search.trace
@@ -155,19 +176,6 @@ class LearnedSequencer:
             peptides_scored=sum(len(search.scores) for search in searches),
             converged=best.search.converged,
             trace=tuple(trace[:: len(trace) // (_TRACE_POINTS + 1) + 1][:_TRACE_POINTS].tolist()),
-        )
-
-    def _alternatives(self, posterior: Posterior, probability: float) -> tuple[Alternative, ...]:
-        """The others keep their odds against the best, as far as there is probability left."""
-        best, *others = posterior.entries
-        scale = min(probability / best.share, (1 - probability) / max(1 - best.share, 1e-12))
-        return tuple(
-            Alternative(
-                self.searcher.alphabet.spell(entry.codes),
-                entry.search.target.hypothesis.charge,
-                chance,
-            )
-            for entry, chance in [(best, probability), *((e, e.share * scale) for e in others)]
         )
 
 

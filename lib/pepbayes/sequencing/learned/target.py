@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.alphabet import Codes
 from pepbayes.sequencing.guide import IMPOSSIBLE
+from pepbayes.sequencing.learned.bonds import WIDTH, Bonds, bonds_score
 from pepbayes.sequencing.learned.features import Evidence, describe
 from pepbayes.sequencing.learned.hypotheses import Hypothesis, precursor_log_prior
 from pepbayes.sequencing.learned.landscape import Landscape, path_score
-from pepbayes.sequencing.learned.residues import log_prior, place_in
+from pepbayes.sequencing.learned.residues import log_prior, token_log_prior
 from pepbayes.sequencing.learned.scorer import ScoreNetwork, Workspace, run_network
 from pepbayes.sequencing.memory import Memory, recall
 from pepbayes.sequencing.moves import Moves, copy_codes
@@ -35,6 +36,8 @@ class Blend(NamedTuple):
 
     scale: float
     path: float
+    rescorer: float = 0.0
+    """The share of the network's part that the rescorer takes over, for the best peptides."""
 
 
 class Scores(NamedTuple):
@@ -48,13 +51,14 @@ class Scores(NamedTuple):
     """What the bonds earn by the sites alone."""
 
 
-class Target(NamedTuple):
+class LearnedTarget(NamedTuple):
     """One spectrum under one hypothesis. A full memory refuses new peptides: it is the budget."""
 
     evidence: Evidence
     hypothesis: Hypothesis
     space: Space
     landscape: Landscape
+    bonds: Bonds
     network: ScoreNetwork
     blend: Blend
     work: Workspace
@@ -63,18 +67,20 @@ class Target(NamedTuple):
 
 
 @tight_kernel
-def cheap_score(target: Target, peptide: Codes) -> float:
-    """By the sites alone."""
-    return path_score(target.landscape, target.space, target.evidence.residues.log_priors, peptide)
+def cheap_score(target: LearnedTarget, peptide: Codes) -> float:
+    """By the sites and the bonds, at a fiftieth of the network's cost."""
+    log_priors = target.evidence.residues.log_priors
+    sites = path_score(target.landscape, target.space, log_priors, peptide)
+    return sites + bonds_score(target.bonds, peptide)
 
 
 @tight_kernel
-def _screen(target: Target, peptide: Codes) -> float:
+def _screen(target: LearnedTarget, peptide: Codes) -> float:
     return target.pace.screen_sharpness * cheap_score(target, peptide)
 
 
 @tight_kernel
-def evaluate(target: Target, peptide: Codes) -> float:
+def evaluate(target: LearnedTarget, peptide: Codes) -> float:
     """The log posterior. The peptide's features stay in `target.work`."""
     describe(target.evidence, peptide, target.work.features)
     score = run_network(target.network, target.work, len(peptide))
@@ -84,7 +90,7 @@ def evaluate(target: Target, peptide: Codes) -> float:
 
 
 @tight_kernel
-def _score(target: Target, peptide: Codes) -> float:
+def _score(target: LearnedTarget, peptide: Codes) -> float:
     row = recall(target.memory, peptide)
     if row < 0:
         return IMPOSSIBLE
@@ -97,7 +103,7 @@ _run = build_sampler(_score, _screen)
 
 
 @tight_kernel
-def score_all(target: Target, codes: Codes, lengths: NDArray[np.int64]) -> None:
+def score_all(target: LearnedTarget, codes: Codes, lengths: NDArray[np.int64]) -> None:
     """Put those of the peptides that lie in the space into the memory, with their scores."""
     for row in range(len(lengths)):
         if contains(target.space, codes[row, : lengths[row]]):
@@ -105,24 +111,26 @@ def score_all(target: Target, codes: Codes, lengths: NDArray[np.int64]) -> None:
 
 
 @tight_kernel
-def score_parts(target: Target, codes: Codes, lengths: NDArray[np.int64], out: Scores) -> None:
+def score_parts(
+    target: LearnedTarget, codes: Codes, lengths: NDArray[np.int64], out: Scores
+) -> None:
     """Score peptides, keeping apart what another prior over sequences would replace."""
     residues, blend = target.evidence.residues, target.blend
     for row in range(len(lengths)):
         peptide = codes[row, : lengths[row]]
         out.total[row], out.letters[row], out.sites[row] = IMPOSSIBLE, 0.0, 0.0
         if contains(target.space, peptide):
-            tokens = 0.0
-            for position in range(len(peptide)):
-                tokens += residues.log_priors[place_in(position, len(peptide)), peptide[position]]
+            tokens = token_log_prior(residues, peptide)
+            prior = log_prior(residues, peptide)
+            cheap_prior = tokens + target.bonds.output[WIDTH] * (prior - tokens)
             out.total[row] = evaluate(target, peptide)
-            out.letters[row] = blend.scale * log_prior(residues, peptide) + blend.path * tokens
-            out.sites[row] = cheap_score(target, peptide) - tokens
+            out.letters[row] = blend.scale * prior + blend.path * cheap_prior
+            out.sites[row] = cheap_score(target, peptide) - cheap_prior
 
 
 @kernel(_nrt=False)
 def explore(
-    target: Target,
+    target: LearnedTarget,
     moves: Moves,
     chain: Chain,
     budget: int,

@@ -13,8 +13,8 @@ from pepbayes.sequencing.published.likelihood import (
     NOISE,
     SIGNAL,
     TEMPERATURE,
+    LikelihoodModel,
     Match,
-    Model,
     draw_concentrations,
     inlined,
     lay_over,
@@ -28,10 +28,10 @@ STEP, ROW, LOG_POSTERIOR = 3, 4, 5
 """A trace's columns, after `SIGNAL`, `NOISE` and `TEMPERATURE`. `ROW` is in the memory."""
 
 
-class Target(NamedTuple):
+class PublishedTarget(NamedTuple):
     """A model with the chain's other unknowns, and the matches of its peptide and of a proposal."""
 
-    model: Model
+    model: LikelihoodModel
     state: Floats
     """By `SIGNAL`, `NOISE` and `TEMPERATURE`."""
     matches: tuple[Match, Match]
@@ -39,22 +39,24 @@ class Target(NamedTuple):
     """Which of the matches the chain stands at."""
 
 
-def make_target(model: Model) -> Target:
+def make_target(model: LikelihoodModel) -> PublishedTarget:
     """At temperature 1, with both concentrations at their prior means."""
     means = [prior.shape / prior.rate for prior in (model.priors.signal, model.priors.noise)]
     matches = (make_match(model), make_match(model))
-    return Target(model, np.array([*means, 1.0]), matches, np.zeros(1, np.int64))
+    return PublishedTarget(model, np.array([*means, 1.0]), matches, np.zeros(1, np.int64))
 
 
 @inlined
-def score(target: Target, peptide: Codes) -> float:
+def score(target: PublishedTarget, peptide: Codes) -> float:
     """The log density at the target's concentrations and temperature."""
     state, match = target.state, target.matches[_slot(target, peptide)]
     return log_density(target.model, match, state[SIGNAL], state[NOISE], state[TEMPERATURE])
 
 
 @inlined
-def gibbs(target: Target, peptide: Codes, old_score: float, rng: np.random.Generator) -> float:
+def gibbs(
+    target: PublishedTarget, peptide: Codes, old_score: float, rng: np.random.Generator
+) -> float:
     """Redraw both concentrations. The peptide has been scored under the old ones."""
     target.current[0] = _slot(target, peptide)
     draw_concentrations(target.model, target.matches[target.current[0]], target.state, rng)
@@ -62,7 +64,7 @@ def gibbs(target: Target, peptide: Codes, old_score: float, rng: np.random.Gener
 
 
 @inlined
-def _slot(target: Target, peptide: Codes) -> int:
+def _slot(target: PublishedTarget, peptide: Codes) -> int:
     """The match that holds the peptide; a new one takes the place of the last proposal's."""
     for slot in range(2):
         if same_codes(target.matches[slot].codes[: target.matches[slot].length[0]], peptide):
@@ -76,7 +78,7 @@ _sample = build_sampler(score, gibbs=gibbs)
 
 @kernel(_nrt=False)
 def run_chain(
-    target: Target,
+    target: PublishedTarget,
     moves: Moves,
     chain: Chain,
     steps: int,

@@ -32,7 +32,7 @@ inlined = kernel(_nrt=False, forceinline=True, fastmath={"reassoc", "contract", 
 """A tight kernel that is never called: passing a model's arrays costs as much as scoring."""
 
 
-class Peaks(NamedTuple):
+class ScaledPeaks(NamedTuple):
     """A spectrum's m/z values, indexed for finding the nearest."""
 
     mz: Floats
@@ -44,14 +44,14 @@ class Peaks(NamedTuple):
     """Scratch: from each peak to its nearest ion."""
 
 
-class Model(NamedTuple):
+class LikelihoodModel(NamedTuple):
     """All that the posterior of one spectrum depends on."""
 
     masses: Floats
     ions: Ions
     priors: Priors
     max_distance: float
-    peaks: Peaks
+    peaks: ScaledPeaks
 
 
 class Match(NamedTuple):
@@ -69,14 +69,14 @@ class Match(NamedTuple):
     """Scratch: each ion's beta * r."""
 
 
-def make_peaks(mz: Floats) -> Peaks:
+def make_peaks(mz: Floats) -> ScaledPeaks:
     """There must be at least one."""
     borders = np.append((mz[1:] + mz[:-1]) / 2, np.inf)
     first = np.searchsorted(borders, np.arange(_HEAVIEST_MZ)).astype(np.int32)
-    return Peaks(np.array(mz, np.float64), borders, first, np.empty(len(mz)))
+    return ScaledPeaks(np.array(mz, np.float64), borders, first, np.empty(len(mz)))
 
 
-def make_match(model: Model) -> Match:
+def make_match(model: LikelihoodModel) -> Match:
     """Room for any peptide."""
     by_ion = (np.zeros(MAX_LENGTH * len(model.ions.offsets)) for _ in range(3))
     codes, length = np.zeros(MAX_LENGTH, np.uint8), np.zeros(1, np.int64)
@@ -84,7 +84,7 @@ def make_match(model: Model) -> Match:
 
 
 @inlined
-def lay_over(model: Model, peptide: Codes, match: Match) -> None:
+def lay_over(model: LikelihoodModel, peptide: Codes, match: Match) -> None:
     """Fill in the match."""
     ions, priors, types = model.ions, model.priors, len(model.ions.offsets)
     total, log_prior, previous = 0.0, 0.0, len(model.masses)
@@ -111,7 +111,7 @@ def lay_over(model: Model, peptide: Codes, match: Match) -> None:
 
 
 @inlined
-def _pair_up(peaks: Peaks, ions: Floats, max_distance: float) -> float:
+def _pair_up(peaks: ScaledPeaks, ions: Floats, max_distance: float) -> float:
     """Replace each ion's m/z by the distance to its partner. Returns S2 with no peak claimed.
 
     Trying every ion against every peak vectorises, and so beats a merge of the sorted lists.
@@ -138,7 +138,9 @@ def _pair_up(peaks: Peaks, ions: Floats, max_distance: float) -> float:
 
 
 @inlined
-def log_density(model: Model, match: Match, signal: float, noise: float, heat: float) -> float:
+def log_density(
+    model: LikelihoodModel, match: Match, signal: float, noise: float, heat: float
+) -> float:
     """The log of the sequence prior times L^(1 / heat), summed over which ions are present.
 
     It leaves each ion's weight in the match.
@@ -164,7 +166,7 @@ def log_density(model: Model, match: Match, signal: float, noise: float, heat: f
 
 @inlined
 def draw_concentrations(
-    model: Model, match: Match, state: Floats, rng: np.random.Generator
+    model: LikelihoodModel, match: Match, state: Floats, rng: np.random.Generator
 ) -> None:
     """Gibbs steps: draw which ions are present, then both concentrations from their Gammas.
 

@@ -9,7 +9,13 @@ from numpy.typing import NDArray
 
 from pepbayes.jit import tight_kernel
 from pepbayes.sequencing.memory import Memory
-from pepbayes.sequencing.published.likelihood import NO_PARTNER, Match, Model, lay_over, log_density
+from pepbayes.sequencing.published.likelihood import (
+    NO_PARTNER,
+    LikelihoodModel,
+    Match,
+    lay_over,
+    log_density,
+)
 from pepbayes.sequencing.published.priors import Gamma
 from pepbayes.spectrum import Floats
 
@@ -20,7 +26,7 @@ _SCREEN_SHARES = (0.05, 0.25, 1.25)
 
 
 @tight_kernel
-def log_marginal(model: Model, match: Match) -> float:
+def log_marginal(model: LikelihoodModel, match: Match) -> float:
     """Up to a constant that all peptides of the spectrum share."""
     signal, noise = model.priors.signal, model.priors.noise
     partners, distances = _partners(model, match)
@@ -49,7 +55,7 @@ def log_marginal(model: Model, match: Match) -> float:
 
 
 @tight_kernel
-def rough_marginal(model: Model, match: Match) -> float:
+def rough_marginal(model: LikelihoodModel, match: Match) -> float:
     """The integrand's height at the best of three guesses: enough to pick what to integrate."""
     signal, noise = model.priors.signal, model.priors.noise
     unclaimed = len(model.peaks.mz) - _partners(model, match)[0] / 2
@@ -60,7 +66,7 @@ def rough_marginal(model: Model, match: Match) -> float:
 
 
 @tight_kernel
-def screen_new(model: Model, match: Match, memory: Memory) -> None:
+def screen_new(model: LikelihoodModel, match: Match, memory: Memory) -> None:
     """Give each remembered peptide that has no score its rough one."""
     for row in range(memory.size[0]):
         if np.isnan(memory.scores[row]):
@@ -70,7 +76,7 @@ def screen_new(model: Model, match: Match, memory: Memory) -> None:
 
 @tight_kernel
 def integrate(
-    model: Model, match: Match, memory: Memory, rows: NDArray[np.int64], results: Floats
+    model: LikelihoodModel, match: Match, memory: Memory, rows: NDArray[np.int64], results: Floats
 ) -> None:
     """The log marginal of the remembered peptides in these rows."""
     for at in range(len(rows)):
@@ -79,7 +85,7 @@ def integrate(
 
 
 @tight_kernel
-def _integrand(model: Model, match: Match, signal: float, noise: float) -> float:
+def _integrand(model: LikelihoodModel, match: Match, signal: float, noise: float) -> float:
     log_priors = _log_prior(model.priors.signal, signal) + _log_prior(model.priors.noise, noise)
     return log_density(model, match, signal, noise, 1.0) + log_priors
 
@@ -91,7 +97,7 @@ def _log_prior(prior: Gamma, concentration: float) -> float:
 
 
 @tight_kernel
-def _partners(model: Model, match: Match) -> tuple[int, float]:
+def _partners(model: LikelihoodModel, match: Match) -> tuple[int, float]:
     count, total = 0, 0.0
     for distance in match.distances[: (match.length[0] - 1) * len(model.ions.offsets)]:
         count += distance != NO_PARTNER

@@ -15,8 +15,8 @@ from pepbayes.sequencing.published.likelihood import (
     NOISE,
     SIGNAL,
     TEMPERATURE,
+    LikelihoodModel,
     Match,
-    Model,
     lay_over,
     make_match,
 )
@@ -28,7 +28,7 @@ _SAME_MASS_DA = 0.001
 _CLIMBS = 8
 
 
-class Run(NamedTuple):
+class ChainRun(NamedTuple):
     """A finished chain."""
 
     charge: int
@@ -36,11 +36,11 @@ class Run(NamedTuple):
     trace: Floats
 
 
-class Entry(NamedTuple):
+class VisitedPeptide(NamedTuple):
     """A peptide, its log marginal posterior, and the chain and row that remember it."""
 
     score: float
-    run: Run
+    run: ChainRun
     row: int
 
     @property
@@ -49,12 +49,12 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Posterior:
+class PublishedPosterior:
     """`entries` are by falling score; `shares` are their probabilities."""
 
-    model: Model
+    model: LikelihoodModel
     alphabet: Alphabet
-    entries: list[Entry]
+    entries: list[VisitedPeptide]
     shares: Floats
 
     def residue_probabilities(self) -> Floats:
@@ -101,7 +101,7 @@ def _codes(memory: Memory, row: int) -> Codes:
     return memory.codes[row, : memory.lengths[row]]
 
 
-def _mode(model: Model, match: Match) -> dict[str, Any]:
+def _mode(model: LikelihoodModel, match: Match) -> dict[str, Any]:
     """Climb by conditional modes, from a loose and from a tight signal, and keep the higher."""
     signal, noise = model.priors.signal, model.priors.noise
     tops = []
@@ -119,7 +119,7 @@ def _mode(model: Model, match: Match) -> dict[str, Any]:
     return max(tops, key=lambda terms: terms["log_posterior"])
 
 
-def _terms(model: Model, match: Match, signal: float, noise: float) -> dict[str, Any]:
+def _terms(model: LikelihoodModel, match: Match, signal: float, noise: float) -> dict[str, Any]:
     """The most probable ions at these concentrations, then the best concentrations for those."""
     bonds = int(match.length[0]) - 1
     shape = (bonds, len(model.ions.offsets))

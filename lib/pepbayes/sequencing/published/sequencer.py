@@ -11,9 +11,14 @@ from pepbayes.sequencing.memory import Memory, make_memory, recall
 from pepbayes.sequencing.moves import Mixture, Moves
 from pepbayes.sequencing.precursors import Window, mass_error, windows
 from pepbayes.sequencing.published.chain import LOG_POSTERIOR, ROW, make_target, run_chain
-from pepbayes.sequencing.published.likelihood import TEMPERATURE, Model, make_match, make_peaks
+from pepbayes.sequencing.published.likelihood import (
+    TEMPERATURE,
+    LikelihoodModel,
+    make_match,
+    make_peaks,
+)
 from pepbayes.sequencing.published.marginal import integrate, screen_new
-from pepbayes.sequencing.published.posterior import Entry, Posterior, Run
+from pepbayes.sequencing.published.posterior import ChainRun, PublishedPosterior, VisitedPeptide
 from pepbayes.sequencing.published.priors import make_ions, make_priors
 from pepbayes.sequencing.results import Alternative, Identification
 from pepbayes.sequencing.sampler import STEPS, make_chain
@@ -48,10 +53,10 @@ class PublishedSequencer:
         self._ions = make_ions(model, options, settings)
         self._priors = make_priors(self.alphabet, options, settings, pair_counts)
 
-    def model_of(self, spectrum: Spectrum) -> Model:
+    def model_of(self, spectrum: Spectrum) -> LikelihoodModel:
         """The model with this spectrum's peaks."""
         peaks, limit = make_peaks(spectrum.mz), float(self._options.max_distance)
-        return Model(self.alphabet.masses, self._ions, self._priors, limit, peaks)
+        return LikelihoodModel(self.alphabet.masses, self._ions, self._priors, limit, peaks)
 
     def sequence(
         self,
@@ -60,7 +65,7 @@ class PublishedSequencer:
         starts: Sequence[Start] = (),
         candidates: Candidates = "random",
         builtin: Callable[[], Sequence[Start]] = tuple,
-    ) -> tuple[Identification, Posterior | None]:
+    ) -> tuple[Identification, PublishedPosterior | None]:
         """Run a chain for each charge and isotope error that has a start.
 
         `builtin` gives the built-in candidates. Where they fail too, the starts are random.
@@ -101,8 +106,13 @@ class PublishedSequencer:
         return begun
 
     def _run(
-        self, model: Model, charge: int, space: Space, starts: list[Codes], rng: np.random.Generator
-    ) -> tuple[Run, Entry]:
+        self,
+        model: LikelihoodModel,
+        charge: int,
+        space: Space,
+        starts: list[Codes],
+        rng: np.random.Generator,
+    ) -> tuple[ChainRun, VisitedPeptide]:
         """A hot stretch, then a cold one, each from the best peptide so far; and the best start."""
         options, target = self._options, make_target(model)
         mixture = Mixture(independent_every=options.independent_every)
@@ -127,25 +137,27 @@ class PublishedSequencer:
             room = memory._replace(lengths=memory.lengths[:rows])
             run_chain(target, moves, chain, steps, room, traces[-1], rng)
             taken += steps
-        run = Run(charge, memory, np.concatenate(traces))
-        return run, Entry(float(memory.scores[leaders[0]]), run, leaders[0])
+        run = ChainRun(charge, memory, np.concatenate(traces))
+        return run, VisitedPeptide(float(memory.scores[leaders[0]]), run, leaders[0])
 
-    def _posterior(self, model: Model, runs: Sequence[Run]) -> Posterior:
+    def _posterior(self, model: LikelihoodModel, runs: Sequence[ChainRun]) -> PublishedPosterior:
         entries, match = [], make_match(model)
         for run in runs:
             screen_new(model, match, run.memory)
             rough = run.memory.scores[: run.memory.size[0]]
             rows = np.argsort(-rough, kind="stable")[: _INTEGRATED + self._settings.alternatives]
             integrate(model, match, run.memory, rows, scores := np.empty(len(rows)))
-            entries += [Entry(float(s), run, int(r)) for s, r in zip(scores, rows, strict=True)]
+            entries += [
+                VisitedPeptide(float(s), run, int(r)) for s, r in zip(scores, rows, strict=True)
+            ]
         entries.sort(key=lambda entry: -entry.score)
         weights = np.exp([entry.score - entries[0].score for entry in entries])
-        return Posterior(model, self.alphabet, entries, weights / weights.sum())
+        return PublishedPosterior(model, self.alphabet, entries, weights / weights.sum())
 
     def _identify(
         self,
         spectrum: Spectrum,
-        posterior: Posterior,
+        posterior: PublishedPosterior,
         start: Codes,
         used_builtin: bool,
         chains: int,
@@ -178,7 +190,7 @@ class PublishedSequencer:
         )
 
 
-def _leader(model: Model, memory: Memory) -> int:
+def _leader(model: LikelihoodModel, memory: Memory) -> int:
     """The row of the best peptide so far."""
     screen_new(model, make_match(model), memory)
     return int(np.argmax(memory.scores[: memory.size[0]]))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pepbayes.chemistry.elements import PROTON, WATER
 from pepbayes.chemistry.modifications import Modification
 from pepbayes.sequencing.alphabet import Codes
-from pepbayes.sequencing.learned.search import Search, pack
+from pepbayes.sequencing.learned.search import HypothesisSearch, pack
 from pepbayes.sequencing.precursors import mass_error
 from pepbayes.sequencing.reference import ions
 from pepbayes.sequencing.reference.candidates import MODIFIED, REFERENCE, VARIANT, Contenders
@@ -33,15 +33,15 @@ _USUAL_LENGTHS = 8
 class DeNovo(NamedTuple):
     """A spectrum's finished de novo searches, and their best peptide."""
 
-    searches: list[Search]
-    leader: Search
+    searches: list[HypothesisSearch]
+    leader: HypothesisSearch
     prefixes: Floats
     fit: float
     letters: float
     probability: float
 
     @staticmethod
-    def of(searches: list[Search], probability: float) -> "DeNovo":
+    def of(searches: list[HypothesisSearch], probability: float) -> "DeNovo":
         """There must be at least one search."""
         leader = max(searches, key=lambda search: search.scores.max())
         best = leader.peptide(int(leader.scores.argmax()))

@@ -11,7 +11,7 @@ from pepbayes.sequencing.alphabet import FIRST, LAST
 from pepbayes.sequencing.learned.given import Judge
 from pepbayes.sequencing.learned.hypotheses import Hypothesis, rank_hypotheses
 from pepbayes.sequencing.learned.landscape import RESIDUE_BONUS
-from pepbayes.sequencing.learned.search import Search, Searcher
+from pepbayes.sequencing.learned.search import HypothesisSearch, Searcher
 from pepbayes.sequencing.precursors import Window
 from pepbayes.sequencing.reference.candidates import Contenders
 from pepbayes.sequencing.reference.changes import make_changes
@@ -87,7 +87,7 @@ class Matcher:
         return self._describer.describe(spectrum, de_novo, found)
 
     def _look_further(
-        self, de_novo: DeNovo, searches: list[Search], listed: Scored
+        self, de_novo: DeNovo, searches: list[HypothesisSearch], listed: Scored
     ) -> list[Scored]:
         """The peptides with other ends, a change, or an isotope error that was not asked for."""
         if listed.fits.max(initial=-np.inf) > de_novo.fit - _SETTLED_LOG_ODDS:
@@ -104,13 +104,17 @@ class Matcher:
             found.append(self._score(search, np.concatenate([self._listed(search), spans])))
         return found
 
-    def _listed(self, search: Search) -> Ints:
+    def _listed(self, search: HypothesisSearch) -> Ints:
         hypothesis = search.target.hypothesis
         bounds = hypothesis.low - self._excesses, hypothesis.high - self._excesses
         return spans_by_mass(self.index, *bounds)
 
     def _score(
-        self, search: Search, spans: Ints, floor: float = -np.inf, may_change: bool = False
+        self,
+        search: HypothesisSearch,
+        spans: Ints,
+        floor: float = -np.inf,
+        may_change: bool = False,
     ) -> Scored:
         """Screen the spans under one hypothesis, and score the best that reach the floor."""
         hypothesis = search.target.hypothesis
@@ -134,17 +138,19 @@ def _measured(hypothesis: Hypothesis) -> float:
     return hypothesis.centre if hypothesis.error_scale < _ACCURATE_DA else hypothesis.anchor
 
 
-def _sites(search: Search) -> tuple[Floats, Floats]:
+def _sites(search: HypothesisSearch) -> tuple[Floats, Floats]:
     """The masses and log odds of the landscape's summits, between the peptide's two ends."""
     landscape, anchor = search.target.landscape, search.target.hypothesis.anchor
     scores, bins = landscape.scores, landscape.bins_per_dalton
-    raised = np.flatnonzero(scores[: int((anchor - 50) * bins)] > landscape.missing)
+    raised = np.flatnonzero(landscape.owners[: int((anchor - 50) * bins)])
     summits = raised[(scores[raised] > scores[raised - 1]) & (scores[raised] >= scores[raised + 1])]
     log_odds = np.concatenate([[0.0], scores[summits] - RESIDUE_BONUS, [0.0]])
     return np.concatenate([[0.0], summits / bins, [anchor]]), log_odds
 
 
-def _other_isotope(own: Hypothesis, found: Scored, searches: list[Search]) -> Window | None:
+def _other_isotope(
+    own: Hypothesis, found: Scored, searches: list[HypothesisSearch]
+) -> Window | None:
     """That of an isotope error not yet tried, if the best changed peptide is as far off as that."""
     changed = found.take(found.changes != PLAIN)
     if not changed.shifts.size:

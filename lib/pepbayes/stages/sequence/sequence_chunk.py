@@ -24,7 +24,7 @@ from pepbayes.io.stores import Chunk
 from pepbayes.io.tables import open_table, read_arrays
 from pepbayes.io.user_files import UserFile
 from pepbayes.sequencing.reference.candidates import COLUMN_TYPES, Contenders
-from pepbayes.sequencing.sequencer import Outcome, Sequencer
+from pepbayes.sequencing.sequencer import ScanOutcome, Sequencer
 from pepbayes.sequencing.starts import Start
 from pepbayes.spectrum import Spectrum
 
@@ -95,7 +95,7 @@ def sequence_chunk(
 
 def _sequence(
     inputs: ChunkInputs, chunk: Chunk, settings: Search, seed: int, model_file: UserFile | None
-) -> Iterator[tuple[Spectrum, Outcome, bool]]:
+) -> Iterator[tuple[Spectrum, ScanOutcome, bool]]:
     """Each spectrum, its outcome, and whether another tool had candidates for it."""
     pairs = read_arrays(inputs.residue_pairs, RESIDUE_PAIRS) if inputs.residue_pairs else None
     sequencer = Sequencer(
@@ -124,7 +124,9 @@ def _starts(inputs: ChunkInputs, chunk: Chunk) -> Iterator[list[Start]]:
     return ([Start(*masses) for masses in chain(*each)] for each in zip(*sources, strict=True))
 
 
-def _row(spectrum: Spectrum, outcome: Outcome, outside: bool, settings: Search) -> dict[str, Any]:
+def _row(
+    spectrum: Spectrum, outcome: ScanOutcome, outside: bool, settings: Search
+) -> dict[str, Any]:
     found, known = outcome.identification, len(spectrum.charges) == 1
     row = {
         "index": spectrum.index,
