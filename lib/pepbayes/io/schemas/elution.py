@@ -58,10 +58,12 @@ CONDITIONS = TableSchema(
         Column("times", "floats", "The curve's knots."),
         Column("shifts", "floats", "At each knot."),
         Column("errors", "floats", "At each knot."),
+        Column("offsets_ppm", "floats", "The run's m/z less the reference's, at each knot."),
         Column("pairs", "int", "How many pairs of landmarks the curve was fitted to."),
         Column("width_s", "float", "Of a typical elution peak, at half height."),
-        Column("offset_ppm", "float", "Measured less true m/z."),
-        Column("deviation_ppm", "float", "Of identified peaks, about that."),
+        Column("mass_times", "floats", "The knots of the error in m/z."),
+        Column("mass_offsets_ppm", "floats", "Measured less true m/z, at each."),
+        Column("mass_spread_ppm", "float", "Within which 95% of identified peaks lie about that."),
     ],
 )
 

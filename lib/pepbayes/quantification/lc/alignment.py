@@ -13,8 +13,6 @@ from pepbayes.jit import kernel
 from pepbayes.quantification.lc.sweep import Places
 from pepbayes.spectrum import Floats
 
-MAD_TO_DEVIATION = 1.4826
-
 _FEWEST_PAIRS = 6
 _OVER_CHANCE = 1.5
 """How much heavier the chain must be than one through pairs of the wrong m/z."""
@@ -27,6 +25,7 @@ _ROUNDS = 5
 _OUTLIER_ERRORS = 4.5
 _REACH_ERRORS = 8.0
 _LEAST_ERROR_S = 0.3
+_MAD_TO_DEVIATION = 1.4826
 _DRIFT_BEYOND = 0.1
 """Past the last pair, the error grows by this share of the distance."""
 
@@ -49,13 +48,13 @@ class Warp(NamedTuple):
     shifts: Floats
     errors: Floats
     """The standard deviation of a peptide's time about the curve."""
-    pairs: int = 0
-    offset_ppm: float = 0.0
+    offsets_ppm: Floats
     """The run's m/z less the reference's."""
+    pairs: int = 0
 
     @staticmethod
     def identity(error_s: float = 0.0) -> "Warp":
-        return Warp(np.zeros(1), np.zeros(1), np.full(1, error_s))
+        return Warp(np.zeros(1), np.zeros(1), np.full(1, error_s), np.zeros(1))
 
     def forward(self, time: float) -> float:
         return time + float(np.interp(time, self.times, self.shifts))
@@ -64,6 +63,9 @@ class Warp(NamedTuple):
         return reference_time - float(
             np.interp(reference_time, self.times + self.shifts, self.shifts)
         )
+
+    def offset_at(self, time: float) -> float:
+        return float(np.interp(time, self.times, self.offsets_ppm))
 
     def error_at(self, time: float) -> float:
         beyond = max(self.times[0] - time, time - self.times[-1], 0) if self.pairs else 0
@@ -88,9 +90,9 @@ def align(run: Marks, reference: Marks, tolerance_ppm: float) -> Warp | None:
     rough = rough.pick(_chain(rough))
     offset, log_ratio = (float(np.median(each)) if len(each) else 0.0 for each in rough[-2:])
     run = run._replace(mz=run.mz * (1 - 1e-6 * offset), height=run.height / np.exp(log_ratio))
-    pairs, wrong = (_pair(run, reference, tolerance_ppm / 2, by) for by in (0, _WRONG_MZ))
+    pairs, wrong = (_pair(run, reference, 0.75 * tolerance_ppm, by) for by in (0, _WRONG_MZ))
     shared = [
-        (time, reference.peptides[name], _SHARED_PEPTIDE, 0.0, 0.0)
+        (time, reference.peptides[name], _SHARED_PEPTIDE, np.nan, 0.0)
         for name, time in run.peptides.items()
         if name in reference.peptides
     ]
@@ -107,7 +109,7 @@ def align(run: Marks, reference: Marks, tolerance_ppm: float) -> Warp | None:
         if near.sum() < _FEWEST_PAIRS:
             return None
         warp = _regress(pairs.pick(near), (1 - scaled[near] ** 2) ** 2, warp.errors.min())
-    return warp._replace(offset_ppm=offset)
+    return warp._replace(offsets_ppm=warp.offsets_ppm + offset)
 
 
 def _pair(run: Marks, reference: Marks, tolerance_ppm: float, mz_shift: float = 0.0) -> _Pairs:
@@ -181,8 +183,16 @@ def _regress(pairs: _Pairs, trust: Floats | float = 1.0, error_s: float = 0.0) -
     fitted = levels - centres * ((weights * distances) @ shifts) / spreads
     rising = np.maximum.accumulate(even + fitted - 0.01 * even) + 0.01 * even
     misses = np.abs(shifts - np.interp(times, even, rising - even))
-    order = np.argsort(misses)
-    running = np.cumsum(np.vstack([weights, pairs.weight * trust])[:, order], axis=1)
-    medians = misses[order][np.argmax(running >= running[:, -1:] / 2, axis=1)]
-    errors = MAD_TO_DEVIATION * np.maximum(medians[:-1], medians[-1])
-    return Warp(even, rising - even, np.maximum(errors, _LEAST_ERROR_S), len(times))
+    overall = _medians(misses, np.atleast_2d(pairs.weight * trust))
+    errors = np.maximum(
+        _MAD_TO_DEVIATION * np.maximum(_medians(misses, weights), overall), _LEAST_ERROR_S
+    )
+    offsets = _medians(np.nan_to_num(pairs.error_ppm), weights * np.isfinite(pairs.error_ppm))
+    return Warp(even, rising - even, errors, offsets, len(times))
+
+
+def _medians(values: Floats, weights: Floats) -> Floats:
+    """One for each row of weights; 0 for a row without any."""
+    order = np.argsort(values)
+    running = np.cumsum(weights[:, order], axis=1)
+    return values[order][np.argmax(running >= running[:, -1:] / 2, axis=1)] * (running[:, -1] > 0)

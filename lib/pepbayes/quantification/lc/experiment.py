@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.quantification.lc.alignment import MAD_TO_DEVIATION, Marks, Warp, align
+from pepbayes.quantification.lc.alignment import Marks, Warp, align
+from pepbayes.quantification.lc.mass_scales import fit_mass_scales
 from pepbayes.quantification.lc.schedule import Conditions, Consensus, usual_width
 from pepbayes.quantification.lc.survey import Anchor, Survey
 
 _CANDIDATES, _JUDGES = 5, 10
 """So many runs are tried as the reference, each against so many others."""
 _TOLERANCE_PPM = 20.0
-_FEWEST_FOR_MASS = 10
 _NO_PEAK = 0.1
 """The vote of an identification without a peak under it."""
 
@@ -58,14 +58,16 @@ def combine_runs(
     ]
     widths = [each.width_s for each in surveys if each.width_s > 0]
     width = median(widths) if widths else usual_width(window_s)
-    linked = [run == reference or warp.pairs > 0 for run, warp in enumerate(warps)]
-    offset, deviation = _mass_errors([*zip(surveys, warps, linked, strict=True)])
+    runs = [(survey.anchors, warp) for survey, warp in zip(surveys, warps, strict=True)]
+    linked = [run for run, warp in enumerate(warps) if run == reference or warp.pairs]
+    scales = dict(zip(linked, fit_mass_scales([runs[run] for run in linked]), strict=True))
     conditions = [
-        Conditions(warp, survey.width_s if survey.width_s > 0 else width)._replace(
-            offset_ppm=offset + warp.offset_ppm if is_linked and deviation >= 0 else 0.0,
-            deviation_ppm=deviation if is_linked else math.nan,
+        Conditions(
+            warps[run],
+            scales.get(run) or fit_mass_scales([runs[run]])[0],
+            survey.width_s if survey.width_s > 0 else width,
         )
-        for survey, warp, is_linked in zip(surveys, warps, linked, strict=True)
+        for run, survey in enumerate(surveys)
     ]
     votes = _votes(surveys, warps, identities, width)
     return Experiment(
@@ -102,22 +104,6 @@ def _choose_reference(
         return float(np.mean([np.median(each.errors) if each else window_s for each in warps]))
 
     return min(candidates, key=mean_error)
-
-
-def _mass_errors(runs: Sequence[tuple[Survey, Warp, bool]]) -> tuple[float, float]:
-    """The reference's offset, and the deviation of all identified peaks about their runs'."""
-    errors = np.array(
-        [
-            anchor.error_ppm - warp.offset_ppm
-            for survey, warp, is_linked in runs
-            for anchor in survey.anchors
-            if is_linked and anchor.height > 0
-        ]
-    )
-    if len(errors) < _FEWEST_FOR_MASS:
-        return 0.0, math.nan
-    offset = float(np.median(errors))
-    return offset, MAD_TO_DEVIATION * float(np.median(np.abs(errors - offset)))
 
 
 def _votes(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ from pepbayes.spectrum import Spectrum
 
 _FLANK_WIDTHS = 5
 """An apex at the edge of the retention window still has a far flank."""
-_TOLERANCE_DEVIATIONS = 6
+_TOLERANCE_SPREADS = 3
 _CREST = 0.3
 _WINDOW_ERRORS = 3
 _RIVAL, _NEW_RIVAL = 3.0, 10.0
@@ -114,18 +115,21 @@ class LcRun:
         needed = min(_WINDOW_ERRORS * expectation.error, WIDE_REACH_S)
         return needed if needed > self._window else self._window
 
-    def _accuracy(self, block: Block) -> Accuracy:
+    def _accuracy(self, search: _Search, block: Block) -> Accuracy:
         """Centroids that the identified peaks show to be accurate get a narrower tolerance."""
-        conditions, drawing = self._schedule.conditions, self._drawings.get(block.kind)
+        masses, drawing = self._schedule.conditions.masses, self._drawings.get(block.kind)
         tolerance = drawing.tolerance if drawing else usual_tolerance(block.scans[0])
-        needed = _TOLERANCE_DEVIATIONS * conditions.deviation_ppm
+        needed = _TOLERANCE_SPREADS * masses.spread_ppm
         is_free = drawing and drawing.centroided and not self._options.mass_tolerance
         if is_free and tolerance.unit == "ppm" and needed < tolerance.value:
             tolerance = Tolerance(max(needed, tolerance.value / 2), "ppm")
-        return Accuracy(tolerance, conditions.offset_ppm)
+        own = search.expectation.identified
+        if own and own.height and search.evidence == "identified":
+            return Accuracy(tolerance, own.error_ppm)
+        return Accuracy(tolerance, float(masses.at(search.time)))
 
     def _search(self, search: _Search, blocks: Sequence[Block]) -> None:
-        scene, family = Scene(blocks, self._accuracy, self._width), search.family
+        scene, family = Scene(blocks, partial(self._accuracy, search), self._width), search.family
         if views := scene.views(family.probes, search.time, self._reach):
             match search.evidence:
                 case "identified":

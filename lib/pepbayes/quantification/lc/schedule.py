@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pepbayes.quantification.lc.alignment import Warp
+from pepbayes.quantification.lc.mass_scales import MassScale
 from pepbayes.quantification.lc.survey import Anchor
 from pepbayes.quantification.panel import Family
 
@@ -29,12 +30,9 @@ class Conditions(NamedTuple):
     """What is known of a run before it is measured."""
 
     warp: Warp
+    masses: MassScale
     width_s: float
     """Of a typical elution peak, at half height."""
-    offset_ppm: float = 0.0
-    """Measured less true m/z."""
-    deviation_ppm: float = math.nan
-    """Of the m/z of identified peaks, about that offset."""
 
 
 class Expectation(NamedTuple):
@@ -61,7 +59,9 @@ class Schedule(NamedTuple):
     @staticmethod
     def as_listed(families: Sequence[Family], window_s: float) -> "Schedule":
         times = {each.name: Expectation(each.targets[0].retention_time or 0.0) for each in families}
-        return Schedule(times, Conditions(Warp.identity(), usual_width(window_s)))
+        return Schedule(
+            times, Conditions(Warp.identity(), MassScale.unknown(), usual_width(window_s))
+        )
 
 
 def usual_width(window_s: float) -> float:

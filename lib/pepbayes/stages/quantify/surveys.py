@@ -11,6 +11,7 @@ from pepbayes.io.schemas.elution import CONDITIONS, CONSENSUS, SIGHTINGS, SURVEY
 from pepbayes.io.tables import read_rows
 from pepbayes.io.user_files import UserFile
 from pepbayes.quantification.lc.alignment import Warp
+from pepbayes.quantification.lc.mass_scales import MassScale
 from pepbayes.quantification.lc.schedule import Conditions, Consensus, Expectation, expect
 from pepbayes.quantification.lc.survey import Anchor, Survey
 
@@ -40,9 +41,9 @@ def read_surveys(table: Path) -> Iterator[tuple[int, Survey]]:
 
 
 def conditions_row(run: int, fraction: str, conditions: Conditions) -> dict[str, Any]:
-    row = conditions.warp._asdict() | conditions._asdict() | {"run": run, "fraction": fraction}
-    del row["warp"]
-    return row
+    masses = {f"mass_{name}": value for name, value in conditions.masses._asdict().items()}
+    label = {"run": run, "fraction": fraction, "width_s": conditions.width_s}
+    return conditions.warp._asdict() | masses | label
 
 
 def read_expectations(
@@ -52,9 +53,9 @@ def read_expectations(
     if not (aligned.survey and aligned.conditions and aligned.consensus):
         return None
     [row] = (each for each in read_rows(aligned.conditions, CONDITIONS) if each["run"] == run)
-    times, shifts, errors = (_floats(row[name]) for name in ("times", "shifts", "errors"))
-    numbers = (float(_floats(row[name])) for name in Conditions._fields[1:])
-    conditions = Conditions(Warp(times, shifts, errors, row["pairs"]), *numbers)
+    warp = Warp._make([*(_floats(row[name]) for name in Warp._fields[:-1]), row["pairs"]])
+    times, offsets, spread = (_floats(row[f"mass_{name}"]) for name in MassScale._fields)
+    conditions = Conditions(warp, MassScale(times, offsets, float(spread)), row["width_s"])
     own: dict[str | None, list[Anchor]] = {}
     for anchor in dict(read_surveys(aligned.survey))[run].anchors:
         own.setdefault(peptides.get(anchor.target), []).append(anchor)

@@ -1,0 +1,61 @@
+"""Each run's error in m/z, which changes as the run goes on: a lock mass comes and goes."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pepbayes.quantification.lc.alignment import Warp
+from pepbayes.quantification.lc.survey import Anchor
+from pepbayes.spectrum import Floats
+
+_FEWEST_ANCHORS = 10
+_KNOTS = 100
+_SPREAD_QUANTILE = 0.95
+
+
+class MassScale(NamedTuple):
+    """Measured less true m/z, at some times of the run."""
+
+    times: Floats
+    offsets_ppm: Floats
+    spread_ppm: float = math.nan
+    """How far from that the identified peaks lie, one in twenty aside."""
+
+    @staticmethod
+    def unknown() -> "MassScale":
+        return MassScale(np.zeros(1), np.zeros(1))
+
+    def at(self, time: float | Floats) -> Floats:
+        return np.interp(time, self.times, self.offsets_ppm)
+
+
+def fit_mass_scales(runs: Sequence[tuple[Sequence[Anchor], Warp]]) -> list[MassScale]:
+    """Of aligned runs, each given by its anchors and its warp.
+
+    Landmarks tell each run's masses from the reference's, and all runs' identified peaks then tell
+    the reference's from the true ones. So a run needs no identification of its own.
+    """
+    measured = [
+        (warp.forward(anchor.time), anchor.error_ppm - warp.offset_at(anchor.time))
+        for anchors, warp in runs
+        for anchor in anchors
+        if anchor.height > 0
+    ]
+    if len(measured) < _FEWEST_ANCHORS:
+        return [MassScale.unknown()] * len(runs)
+    times, errors = np.array(sorted(measured)).T
+    groups = min(len(times) // _FEWEST_ANCHORS, _KNOTS)
+    knots, offsets = (
+        np.array([np.median(part) for part in np.array_split(each, groups)])
+        for each in (times, errors)
+    )
+    reference = MassScale(knots, offsets)
+    spread = float(np.quantile(np.abs(errors - reference.at(times)), _SPREAD_QUANTILE))
+    return [
+        MassScale(warp.times, reference.at(warp.times + warp.shifts) + warp.offsets_ppm, spread)
+        if warp.pairs
+        else MassScale(knots, offsets, spread)
+        for _, warp in runs
+    ]
