@@ -63,6 +63,7 @@ CONDITIONS = TableSchema(
         Column("width_s", "float", "Of a typical elution peak, at half height."),
         Column("mass_times", "floats", "The knots of the error in m/z."),
         Column("mass_offsets_ppm", "floats", "Measured less true m/z, at each."),
+        Column("mass_deviation_ppm", "float", "Of sound peaks about that."),
         Column("mass_spread_ppm", "float", "Within which 95% of identified peaks lie about that."),
     ],
 )

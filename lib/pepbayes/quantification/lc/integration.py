@@ -22,32 +22,41 @@ from pepbayes.spectrum import Floats
 Fitted = tuple[list[Reading], list[dict[str, Any]]]
 
 _NEAR_MZ, _NEAR_WITH_ADDUCTS_MZ = 12.0, 50.0
-_UNDISTURBED = 0.1
+_UNDISTURBED, _EXPLAINED = 0.15, 0.5
 _RESOLVED = 0.1
 """The largest tolerance, as a share of the isotope spacing, at which lines are read one by one."""
 
 
 class Integrator:
-    """Fits the families of a panel in one run, where each elutes at one of the `times`."""
+    """Fits the families of a panel in one run, where each elutes within its span of time."""
 
     def __init__(
-        self, panel: Panel, times: Floats, drawings: Mapping[ScanKind, Drawing], width_s: float
+        self, panel: Panel, spans: Floats, drawings: Mapping[ScanKind, Drawing], width_s: float
     ) -> None:
-        self._panel, self._times, self._drawings, self._width = panel, times, drawings, width_s
+        self._panel, self._spans, self._drawings, self._width = panel, spans, drawings, width_s
         lines = [np.concatenate([p.lines for p in each.probes]) for each in panel.families]
         self._lows, self._highs = np.array([(each.min(), each.max()) for each in lines]).T
 
     def fit_peak(self, family: Family, views: Sequence[Elution], sighted: Sighted) -> Fitted:
-        """Line by line, unless it takes the mixture fit to part the ion from other targets."""
+        """Line by line if it can be, unless the mixture fit parts the ion from other targets."""
         elution, peak = sighted
         start, end = elution.stretch.times[peak.scans][[0, -1]]
-        others = self._neighbours(family, start, end)
-        is_disturbed = max(peak.likeness.misfit, peak.likeness.foreign) > _UNDISTURBED
-        is_overlapped = is_disturbed and _share_lines(family, others, elution)
-        if self._is_resolved(family, elution) and not is_overlapped:
-            reading, curve = fit_lines(family.name, elution, peak)
-            return [reading], [curve]
-        return self._fit_envelopes(family, [elution, *views], others, start, end)
+        views = [elution, *views]
+        if not self._is_resolved(family, elution):
+            return self._fit_envelopes(
+                family, views, self._neighbours(family, start, end), start, end
+            )
+        reading, curve = fit_lines(family.name, elution, peak)
+        if peak.likeness.foreign > _UNDISTURBED or peak.likeness.misfit > _UNDISTURBED:
+            others = [
+                each for each in self._neighbours(family, start, end) if _overlaps(each, elution)
+            ]
+            if others:
+                [parted], curves = self._fit_envelopes(family, views, others, start, end)
+                is_explained = parted.status == "absent" and peak.likeness.foreign > _EXPLAINED
+                if is_explained or parted.status in ("ok", "below_loq"):
+                    return [parted], curves
+        return [reading], [curve]
 
     def fit_nothing(self, family: Family, views: Sequence[Elution], time: float) -> Fitted:
         """Where a peak was expected and none was found."""
@@ -75,8 +84,7 @@ class Integrator:
         """Those that may overlap it, isomers aside."""
         margin = _NEAR_WITH_ADDUCTS_MZ if self._panel.estimator.options.adducts else _NEAR_MZ
         own = [probes.mz[0] for probes in family.probes]
-        window = self._panel.estimator.options.retention_window
-        near = (self._times > start - window) & (self._times < end + window)
+        near = (self._spans[:, 0] < end) & (self._spans[:, 1] > start)
         near &= (self._highs > min(own) - margin) & (self._lows < max(own) + margin)
         others = (self._panel.families[place] for place in np.flatnonzero(near))
         return [each for each in others if not _are_isomers(each, family)]
@@ -124,9 +132,8 @@ def _are_isomers(first: Family, second: Family) -> bool:
     return ours.spacing == theirs.spacing and abs(ours.mz[0] / theirs.mz[0] - 1) < SAME_MZ
 
 
-def _share_lines(family: Family, others: Sequence[Family], elution: Elution) -> bool:
-    theirs = [probes.lines for each in others for probes in each.probes]
-    if not theirs:
-        return False
-    distances = np.abs(np.concatenate(theirs) - family.probes[0].lines[:2, None])
+def _overlaps(other: Family, elution: Elution) -> bool:
+    """Whether an isotope peak of another family lies on one of the ion's two tallest."""
+    theirs = np.concatenate([probes.lines for probes in other.probes])
+    distances = np.abs(theirs - elution.family[0].lines[:2, None])
     return bool(distances.min() < elution.chromatograms[0].reach)

@@ -18,7 +18,9 @@ from pepbayes.spectrum import Floats
 
 _AGREEMENT = 1.6
 """The factor within which a line agrees with the others. Orbitraps understate the small ones."""
-_MOST_FOREIGN = 0.3
+_OVER_TRACE = 1.3
+"""What a scan shows beyond this many times its trace is another ion's."""
+_MOST_FOREIGN, _MOST_DRIFT, _MOST_MASS_DEVIATIONS = 0.3, 0.2, 6.0
 _SCATTER, _SCATTER_SCANS = 0.15, 1
 """The relative noise of a scan that is assumed beforehand, and how many scans that counts as."""
 _TOP = 0.15
@@ -36,7 +38,7 @@ def fit_lines(name: str, elution: Elution, peak: Peak) -> tuple[Reading, dict[st
     amounts = (heights[: len(agreeing)] * seen).sum(axis=0) / np.maximum(
         probes.abundance @ seen, 1e-9
     )
-    parts = np.minimum(amounts, _AGREEMENT * trace) * seconds
+    parts = np.minimum(amounts, _OVER_TRACE * trace) * seconds
     area = float(parts.sum())
 
     blank_error = area / (DETECTION_SIGMAS * peak.strength)
@@ -46,7 +48,10 @@ def fit_lines(name: str, elution: Elution, peak: Peak) -> tuple[Reading, dict[st
     from_lines = area**2 * float(shares**2 @ (logs - shares @ logs) ** 2)
     errors = [(scatter * float(parts @ parts), scans), (from_lines + blank_error**2, math.inf)]
     faults = {
-        "interference": likeness.foreign > _MOST_FOREIGN or agreeing.sum() < 2,
+        "interference": likeness.foreign > _MOST_FOREIGN
+        or agreeing.sum() < 2
+        or likeness.drift > _MOST_DRIFT
+        or abs(peak.mass_deviations) > _MOST_MASS_DEVIATIONS,
         "below_loq": not peak.is_strong,
     }
     status = next((fault for fault, holds in faults.items() if holds), "ok")

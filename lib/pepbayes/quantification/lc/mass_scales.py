@@ -12,7 +12,8 @@ from pepbayes.spectrum import Floats
 
 _FEWEST_ANCHORS = 10
 _KNOTS = 100
-_SPREAD_QUANTILE = 0.95
+_QUANTILES = (0.68, 0.95)
+_LEAST_DEVIATION_PPM = 0.7
 
 
 class MassScale(NamedTuple):
@@ -20,8 +21,10 @@ class MassScale(NamedTuple):
 
     times: Floats
     offsets_ppm: Floats
+    deviation_ppm: float = math.nan
+    """The standard deviation of sound peaks about that."""
     spread_ppm: float = math.nan
-    """How far from that the identified peaks lie, one in twenty aside."""
+    """How far from it the identified peaks lie, one in twenty aside."""
 
     @staticmethod
     def unknown() -> "MassScale":
@@ -52,10 +55,11 @@ def fit_mass_scales(runs: Sequence[tuple[Sequence[Anchor], Warp]]) -> list[MassS
         for each in (times, errors)
     )
     reference = MassScale(knots, offsets)
-    spread = float(np.quantile(np.abs(errors - reference.at(times)), _SPREAD_QUANTILE))
+    deviation, spread = np.quantile(np.abs(errors - reference.at(times)), _QUANTILES).tolist()
+    scatter = max(deviation, _LEAST_DEVIATION_PPM), spread
     return [
-        MassScale(warp.times, reference.at(warp.times + warp.shifts) + warp.offsets_ppm, spread)
+        MassScale(warp.times, reference.at(warp.times + warp.shifts) + warp.offsets_ppm, *scatter)
         if warp.pairs
-        else MassScale(knots, offsets, spread)
+        else MassScale(knots, offsets, *scatter)
         for _, warp in runs
     ]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -47,9 +47,9 @@ class Outcome:
     evidence: Evidence = ""
     """For the peak. Empty without one, and for a time from the sheet."""
     height: float = 0.0
-    score: float = math.nan
+    traits: Floats | None = None
     """Of a transfer."""
-    q_value: float = field(default=math.nan, kw_only=True)
+    q_value: float = math.nan
 
     @property
     def apex(self) -> float:

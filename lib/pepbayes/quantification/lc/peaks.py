@@ -23,6 +23,9 @@ _UNCENSORED = 2.0
 """A line is judged only where it should be this many times the floor."""
 _WORST_MISFIT = 0.5
 _FEWEST_SCANS = 3
+_STRONG = QUANTIFICATION_SIGMAS / DETECTION_SIGMAS
+"""The floor is taken for the limit of detection."""
+_DEVIATIONS_A_TOLERANCE = 4
 
 
 class Likeness(NamedTuple):
@@ -49,6 +52,8 @@ class Peak(NamedTuple):
     time: float
     """Of the apex."""
     error_ppm: float
+    mass_deviations: float
+    """By which its m/z strays from the run's scale."""
     height: float
     strength: float
     """The height of the second line over the floor."""
@@ -62,7 +67,7 @@ class Peak(NamedTuple):
     @property
     def is_strong(self) -> bool:
         """Enough to quantify."""
-        return self.strength >= QUANTIFICATION_SIGMAS / DETECTION_SIGMAS
+        return self.strength >= _STRONG
 
 
 class Elution:
@@ -71,7 +76,7 @@ class Elution:
     def __init__(
         self, stretch: Stretch, family: Sequence[Probes], accuracy: Accuracy, width_s: float
     ) -> None:
-        self.stretch, self.family, self._offset_ppm = stretch, family, accuracy.offset_ppm
+        self.stretch, self.family, self._accuracy = stretch, family, accuracy
         self.chromatograms = [extract(stretch, probes, accuracy) for probes in family]
         self.traces = [
             _trace(each.heights, probes.abundance, stretch.floor)
@@ -99,6 +104,12 @@ class Elution:
     def height_at(self, time: float) -> float:
         return float(np.interp(time, self.stretch.times, self._smooth))
 
+    def is_strong_at(self, time: float) -> bool:
+        """Whether the lines hold enough there to hide a peak that could be quantified."""
+        return bool(
+            self.height_at(time) * self.family[0].abundance[1] > _STRONG * self.stretch.floor
+        )
+
     def rival(self, peak: Peak) -> float:
         """The tallest other peak that could be the ion's, over this one, if it is taller."""
         taller = self.peaks(-math.inf, math.inf, peak.height)
@@ -114,12 +125,17 @@ class Elution:
         floor, trace = self.stretch.floor, self.traces[ion]
         ends = [smooth[end] for end in (first, last) if end in (0, len(times) - 1)]
         likeness = Likeness(*_likeness(heights, errors, trace, first, last + 1, probes, floor))
+        _, offset_ppm, deviation_ppm = self._accuracy
+        stray_ppm = 1e6 * likeness.mass_error * reach / probes.mz[0]
         return Peak(
             scans,
             (float(times[before]), float(times[after])),
             _crest_time(times, smooth, apex, before, after),
-            1e6 * likeness.mass_error * reach / probes.mz[0] + self._offset_ppm,
-            height,
+            error_ppm=stray_ppm + offset_ppm,
+            mass_deviations=stray_ppm / deviation_ppm
+            if deviation_ppm > 0
+            else likeness.mass_error * _DEVIATIONS_A_TOLERANCE,
+            height=height,
             strength=float(trace[scans].max() * probes.abundance[1] / floor),
             is_cut_off=max(ends, default=0) > _CUT_OFF * height,
             likeness=likeness,

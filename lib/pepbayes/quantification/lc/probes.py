@@ -1,5 +1,6 @@
 """The m/z values at which an ion is followed through a run, and what the scans hold there."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,8 @@ class Accuracy(NamedTuple):
     tolerance: Tolerance
     offset_ppm: float = 0.0
     """Measured less true."""
+    deviation_ppm: float = math.nan
+    """Of sound peaks about that, if it is known."""
 
 
 class Chromatograms(NamedTuple):

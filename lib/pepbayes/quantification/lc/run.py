@@ -17,9 +17,9 @@ from pepbayes.quantification.lc.schedule import Expectation, Schedule
 from pepbayes.quantification.lc.sweep import Block, Sweep
 from pepbayes.quantification.lc.transfers import (
     MOST_TIME_ERRORS,
+    Decoys,
+    Sought,
     best_transfer,
-    decoy_shifts,
-    q_values,
 )
 from pepbayes.quantification.lc.views import (
     WIDE_REACH_S,
@@ -38,7 +38,7 @@ from pepbayes.spectrum import Spectrum
 
 _FLANK_WIDTHS = 5
 """An apex at the edge of the retention window still has a far flank."""
-_TOLERANCE_SPREADS = 3
+_TOLERANCE_SPREADS = 2
 _CREST = 0.3
 _WINDOW_ERRORS = 3
 _RIVAL, _NEW_RIVAL = 3.0, 10.0
@@ -73,14 +73,11 @@ class LcRun:
         self._reach = max(widest + _FLANK_WIDTHS * self._width, WIDE_REACH_S * centroided)
         searches = [search for family in panel.families for search in self._searches(family)]
         self._sweep = Sweep(((each.time, each) for each in searches), self._reach, self._search)
-        when = {each.family.name: each.time for each in searches}
-        times = np.array([when.get(family.name, math.nan) for family in panel.families])
-        self._integrator = Integrator(panel, times, drawings, self._width)
+        when = {each.family.name: self._span(each) for each in searches}
+        spans = np.array([when.get(each.name, (math.nan, math.nan)) for each in panel.families])
+        self._integrator = Integrator(panel, spans, drawings, self._width)
         transfers = [each for each in searches if each.evidence == "transferred"]
-        self._shifts = decoy_shifts(
-            len(transfers), any(len(s.family.targets) > 1 for s in transfers)
-        )
-        self._decoy_scores: list[float] = []
+        self._decoys = Decoys(len(transfers), any(len(s.family.targets) > 1 for s in transfers))
         self._outcomes: dict[str, dict[Evidence, Outcome]] = {}
 
     def add(self, scan: Spectrum, time: float) -> None:
@@ -115,6 +112,16 @@ class LcRun:
         needed = min(_WINDOW_ERRORS * expectation.error, WIDE_REACH_S)
         return needed if needed > self._window else self._window
 
+    def _span(self, search: _Search) -> tuple[float, float]:
+        """Within which the family may be eluting."""
+        doubts = {
+            "identified": 0.0,
+            "transferred": 2 * search.expectation.error,
+            "": self._window / 2,
+        }
+        reach = doubts[search.evidence] + self._width
+        return search.time - reach, search.time + reach
+
     def _accuracy(self, search: _Search, block: Block) -> Accuracy:
         """Centroids that the identified peaks show to be accurate get a narrower tolerance."""
         masses, drawing = self._schedule.conditions.masses, self._drawings.get(block.kind)
@@ -123,10 +130,7 @@ class LcRun:
         is_free = drawing and drawing.centroided and not self._options.mass_tolerance
         if is_free and tolerance.unit == "ppm" and needed < tolerance.value:
             tolerance = Tolerance(max(needed, tolerance.value / 2), "ppm")
-        own = search.expectation.identified
-        if own and own.height and search.evidence == "identified":
-            return Accuracy(tolerance, own.error_ppm)
-        return Accuracy(tolerance, float(masses.at(search.time)))
+        return Accuracy(tolerance, float(masses.at(search.time)), masses.deviation_ppm)
 
     def _search(self, search: _Search, blocks: Sequence[Block]) -> None:
         scene, family = Scene(blocks, partial(self._accuracy, search), self._width), search.family
@@ -173,23 +177,24 @@ class LcRun:
 
     def _transferred(self, search: _Search, views: Sequence[Elution], scene: Scene) -> Outcome:
         time, error, known_rival, _ = search.expectation
-        reach = min(MOST_TIME_ERRORS * error, self._window_of(search.expectation))
-        for shift in self._shifts:
-            decoy = [probes.shifted(shift) for probes in search.family.probes]
-            decoy_views = scene.views(decoy, time, reach + _FLANK_WIDTHS * self._width)
-            if chance := best_transfer(decoy_views, time, error, reach):
-                self._decoy_scores.append(chance[0])
-        if best := best_transfer(views, time, error, reach):
-            found = clearest(views, best[1], self._width)
-            outcome = replace(self._measure(search, views, found), score=best[0])
+        sought = Sought(
+            time, error, min(MOST_TIME_ERRORS * error, self._window_of(search.expectation))
+        )
+        self._decoys.add(scene, search.family.probes, views, sought)
+        if best := best_transfer(views, sought):
+            found = clearest(views, best.sighted, self._width)
+            outcome = replace(self._measure(search, views, found), traits=best.traits)
             in_doubt = found.elution.rival(found.peak) > max(_RIVAL, _NEW_RIVAL * known_rival)
             return outcome.refused() if in_doubt else outcome
         outcome = self._miss(search, views, margin=error)
         strays = [
             p for _, p in peaks_near(views, time, max(self._window, MOST_TIME_ERRORS * error))
         ]
-        if outcome.readings[0].status in DETECTED or any(
-            p.is_plausible and p.is_strong for p in strays
+        is_crowded = any(view.is_strong_at(time) for view in views)
+        if (
+            is_crowded
+            or outcome.readings[0].status in DETECTED
+            or any(p.is_plausible and p.is_strong for p in strays)
         ):
             return outcome.withdrawn("unconfirmed")
         return outcome
@@ -225,15 +230,13 @@ class LcRun:
         return Chromatogram("", times[shown], trace, search.expectation.time, start, end)
 
     def _control_transfers(self) -> None:
-        found = [each for each in self._outcomes.values() if "transferred" in each]
-        found = [each for each in found if not math.isnan(each["transferred"].score)]
-        scores = [each["transferred"].score for each in found]
-        for each, q_value in zip(
-            found, q_values(scores, self._decoy_scores, len(self._shifts)), strict=True
-        ):
-            outcome = replace(each["transferred"], q_value=float(q_value))
+        tried = [(each, each.get("transferred")) for each in self._outcomes.values()]
+        found = [(each, one, one.traits) for each, one in tried if one and one.traits is not None]
+        q_values = self._decoys.q_values([traits for _, _, traits in found])
+        for (outcomes, outcome, _), q_value in zip(found, q_values.tolist(), strict=True):
+            judged = replace(outcome, q_value=q_value)
             passes = q_value <= self._schedule.max_transfer_q_value
-            each["transferred"] = outcome if passes else outcome.refused()
+            outcomes["transferred"] = judged if passes else judged.refused()
 
     def _choose(self, name: str, found: Mapping[Evidence, Outcome]) -> Outcome:
         if len(found) == 1:

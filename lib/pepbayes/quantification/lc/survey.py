@@ -1,7 +1,11 @@
 """The first reading of a run: its landmarks, and the peak under each of its identifications."""
 
 import math
+from collections import deque
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +14,7 @@ from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.quantification.lc.landmarks import LandmarkFinder
 from pepbayes.quantification.lc.probes import Accuracy
 from pepbayes.quantification.lc.sweep import Block, Sweep
-from pepbayes.quantification.lc.views import WIDE_REACH_S, Scene, peak_under
+from pepbayes.quantification.lc.views import WIDE_REACH_S, Scene, Sighted, peak_under
 from pepbayes.quantification.panel import Family
 from pepbayes.quantification.scan_kinds import ScanKind, is_centroided
 from pepbayes.quantification.scan_sums import is_lc_scan, usual_tolerance
@@ -18,6 +22,7 @@ from pepbayes.signal.centroid import centroid
 from pepbayes.spectrum import Floats, Spectrum
 
 _TYPICAL_MZ = 600.0
+_RECENT = 15
 _WIDTH_S = 8.0
 """Sets the smoothing until the run's own peaks have been seen."""
 
@@ -55,6 +60,7 @@ class Surveyor:
         self._landmarks = LandmarkFinder()
         self._sweep = Sweep(((each[0], each) for each in sightings), WIDE_REACH_S, self._anchor)
         self._anchors: list[Anchor] = []
+        self._recent_errors: deque[float] = deque(maxlen=_RECENT)
         self._basins: dict[str, tuple[float, float]] = {}
 
     def add(self, scan: Spectrum) -> None:
@@ -81,12 +87,27 @@ class Surveyor:
         start, end = self._basins.get(family.name, (math.inf, math.inf))
         if start <= time <= end:
             return
-        scene = Scene(blocks, lambda block: Accuracy(self._kinds[block.kind][1]), _WIDTH_S)
-        found = peak_under(scene.views(family.probes, time, WIDE_REACH_S), time, _WIDTH_S)
-        if not (found and found.peak.is_plausible):
+        if not (found := self._find(family, time, blocks)):
             self._anchors.append(Anchor(family.name, time))
             return
         elution, peak = found
         self._basins[family.name] = peak.basin
         anchor = Anchor(family.name, peak.time, peak.height, peak.error_ppm, elution.rival(peak))
         self._anchors.append(anchor)
+        self._recent_errors.append(peak.error_ppm)
+
+    def _find(self, family: Family, time: float, blocks: Sequence[Block]) -> Sighted | None:
+        """First close to the mass error of the last few peaks, where fewer other ions intrude."""
+        attempts = [(1.0, 0.0)]
+        if len(self._recent_errors) > _RECENT / 2:
+            attempts.insert(0, (0.5, median(self._recent_errors)))
+        for share, offset in attempts:
+            scene = Scene(blocks, partial(self._accuracy, share, offset), _WIDTH_S)
+            found = peak_under(scene.views(family.probes, time, WIDE_REACH_S), time, _WIDTH_S)
+            if found and found.peak.is_plausible:
+                return found
+        return None
+
+    def _accuracy(self, share: float, offset_ppm: float, block: Block) -> Accuracy:
+        tolerance = self._kinds[block.kind][1]
+        return Accuracy(replace(tolerance, value=share * tolerance.value), offset_ppm)

@@ -54,8 +54,8 @@ def read_expectations(
         return None
     [row] = (each for each in read_rows(aligned.conditions, CONDITIONS) if each["run"] == run)
     warp = Warp._make([*(_floats(row[name]) for name in Warp._fields[:-1]), row["pairs"]])
-    times, offsets, spread = (_floats(row[f"mass_{name}"]) for name in MassScale._fields)
-    conditions = Conditions(warp, MassScale(times, offsets, float(spread)), row["width_s"])
+    times, offsets, *scatter = (_floats(row[f"mass_{name}"]) for name in MassScale._fields)
+    conditions = Conditions(warp, MassScale(times, offsets, *map(float, scatter)), row["width_s"])
     own: dict[str | None, list[Anchor]] = {}
     for anchor in dict(read_surveys(aligned.survey))[run].anchors:
         own.setdefault(peptides.get(anchor.target), []).append(anchor)
