@@ -113,7 +113,8 @@ def fit_model(
     if adjustment := fit_adjustment(values, columns) if cohort.covariates else None:
         values = adjustment.apply(values, columns)
     known, labels = np.unique(cohort.labels, return_inverse=True)
-    peaks = _often_seen(cohort, labels)
+    # A protein too rare to mark half of even the smallest class is only noise.
+    peaks = np.flatnonzero(cohort.detected_in(np.bincount(labels).min() / 2))
     if settings.select_peaks:
         ranked = np.argsort(-class_separation(values[:, peaks], labels), kind="stable")
         peaks = np.sort(peaks[ranked[: settings.select_peaks]])
@@ -133,10 +134,3 @@ def fit_model(
         sheet_alone = training._replace(values=adjustment.centred(columns))
         classifiers[COVARIATES_ONLY] = fit_logistic(sheet_alone)
     return CohortModel(preparation, peaks, known, classifiers, adjustment)
-
-
-def _often_seen(cohort: Cohort, labels: Ints) -> Ints:
-    """Leave out proteins too rare to mark half of even the smallest class: they are only noise."""
-    counts = np.isfinite(cohort.values).sum(axis=0)
-    least = np.bincount(labels).min() / 2 * (cohort.censored and cohort.logarithmic)
-    return np.flatnonzero(counts >= min(least, counts.max()))

@@ -21,6 +21,8 @@ from pepbayes.spectrum import Floats
 
 CLASS = -1
 """In place of a peak's number. The covariates count down from it."""
+MIN_DETECTIONS = 20
+"""Or half of the samples. Rarer proteins agree by chance, and would raise the bar for every arc."""
 COVARIATE_STATES = 5
 """More than a peak has, so that little of a covariate's effect is left within a state."""
 
@@ -46,7 +48,8 @@ def choose_peaks(
     Past that limit half are the strongest and half those that best separate the classes.
     """
     merged = merge_aliases(prepared, primary)
-    peaks = np.flatnonzero((primary == np.arange(len(primary))) & np.isfinite(spreads(merged)))
+    usable = (primary == np.arange(len(primary))) & np.isfinite(spreads(merged))
+    peaks = np.flatnonzero(usable & cohort.detected_in(min(len(prepared) / 2, MIN_DETECTIONS)))
     peaks = peaks[np.argsort(-merged.mean(axis=0)[peaks], kind="stable")]
     peaks = peaks[: int(np.ceil(settings.top_fraction * len(peaks)))]
     rank = np.arange(len(peaks))

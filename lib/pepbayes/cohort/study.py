@@ -58,6 +58,11 @@ class Cohort:
         absent = (np.isnan(self.values) if self.logarithmic else self.values <= 0) & self.censored
         return absent if self.limits is None else absent & ~np.isposinf(self.limits)
 
+    def detected_in(self, samples: float) -> Mask:
+        """The logarithms that are detected so often, or most often. Intensities of 0 all count."""
+        counts = np.isfinite(self.values).sum(axis=0)
+        return counts >= min(samples * (self.censored and self.logarithmic), counts.max())
+
     def covariate_columns(self) -> Floats:
         """Samples by the columns that stand for the covariates in a regression."""
         return covariate_columns(self.covariates, len(self.labels))
