@@ -120,7 +120,11 @@ def test_logarithms_are_recognised_or_the_doubt_is_named(run_stages, tmp_path):
 
 def test_missing_values_can_be_declared_unmeasured(run_stages, tmp_path):
     _, options = study(tmp_path)
-    assert any(row["absent_from"] for row in run_stages(**options).contrasts)
+    run = run_stages(**options | {"network": {"bootstraps": 0}})
+    assert any(row["absent_from"] for row in run.contrasts)
+    assert all(
+        (float(p["detected_fraction"]) >= 0.5) == (p["in_network"] == "true") for p in run.peaks
+    )
     run = run_stages(**options, missing_values="unmeasured")
     assert not any(row["absent_from"] for row in run.contrasts)
 

@@ -33,13 +33,17 @@ def sheet_runs(sheet: Sheet) -> list[str]:
 
 def check_runs(path: AnyPath, sheet: Sheet) -> int:
     """Refuse a row of the sheet that the table lacks. Returns how many columns the table has."""
-    runs = sheet_runs(sheet)
-    header = _open(path, runs).header
-    try:
-        find_runs(header, runs)
-    except UnknownRunError as error:
-        raise sheet.rows[error.number].error(f"{path} {error}", remedy=error.remedy) from None
+    header = _open(path, sheet_runs(sheet)).header
+    place_runs(header, sheet, str(path))
     return len(header)
+
+
+def place_runs(header: Sequence[str], sheet: Sheet, table: str) -> list[int]:
+    """The place of each row's run in the header of a table so named."""
+    try:
+        return find_runs(header, sheet_runs(sheet)).positions
+    except UnknownRunError as error:
+        raise sheet.rows[error.number].error(f"{table} {error}", remedy=error.remedy) from None
 
 
 def read_protein_table(path: AnyPath, runs: Sequence[str] | None = None) -> ProteinTable:

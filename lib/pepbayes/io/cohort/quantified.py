@@ -9,6 +9,8 @@ import numpy as np
 from pepbayes.roster import Roster, Sample
 from pepbayes.spectrum import Floats
 
+SAMPLE_FACTS = ("sample", "group", "subject", "batch")
+
 
 class Quantified(NamedTuple):
     """A row for each run."""
@@ -33,12 +35,12 @@ def widen(
     places, numbers = array("q"), array("d")
     for row in rows:
         if row["sample"] in wanted or (not wanted and row["role"] == "unknown"):
-            own = Sample(*(row[column] or "" for column in ("sample", "group", "subject", "batch")))
+            own = Sample(*(row[column] or "" for column in SAMPLE_FACTS))
             run, sample = samples.setdefault(own.name, (len(samples), own))
             if own.batch and not sample.batch:  # such as the plex
                 samples[own.name] = run, sample._replace(batch=own.batch)
             places.extend([run, features.setdefault(row[feature], (len(features), row))[0]])
-            pair = (0.0, row.get(limit)) if row["status"] == "absent" else (row[value], None)
+            pair = (0.0, row[limit]) if row["status"] == "absent" else (row[value], None)
             numbers.extend(np.nan if each is None else each for each in pair)
     matrices = np.full((len(samples), len(features), 2), np.nan)
     matrices[tuple(np.reshape(places, (-1, 2)).T)] = np.reshape(numbers, (-1, 2))

@@ -7,7 +7,7 @@ from pepbayes.cohort.samples import Measure
 from pepbayes.cohort.values import as_measured
 from pepbayes.config.cohort_settings import TableSettings
 from pepbayes.errors import InputError
-from pepbayes.io.cohort.quantified import widen
+from pepbayes.io.cohort.quantified import SAMPLE_FACTS, widen
 from pepbayes.io.cohort.work import MatrixFiles, write_matrix
 from pepbayes.io.schemas.quantify import QUANTITIES, TARGETS
 from pepbayes.io.tables import read_rows
@@ -18,7 +18,9 @@ def tabulate_quantities(
     quantities: Path, targets: Path, out: MatrixFiles, roster: Roster, settings: TableSettings
 ) -> None:
     """Take each native target's level. An absent one is known only to lie below its limit."""
-    found = widen(read_rows(quantities, QUANTITIES), roster, "target", "level", "detection_limit")
+    own = ("target", "level", "detection_limit")
+    rows = read_rows(quantities, QUANTITIES, [*SAMPLE_FACTS, "role", "status", *own])
+    found = widen(rows, roster, *own)
     if not found.features:
         cause = "'quantify' measured no target, so the cohort has no peaks"
         raise InputError(cause, remedy="See results/spectrum_qc.tsv and results/targets.tsv")

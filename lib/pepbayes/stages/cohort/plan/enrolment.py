@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 
 from pepbayes.config.cohort import CohortOptions
-from pepbayes.errors import ConfigError, suggest
+from pepbayes.errors import ConfigError, InputError, suggest
 from pepbayes.io.cells import column_key
 from pepbayes.io.cohort.covariates import check_covariates, read_covariates, read_other_columns
-from pepbayes.io.cohort.protein_tables import check_runs, sheet_runs
+from pepbayes.io.cohort.protein_tables import check_runs, place_runs, sheet_runs
 from pepbayes.io.cohort.sheets import (
     SHEET_COLUMNS,
     check_samples,
@@ -24,12 +24,12 @@ from pepbayes.io.cohort.spectra import SheetSpectra, find_sources
 from pepbayes.io.matrix import Matrix
 from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES_FILE
 from pepbayes.io.sheets import Sheet, read_sheet
-from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile, user_file
 from pepbayes.roster import Facts, Roster, Sample
 
 _TYPICAL_PEAKS, _TYPICAL_PROTEINS = 300, 4000
 _BYTES_A_CELL, _GZIP_RATIO = 7, 4
+_QUANTIFY_COLUMNS = ("group", "role", "exclude", "dilution", "fraction", "channel")
 _CLINICAL = (
     "age",
     "sex",
@@ -157,7 +157,7 @@ def _of_quantify(options: CohortOptions, quantify: Any) -> Enrolment:
             )
     rows = [row for row in quantify.samples if not row.exclude]
     if options.samples:
-        return _of_own_sheet(options, {row.sample for row in rows}, known)
+        return _of_own_sheet(options, sorted({row.sample for row in rows}), known)
     samples = [
         Sample(row.sample, row.group, row.subject, row.batch)
         for row in rows
@@ -169,20 +169,27 @@ def _of_quantify(options: CohortOptions, quantify: Any) -> Enrolment:
             place="quantify.samples",
             remedy="Add that column to the sheet, or give 'cohort' a sheet under 'samples'",
         )
-    covariates: dict[str, Facts] = {}
-    if options.covariates:
-        sheet = read_sheet(user_file(quantify.options.samples).path, ["sample"])
-        covariates = read_covariates(sheet, options.covariates)
-    return Enrolment(roster=Roster(samples, covariates, options.reference), **known)
+    covariates, others = _facts_of_quantify(options, user_file(quantify.options.samples))
+    roster = Roster(samples, covariates, options.reference)
+    return Enrolment(roster=roster, other_columns=others, **known)
 
 
-def _of_own_sheet(options: CohortOptions, measured: set[str], known: dict[str, Any]) -> Enrolment:
+def _facts_of_quantify(options: CohortOptions, file: UserFile) -> tuple[dict[str, Facts], ...]:
+    """The covariates and the other columns of its sheet. An SDRF file offers neither."""
+    try:
+        sheet = read_sheet(file.path, ["sample"])
+    except InputError as error:
+        if not options.covariates:
+            return {}, {}
+        error.remedy = "For covariates, give 'cohort' a sheet of its own under 'samples'"
+        raise
+    used = [*SHEET_COLUMNS, *_QUANTIFY_COLUMNS, *options.covariates]
+    return read_covariates(sheet, options.covariates), read_other_columns(sheet, used)
+
+
+def _of_own_sheet(options: CohortOptions, measured: list[str], known: dict[str, Any]) -> Enrolment:
     file = user_file(options.samples or "")
     sheet = read_runs_sheet(file.path)
-    for row, run in zip(sheet, sheet_runs(sheet), strict=True):
-        if run not in measured:
-            raise row.error(
-                f"'quantify' has no sample {excerpt(run)}", remedy=suggest(run, measured)
-            )
+    runs = [measured[place] for place in place_runs(measured, sheet, "'quantify'")]
     found = _of_sheet(options, sheet, sheet=file, **known)
-    return replace(found, roster=replace(found.roster, runs=sheet_runs(sheet)))
+    return replace(found, roster=replace(found.roster, runs=runs))
