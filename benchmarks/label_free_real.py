@@ -23,7 +23,7 @@ from pepbayes.io.spectra.writers import write_mzml
 from pepbayes.io.tables import read_rows
 from pepbayes.simulation.digests import altered_copy
 from pepbayes.simulation.plate import write_sheet
-from pepbayes.stages.quantify.listings import read_listings
+from pepbayes.stages.quantify.tables.listings import read_listings
 
 SCALE, CUT_EVERY, CUT_MARGIN_S = 0.4, 4, 20.0
 

@@ -14,8 +14,8 @@ from pepbayes.chemistry.ions import Ion
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.quantify import FitOptions
 from pepbayes.io.spectra import read_spectra
-from pepbayes.quantification.acquisition import Acquisition
 from pepbayes.quantification.estimator import Estimator
+from pepbayes.quantification.measurer import Measurer
 from pepbayes.quantification.panel import Panel
 from pepbayes.quantification.targets import Target
 
@@ -27,10 +27,10 @@ def main(path: str, count: int) -> None:
     ions = (Ion.of_peptide(Peptide.parse(sequence)) for sequence in sequences)
     targets = [Target(str(number), ion) for number, ion in enumerate(ions)]
     start = time.process_time()
-    acquisition = Acquisition(Panel(targets, Estimator(FitOptions())))
+    measurer = Measurer(Panel(targets, Estimator(FitOptions())))
     for scan in read_spectra(path):
-        acquisition.add(scan)
-    statuses = Counter(each.status for each in acquisition.finish().readings.values())
+        measurer.add(scan)
+    statuses = Counter(each.status for each in measurer.finish().readings.values())
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"{time.process_time() - start:.0f} CPU s, {megabytes:.0f} MB, {dict(statuses)}")
 

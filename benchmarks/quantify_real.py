@@ -18,12 +18,12 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.quantify import FitOptions
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.user_files import user_file
-from pepbayes.quantification.acquisition import Acquisition
 from pepbayes.quantification.estimator import Estimator
+from pepbayes.quantification.measurer import Measurer
 from pepbayes.quantification.observations import observe_area, observe_ratio
 from pepbayes.quantification.panel import Panel
 from pepbayes.quantification.targets import Target
-from pepbayes.stages.quantify.targets import read_targets
+from pepbayes.stages.quantify.plan.targets import read_targets
 
 CURVES = []
 
@@ -37,10 +37,10 @@ def targets_of(folder):
 
 
 def measure(path, targets, **options):
-    acquisition = Acquisition(Panel(targets, Estimator(FitOptions(**options))))
+    measurer = Measurer(Panel(targets, Estimator(FitOptions(**options))))
     for scan in read_spectra(path, ms_levels=(1,)):
-        acquisition.add(scan)
-    result = acquisition.finish()
+        measurer.add(scan)
+    result = measurer.finish()
     if "method" not in options:
         CURVES.extend((path.name, curve) for curve in result.curves)
     return result.readings

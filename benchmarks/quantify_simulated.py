@@ -12,7 +12,7 @@ import numpy as np
 from pepbayes.chemistry.ions import Ion
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.quantify import FitOptions
-from pepbayes.quantification.assay import Assay, Well
+from pepbayes.quantification.assay import Assay, AssayWell
 from pepbayes.quantification.estimator import Estimator
 from pepbayes.quantification.observations import (
     FLAGGED,
@@ -113,9 +113,9 @@ def amounts(count=250):
         levels = np.r_[LEVELS_FMOL, unknowns] * rng.lognormal(0, 0.02, 12)
         scans = [simulate_envelopes(ions, (x, 100), instrument, rng, (1178, 1196)) for x in levels]
         means = average_samples([[observe_ratio(observe_area(r[0]))] for r in measure(pair, scans)])
-        wells = [Well(m, "calibrator", 1, x) for m, x in zip(means, LEVELS_FMOL, strict=False)]
+        wells = [AssayWell(m, "calibrator", 1, x) for m, x in zip(means, LEVELS_FMOL, strict=False)]
         assay = Assay.of(wells, None, "auto")
-        intervals = (assay.judge(Well(mean), 0.15).amount.interval() for mean in means[8:])
+        intervals = (assay.judge(AssayWell(mean), 0.15).amount.interval() for mean in means[8:])
         covered.append([a <= x <= b for x, (a, b) in zip(unknowns, intervals, strict=True)])
     print(f"The last plate's LOQ is {assay.loq:.1f}. Intervals that hold the truth, by amount:")
     shares = (*np.mean(covered, axis=0), np.mean(covered))

@@ -1,7 +1,7 @@
 """Make targets of the identified peptides, align the runs, and settle on each peptide's peak."""
 
 from pepbayes.io.schemas.elution import IDENTIFICATIONS_FILE
-from pepbayes.stages.quantify import files
+from pepbayes.stages.quantify.plan import files
 
 quantify = plans["quantify"]
 

@@ -2,7 +2,7 @@
 
 from pepbayes.io.schemas.elution import CHROMATOGRAMS_FILE
 from pepbayes.io.schemas.quantify import CURVES_FILE
-from pepbayes.stages.quantify import files
+from pepbayes.stages.quantify.plan import files
 
 quantify = plans["quantify"]
 

@@ -67,11 +67,11 @@ def fit_envelope(
     Both are ProForma. `charge` is by default that of `PEPTIDE/2`, or else 1. `options` are those of
     the config's section `quantify` that concern one fit.
     """
-    from pepbayes.quantification.acquisition import Acquisition
     from pepbayes.quantification.estimator import Estimator
+    from pepbayes.quantification.measurer import Measurer
     from pepbayes.quantification.observations import observe_area, observe_ratio
     from pepbayes.quantification.panel import Panel
-    from pepbayes.quantification.readings import Reading
+    from pepbayes.quantification.readings import TargetReading
     from pepbayes.quantification.targets import Target
 
     native = Ion.of_peptide(Peptide.parse(peptide), charge)
@@ -79,9 +79,9 @@ def fit_envelope(
     if standard is not None:
         labelled = Ion.of_peptide(Peptide.parse(standard), native.charge)
         targets.append(Target("standard", labelled, ("native",)))
-    acquisition = Acquisition(Panel(targets, Estimator(validate_options(FitOptions, options))))
-    acquisition.add(_cleaned(spectrum, drop_zeros=False))
-    reading = acquisition.finish().readings.get("native", Reading("native", "out_of_range"))
+    measurer = Measurer(Panel(targets, Estimator(validate_options(FitOptions, options))))
+    measurer.add(_cleaned(spectrum, drop_zeros=False))
+    reading = measurer.finish().readings.get("native", TargetReading("native", "out_of_range"))
     area = observe_area(reading)
     ratio = None if standard is None else observe_ratio(area)
     return EnvelopeFit(

@@ -4,8 +4,8 @@ import pytest
 from pepbayes.chemistry.ions import Ion
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.quantify import FitOptions
-from pepbayes.quantification.acquisition import Acquisition
 from pepbayes.quantification.estimator import Estimator
+from pepbayes.quantification.measurer import Measurer
 from pepbayes.quantification.panel import Panel
 from pepbayes.quantification.targets import Target
 from pepbayes.simulation.envelopes import Instrument, simulate_envelopes
@@ -35,10 +35,10 @@ class Bench:
         return Panel(targets, Estimator(FitOptions(**options)))
 
     def measure(self, panel, *scans):
-        acquisition = Acquisition(panel)
+        measurer = Measurer(panel)
         for scan in scans:
-            acquisition.add(scan)
-        readings = acquisition.finish().readings
+            measurer.add(scan)
+        readings = measurer.finish().readings
         return [readings.get(target.name) for target in panel.targets]
 
 

@@ -5,7 +5,7 @@ from scipy import stats
 from pepbayes.quantification.calibration import fit_line
 from pepbayes.quantification.estimates import Estimate, quotient
 from pepbayes.quantification.observations import average_samples, observe_area, observe_ratio
-from pepbayes.quantification.readings import Reading
+from pepbayes.quantification.readings import TargetReading
 from pepbayes.quantification.replicates import average_replicates
 
 LEVELS = np.array([2, 5, 10, 25, 50, 100, 250, 500.0])
@@ -91,7 +91,7 @@ def test_amounts_cover_the_truth(pipetting):
 )
 def test_a_samples_status_follows_its_replicates(replicates, status, used):
     readings = [
-        Reading("x", native, 100, 1, 30, 1, standard, 50, 1, 30, 0)
+        TargetReading("x", native, 100, 1, 30, 1, standard, 50, 1, 30, 0)
         for native, standard in (each.split("/") for each in replicates.split())
     ]
     [mean] = average_samples([[observe_ratio(observe_area(each)) for each in readings]])

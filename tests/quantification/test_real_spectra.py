@@ -6,7 +6,7 @@ from pepbayes.io.sheets import read_sheet
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.user_files import user_file
 from pepbayes.quantification.observations import FLAGGED, observe_area, observe_ratio
-from pepbayes.stages.quantify.targets import read_targets
+from pepbayes.stages.quantify.plan.targets import read_targets
 
 
 def targets_of(folder):

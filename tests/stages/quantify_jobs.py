@@ -5,16 +5,15 @@ from pepbayes.io.schemas.elution import CHROMATOGRAMS, CHROMATOGRAMS_FILE, IDENT
 from pepbayes.io.schemas.quantify import CURVES, CURVES_FILE, RESULTS
 from pepbayes.io.tables import read_rows
 from pepbayes.stages.plan import Run
-from pepbayes.stages.quantify import files
 from pepbayes.stages.quantify.align_runs import Settled, align_runs
 from pepbayes.stages.quantify.collect_curves import collect_curves
 from pepbayes.stages.quantify.fit_envelopes import Measured, fit_envelopes
 from pepbayes.stages.quantify.list_identifications import list_identifications
 from pepbayes.stages.quantify.list_targets import list_targets
-from pepbayes.stages.quantify.plan import plan
+from pepbayes.stages.quantify.plan import files, plan
 from pepbayes.stages.quantify.summarise_quantities import Results, summarise_quantities
 from pepbayes.stages.quantify.survey_runs import survey_runs
-from pepbayes.stages.quantify.surveys import Aligned
+from pepbayes.stages.quantify.tables.surveys import Aligned
 
 
 def run_jobs(upstream=None, **options):

@@ -9,7 +9,7 @@ from pepbayes.config.quantify import QuantifyOptions
 from pepbayes.io.spectra.writers import write_mzml
 from pepbayes.io.user_files import user_file
 from pepbayes.simulation.plate import Well, spot_wells, write_sheet
-from pepbayes.stages.quantify.targets import read_targets
+from pepbayes.stages.quantify.plan.targets import read_targets
 
 SHEETS = {"samples": "samples.tsv", "targets": "targets.tsv"}
 

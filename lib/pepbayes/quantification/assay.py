@@ -17,7 +17,7 @@ _AT_LOWEST = 4 / 3
 """Guidelines for bioanalysis allow 20% at the lowest calibrator, where they allow 15% elsewhere."""
 
 
-class Well(NamedTuple):
+class AssayWell(NamedTuple):
     """One sample, as the assay sees it."""
 
     response: Average
@@ -42,7 +42,7 @@ class Well(NamedTuple):
         return self.role == "blank" or self.known_amount == 0
 
 
-class Verdict(NamedTuple):
+class WellVerdict(NamedTuple):
     status: str
     amount: Estimate
     """Before dilution."""
@@ -64,7 +64,7 @@ class Assay:
     """Whether the limits were measured on calibrators or blanks, and so bind every sample."""
 
     @staticmethod
-    def of(wells: Sequence[Well], standard_amount: float | None, weighting: str) -> "Assay":
+    def of(wells: Sequence[AssayWell], standard_amount: float | None, weighting: str) -> "Assay":
         """From the calibrators if they give a line, else from the amount of the standard."""
         calibrators = [well for well in wells if well.calibrates]
         amounts = [well.nominal for well in calibrators]
@@ -79,7 +79,7 @@ class Assay:
             return Assay("standard", line, lod, loq, holds_for_all=from_blanks)
         return Assay("none")
 
-    def judge(self, well: Well, max_bias: float) -> Verdict:
+    def judge(self, well: AssayWell, max_bias: float) -> WellVerdict:
         status = well.response.status
         measured = self.line.amount(well.response.estimate) if self.line else Estimate()
         if self.holds_for_all and status in ("ok", "below_loq"):
@@ -92,16 +92,18 @@ class Assay:
             status = next((fault for fault, holds in faults.items() if holds), "ok")
         amount = measured.times(well.dilution)
         if well.is_blank:
-            return Verdict(status, amount, accepted=well.response.status in ("absent", "no_signal"))
+            return WellVerdict(
+                status, amount, accepted=well.response.status in ("absent", "no_signal")
+            )
         if not (well.nominal > 0 and self.line):
-            return Verdict(status, amount)
+            return WellVerdict(status, amount)
         bias = measured.value / well.nominal - 1
         limit = max_bias * (_AT_LOWEST if well.nominal <= self.lowest else 1)
-        return Verdict(status, amount, bias, abs(bias) <= limit)
+        return WellVerdict(status, amount, bias, abs(bias) <= limit)
 
 
 def _limits(
-    line: Line, typical: Sequence[Well], wells: Sequence[Well]
+    line: Line, typical: Sequence[AssayWell], wells: Sequence[AssayWell]
 ) -> tuple[float, float, bool]:
     """For one spectrum: from the noise under the target, or from the blanks if they show more."""
     noises = [each.noise for well in typical for each in well.response.used if each.noise > 0]

@@ -17,7 +17,7 @@ from pepbayes.quantification.published import Grid, fit_published, paper_cluster
 from pepbayes.quantification.resolution import PeakWidths, between_valleys, on_a_flank
 from pepbayes.quantification.results import ClusterFit, FitSettings
 from pepbayes.quantification.targets import Target
-from pepbayes.quantification.windows import Window
+from pepbayes.quantification.windows import MzWindow
 from pepbayes.spectrum import Spectrum
 
 _MIN_POINTS = 16
@@ -61,7 +61,7 @@ class Estimator:
         blurs = tuple(widths.blur(each.span[0], each.spacing) for each in envelopes)
         return _blurred(envelopes, blurs) if any(blurs) else clusters
 
-    def fit(self, clusters: Sequence[Cluster], windows: Sequence[Window]) -> list[ClusterFit]:
+    def fit(self, clusters: Sequence[Cluster], windows: Sequence[MzWindow]) -> list[ClusterFit]:
         """A fit for each cluster that is in range."""
         visible = [
             (between_valleys(window, cluster), *seen, window)
@@ -80,7 +80,7 @@ class Estimator:
             fits[place] = self._flagged(fits[place], cut_off, whole).without_guests()
         return fits
 
-    def _fit(self, window: Window, cluster: Cluster, expected: Shape | None = None) -> ClusterFit:
+    def _fit(self, window: MzWindow, cluster: Cluster, expected: Shape | None = None) -> ClusterFit:
         if not np.ptp(window.intensity):  # The instrument recorded nothing, not even noise.
             return _no_fit(window, cluster, "absent")
         if len(cluster) > min(_MOST_ENVELOPES, len(window.mz) - _MIN_POINTS):
@@ -90,7 +90,7 @@ class Estimator:
             return fit_published(window, cluster, self.options.method, self._grid, degree)
         return fit_mixture(window, cluster, self._settings, expected)
 
-    def _flagged(self, fit: ClusterFit, cut_off: np.ndarray, whole: Window) -> ClusterFit:
+    def _flagged(self, fit: ClusterFit, cut_off: np.ndarray, whole: MzWindow) -> ClusterFit:
         """The paper's flag: a small area is noise, and a large one fitted poorly is suspect."""
         min_area, min_r_squared = self.options.min_area, self.options.min_r_squared
         if min_area is None:
@@ -113,7 +113,7 @@ def _blurred(envelopes: tuple[Envelope, ...], blurs: tuple[float, ...]) -> list[
     return cluster_envelopes([replace(envelope, blur=blur) for envelope, blur in pairs])
 
 
-def _visible_part(cluster: Cluster, window: Window) -> tuple[Cluster, np.ndarray] | None:
+def _visible_part(cluster: Cluster, window: MzWindow) -> tuple[Cluster, np.ndarray] | None:
     """The envelopes that reach into the window, and which of them do so too little to measure."""
     if len(window.mz) <= _MIN_POINTS:
         return None
@@ -152,7 +152,7 @@ def _expected_shape(strong: Sequence[ClusterFit], mz: float) -> Shape:
     )
 
 
-def _no_fit(window: Window, cluster: Cluster, status: str) -> ClusterFit:
+def _no_fit(window: MzWindow, cluster: Cluster, status: str) -> ClusterFit:
     return ClusterFit(
         cluster=cluster,
         mz=window.mz,

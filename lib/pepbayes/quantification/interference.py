@@ -7,7 +7,7 @@ import numpy as np
 from pepbayes.quantification.clusters import Cluster
 from pepbayes.quantification.filters import running_max
 from pepbayes.quantification.noise import Noise
-from pepbayes.quantification.windows import Window
+from pepbayes.quantification.windows import MzWindow
 from pepbayes.spectrum import Floats
 
 _NEAR_WIDTHS, _NEAR_WIDTHS_CROWDED = 8, 2
@@ -25,7 +25,7 @@ def find_interference(
     residuals: Floats,
     components: Floats,
     noise: Noise,
-    window: Window,
+    window: MzWindow,
     width: float,
     cluster: Cluster,
     threshold: float,

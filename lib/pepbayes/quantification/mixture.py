@@ -25,7 +25,7 @@ from pepbayes.quantification.noise import (
 from pepbayes.quantification.peak_shape import Shape, render
 from pepbayes.quantification.results import ClusterFit, FitSettings, judge, own_r_squares
 from pepbayes.quantification.search import find_start
-from pepbayes.quantification.windows import Window
+from pepbayes.quantification.windows import MzWindow
 from pepbayes.spectrum import Floats
 
 _SHIFT, _LOG_DEVIATION, _SKEW, _GROWTH = range(4)
@@ -58,7 +58,7 @@ class _Prior(NamedTuple):
 
 
 class _Problem(NamedTuple):
-    window: Window
+    window: MzWindow
     cluster: Cluster
     baseline_terms: Floats
     least_deviation: float
@@ -84,7 +84,7 @@ class _Solution(NamedTuple):
 
 
 def fit_mixture(
-    window: Window, cluster: Cluster, settings: FitSettings, expected: Shape | None = None
+    window: MzWindow, cluster: Cluster, settings: FitSettings, expected: Shape | None = None
 ) -> ClusterFit:
     """Fit one cluster. `expected` holds the shape near that of the spectrum's stronger clusters."""
     span = window.mz[-1] - window.mz[0]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pepbayes.quantification.estimates import Estimate, quotient
-from pepbayes.quantification.readings import Reading
+from pepbayes.quantification.readings import TargetReading
 from pepbayes.quantification.replicates import average_replicates
 from pepbayes.quantification.results import DETECTION_SIGMAS, QUANTIFICATION_SIGMAS
 
@@ -21,7 +21,7 @@ _CLEAN = ("ok", "below_loq", "weak_standard", "absent")
 class Observation(NamedTuple):
     """In one spectrum."""
 
-    reading: Reading
+    reading: TargetReading
     status: str
     estimate: Estimate
     noise: float = math.nan
@@ -66,7 +66,7 @@ class Average(NamedTuple):
         return sum(values) / len(values) if values else math.nan
 
 
-def observe_area(reading: Reading, is_blank_spot: bool = False) -> Observation:
+def observe_area(reading: TargetReading, is_blank_spot: bool = False) -> Observation:
     area = Estimate(reading.area, reading.variance, freedom=reading.freedom)
     return Observation(reading, reading.status, area, reading.blank_error, is_blank_spot)
 
@@ -96,7 +96,7 @@ def average_fractions(samples: Sequence[Average]) -> list[Estimate]:
     return [mean.estimate for mean in average_replicates(known)]
 
 
-def _fraction(reading: Reading) -> Estimate:
+def _fraction(reading: TargetReading) -> Estimate:
     if math.isnan(reading.fraction):
         return Estimate()
     native = Estimate(reading.area, reading.variance, freedom=reading.freedom)

@@ -17,7 +17,7 @@ import numpy as np
 from pepbayes.quantification.clusters import Cluster, Envelope, Lines, chain_envelopes, tile_chain
 from pepbayes.quantification.linear import baseline_terms, find_twins
 from pepbayes.quantification.results import ClusterFit, r_squared
-from pepbayes.quantification.windows import Window
+from pepbayes.quantification.windows import MzWindow
 from pepbayes.spectrum import Floats
 
 NEUTRON = 1.00866492
@@ -67,7 +67,7 @@ def paper_clusters(envelopes: Sequence[Envelope]) -> list[Cluster]:
 
 
 def fit_published(
-    window: Window, cluster: Cluster, method: str, grid: Grid, baseline_degree: int = 1
+    window: MzWindow, cluster: Cluster, method: str, grid: Grid, baseline_degree: int = 1
 ) -> ClusterFit:
     """`method` is `grid`, `quadrant`, `em`, `em_grid`, `peak_height` or `riemann_sum`."""
     regression = _Regression(window, cluster, baseline_terms(window.mz, baseline_degree))
@@ -91,7 +91,7 @@ def _gaussians(mz: Floats, lines: Lines, shift: float, width: float) -> Floats:
 
 
 class _Regression:
-    def __init__(self, window: Window, cluster: Cluster, baseline_terms: Floats) -> None:
+    def __init__(self, window: MzWindow, cluster: Cluster, baseline_terms: Floats) -> None:
         self.window, self.cluster, self.baseline_terms = window, cluster, baseline_terms
         self.membership = (cluster.peaks.owner == np.arange(len(cluster))[:, None]).astype(float)
 

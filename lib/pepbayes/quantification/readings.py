@@ -15,7 +15,7 @@ _STANDARD_FAULTS = (*_UNMEASURABLE, "interference", "poor_fit", "ok", "below_loq
 """Of several standards' statuses, the first of these is that of their sum."""
 
 
-class Reading(NamedTuple):
+class TargetReading(NamedTuple):
     """One target in one spectrum, with the sum of its standards. What is not known is NaN."""
 
     target: str
@@ -60,10 +60,10 @@ class Reading(NamedTuple):
         return self.area / total if seen and total > 0 else math.nan
 
 
-NUMBERS = tuple(name for name, kind in Reading.__annotations__.items() if kind is float)
+NUMBERS = tuple(name for name, kind in TargetReading.__annotations__.items() if kind is float)
 
 
-def read_targets(targets: Sequence[Target], fits: Sequence[ClusterFit]) -> list[Reading]:
+def read_targets(targets: Sequence[Target], fits: Sequence[ClusterFit]) -> list[TargetReading]:
     """A target's area is the sum over its adducts; its status and shape are its main ion's."""
     main = {
         envelope.target: (fit, place)
@@ -80,7 +80,7 @@ def read_targets(targets: Sequence[Target], fits: Sequence[ClusterFit]) -> list[
 
     readings, standards = [], standards_by_native(targets)
     for target in targets:
-        reading = Reading(target.name, statuses[target.name])
+        reading = TargetReading(target.name, statuses[target.name])
         if reading.status not in _UNMEASURABLE:
             reading = _measured(reading, homes[target.name], *main[target.name])
         if names := [standard.name for standard in standards.get(target.name, ())]:
@@ -94,8 +94,8 @@ def read_targets(targets: Sequence[Target], fits: Sequence[ClusterFit]) -> list[
 
 
 def _measured(
-    reading: Reading, fits: Sequence[ClusterFit], main: ClusterFit, place: int
-) -> Reading:
+    reading: TargetReading, fits: Sequence[ClusterFit], main: ClusterFit, place: int
+) -> TargetReading:
     own = [reading.target]
     area, variance, freedom = _sum(fits, own)
     has_adducts = sum(_chosen(fit, own).sum() for fit in fits) > 1
@@ -122,7 +122,9 @@ def _measured(
     )
 
 
-def _with_standards(reading: Reading, fits: Collection[ClusterFit], names: list[str]) -> Reading:
+def _with_standards(
+    reading: TargetReading, fits: Collection[ClusterFit], names: list[str]
+) -> TargetReading:
     area, variance, freedom = _sum(fits, names)
     return reading._replace(
         standard_area=area,

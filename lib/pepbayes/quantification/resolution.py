@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pepbayes.quantification.clusters import Cluster
 from pepbayes.quantification.results import FWHM_PER_WIDTH, ClusterFit
-from pepbayes.quantification.windows import Window, quantile
+from pepbayes.quantification.windows import MzWindow, quantile
 from pepbayes.spectrum import Floats
 
 _STRETCH = 1.1
@@ -65,7 +65,7 @@ class PeakWidths(NamedTuple):
         return 2.0 ** (level / _LEVELS_PER_DOUBLING) if width > spacing else 0.0
 
 
-def between_valleys(window: Window, cluster: Cluster) -> Window:
+def between_valleys(window: MzWindow, cluster: Cluster) -> MzWindow:
     """Among humps, the window ends where a neighbour begins, or that would pass for baseline."""
     lag = max(round(cluster.blur / window.step), 1)
     if not cluster.blur or len(window.mz) < _FEWEST_POINTS + lag:
@@ -82,10 +82,10 @@ def between_valleys(window: Window, cluster: Cluster) -> Window:
     reach = _OWN_BLURS * cluster.blur
     first, last = mz.searchsorted([tall.min() - reach, tall.max() + reach])
     kept = slice(first - length(intensity[:first][::-1]), last + length(intensity[last:]))
-    return Window(mz[kept], intensity[kept], window.step)
+    return MzWindow(mz[kept], intensity[kept], window.step)
 
 
-def on_a_flank(fit: ClusterFit, whole: Window, threshold: float) -> NDArray[np.bool_]:
+def on_a_flank(fit: ClusterFit, whole: MzWindow, threshold: float) -> NDArray[np.bool_]:
     """Whether each hump stands on a neighbour, whose flank a valley's baseline only half removes.
 
     It does if the ground between its valleys lies `threshold` of its height above the ground of

@@ -1,13 +1,14 @@
 """Scans added up under each cluster, and the mean of those that belong together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.quantification.clusters import Cluster
-from pepbayes.quantification.scan_kinds import ScanKind, covers, windows_of
-from pepbayes.quantification.windows import ScanSum, Window
+from pepbayes.quantification.windows import MzWindow, ScanSum
+from pepbayes.signal.centroid import looks_like_profile
+from pepbayes.signal.scan_kinds import ScanKind, covers, windows_of
 from pepbayes.spectrum import Spectrum
 
 _ION_TRAP, _LC, _MALDI = Tolerance(0.3, "Da"), Tolerance(20, "ppm"), Tolerance(60, "ppm")
@@ -32,6 +33,11 @@ class Drawing(NamedTuple):
         width = max(width, _NARROWEST_CENTROID * cluster.centre)
         width = min(width, _WIDEST_CENTROID * cluster.spacing)
         return total.add_centroids(scan.mz, scan.intensity, width, weight)
+
+
+def is_centroided(scan: Spectrum) -> bool:
+    """Some exporters call every scan centroided."""
+    return scan.centroided is not False and not looks_like_profile(replace(scan, centroided=None))
 
 
 def is_lc_scan(scan: Spectrum) -> bool:
@@ -69,7 +75,7 @@ class ScanMeans:
                 drawing.add(part.total, cluster, scan)
                 part.scans += 1
 
-    def windows(self) -> list[tuple[Cluster, Window]]:
+    def windows(self) -> list[tuple[Cluster, MzWindow]]:
         """Of the scans that cover most of a cluster, rank first, and show most of it."""
         found = []
         for cluster, parts in zip(self._clusters, self._parts, strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.quantification.clusters import Cluster
 from pepbayes.quantification.results import FWHM_PER_WIDTH
-from pepbayes.quantification.windows import Window, quantile
+from pepbayes.quantification.windows import MzWindow, quantile
 from pepbayes.spectrum import Floats
 
 _BOX = 1.4
@@ -36,7 +36,7 @@ def shift_limit(cluster: Cluster, resolving_power: float, tolerance: Tolerance |
 
 
 def find_start(
-    window: Window, cluster: Cluster, tolerance: Tolerance | None
+    window: MzWindow, cluster: Cluster, tolerance: Tolerance | None
 ) -> tuple[float, float, float]:
     """The shift and width at which boxes on the isotope peaks catch most, and the shift's limit.
 
@@ -50,7 +50,7 @@ def find_start(
     return float(shifts[np.argmax(scores * (1 - 0.5 * (shifts / limit) ** 2))]), width, limit
 
 
-def _find_width(window: Window, cluster: Cluster, running_area: Floats) -> float:
+def _find_width(window: MzWindow, cluster: Cluster, running_area: Floats) -> float:
     narrowest, widest = 0.7 * window.step, _WIDEST * cluster.spacing
     count = max(math.ceil(math.log(widest / narrowest, _WIDTH_RATIO)), 0) + 1
     widths = narrowest * _WIDTH_RATIO ** np.arange(count)
@@ -65,7 +65,7 @@ def _shifts(limit: float, step: float) -> np.ndarray:
     return np.arange(-count, count + 1.0) * (limit / count)
 
 
-def _rough_baseline(window: Window) -> Floats:
+def _rough_baseline(window: MzWindow) -> Floats:
     """A line through the low quantiles of the window's two halves."""
     half = len(window.mz) // 2
     left, right = quantile(window.intensity[:half], 0.35), quantile(window.intensity[half:], 0.35)
@@ -73,7 +73,7 @@ def _rough_baseline(window: Window) -> Floats:
 
 
 def _scores(
-    window: Window, cluster: Cluster, running_area: Floats, shifts: Floats, widths: Floats
+    window: MzWindow, cluster: Cluster, running_area: Floats, shifts: Floats, widths: Floats
 ) -> Floats:
     """The squares that the envelopes explain, each taken alone, for pairs of shift and width."""
     peaks = cluster.peaks

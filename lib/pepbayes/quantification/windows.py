@@ -15,7 +15,7 @@ _MOST_AXES = 64
 _POINTS_PER_WIDTH = 1.5
 
 
-class Window(NamedTuple):
+class MzWindow(NamedTuple):
     """Points by ascending m/z."""
 
     mz: Floats
@@ -46,7 +46,7 @@ class ScanSum:
         shapes *= weight * heights[inside, None] / (width * math.sqrt(2 * math.pi))
         self._add(axis, np.bincount(points.ravel(), shapes.ravel(), len(axis)).astype(float))
 
-    def window(self, scale: float = 1.0) -> Window:
+    def window(self, scale: float = 1.0) -> MzWindow:
         if len(self._parts) > 1:
             self._resample()
         mz, total = self._parts[0] if self._parts else (np.empty(0), np.empty(0))
@@ -74,12 +74,12 @@ class ScanSum:
         self._parts = [(axis, total)] if len(axis) > 1 else []
 
 
-def cut_window(mz: Floats, intensity: Floats, bounds: tuple[float, float]) -> Window:
+def cut_window(mz: Floats, intensity: Floats, bounds: tuple[float, float]) -> MzWindow:
     """The points within `bounds`, with the zeros that the file left out put back."""
     near = _neighbourhood(mz, bounds)
     mz, intensity = mz[near], intensity[near]
     if len(mz) < 2:
-        return Window(mz[:0], intensity[:0], 0.0)
+        return MzWindow(mz[:0], intensity[:0], 0.0)
     step = _step(mz, bounds)
     gaps = _gaps_of_zeros(mz, intensity, step)
     gaps = gaps[(mz[gaps + 1] > bounds[0]) & (mz[gaps] < bounds[1])]
@@ -92,7 +92,7 @@ def cut_window(mz: Floats, intensity: Floats, bounds: tuple[float, float]) -> Wi
         ]
         mz, intensity = _insert_zeros(mz, intensity, np.concatenate([mz[:0], *zeros]))
     inside = _inside(mz, *bounds)
-    return Window(mz[inside].astype(float), intensity[inside].astype(float), step)
+    return MzWindow(mz[inside].astype(float), intensity[inside].astype(float), step)
 
 
 def quantile(values: Floats, share: float) -> float:

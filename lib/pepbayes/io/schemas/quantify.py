@@ -299,7 +299,7 @@ READINGS = TableSchema(
         _text("standard_status", "Of the sum of its standards."),
         _OF_PEAK[2],
     ],
-    extra=Column("field", "float", "A field of `quantification.readings.Reading`."),
+    extra=Column("field", "float", "A field of `quantification.readings.TargetReading`."),
 )
 
 ENVELOPE_RESULTS = {

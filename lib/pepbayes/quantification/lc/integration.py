@@ -11,15 +11,15 @@ from pepbayes.quantification.lc.outcomes import SAME_MZ
 from pepbayes.quantification.lc.peaks import Elution
 from pepbayes.quantification.lc.views import Sighted
 from pepbayes.quantification.panel import Family, Panel
-from pepbayes.quantification.readings import Reading, read_targets
+from pepbayes.quantification.readings import TargetReading, read_targets
 from pepbayes.quantification.results import ClusterFit
-from pepbayes.quantification.scan_kinds import ScanKind
 from pepbayes.quantification.scan_sums import Drawing
 from pepbayes.quantification.targets import Target
 from pepbayes.quantification.windows import ScanSum
+from pepbayes.signal.scan_kinds import ScanKind
 from pepbayes.spectrum import Floats
 
-Fitted = tuple[list[Reading], list[dict[str, Any]]]
+Fitted = tuple[list[TargetReading], list[dict[str, Any]]]
 
 _NEAR_MZ, _NEAR_WITH_ADDUCTS_MZ = 12.0, 50.0
 _UNDISTURBED, _EXPLAINED = 0.15, 0.5

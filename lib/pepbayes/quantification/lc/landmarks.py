@@ -6,7 +6,7 @@ import numpy as np
 
 from pepbayes.jit import kernel
 from pepbayes.quantification.lc.sweep import Places, Points
-from pepbayes.quantification.scan_kinds import ScanKind
+from pepbayes.signal.scan_kinds import ScanKind
 from pepbayes.spectrum import Floats, Spectrum
 
 _PEAKS_A_SCAN = 300

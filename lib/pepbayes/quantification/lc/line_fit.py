@@ -12,7 +12,7 @@ import numpy as np
 
 from pepbayes.quantification.estimates import combined_freedom
 from pepbayes.quantification.lc.peaks import Elution, Peak
-from pepbayes.quantification.readings import Reading
+from pepbayes.quantification.readings import TargetReading
 from pepbayes.quantification.results import DETECTION_SIGMAS, r_squared
 from pepbayes.spectrum import Floats
 
@@ -28,7 +28,7 @@ _Z_95 = 1.96
 _STICK_MZ = 0.01
 
 
-def fit_lines(name: str, elution: Elution, peak: Peak) -> tuple[Reading, dict[str, Any]]:
+def fit_lines(name: str, elution: Elution, peak: Peak) -> tuple[TargetReading, dict[str, Any]]:
     """The reading of a peak, and its row of the table `curves`."""
     probes, likeness = elution.family[0], peak.likeness
     heights = elution.chromatograms[0].heights[:, peak.scans]
@@ -57,7 +57,7 @@ def fit_lines(name: str, elution: Elution, peak: Peak) -> tuple[Reading, dict[st
     status = next((fault for fault, holds in faults.items() if holds), "ok")
     curve = _sticks(name, status, probes.mz, heights @ seconds, area, probes.abundance)
     variance, freedom = sum(each for each, _ in errors), combined_freedom(errors)
-    reading = Reading(name, status, area, variance, freedom, blank_error)
+    reading = TargetReading(name, status, area, variance, freedom, blank_error)
     shift = 1e-6 * peak.error_ppm * probes.mz[0]
     return reading._replace(r_squared=curve["r_squared"], lag=0.0, shift=shift), curve
 
@@ -70,11 +70,13 @@ def detection_limit(elution: Elution, time: float, width_s: float) -> float:
     return max(float(elution.trace[near] @ stretch.seconds[near]), float(least))
 
 
-def absence(name: str, limit: float) -> Reading:
+def absence(name: str, limit: float) -> TargetReading:
     """The reading of an ion that was not seen. Its interval ends at the limit."""
     if not limit > 0:
-        return Reading(name, "absent", 0.0)
-    return Reading(name, "absent", 0.0, (limit / _Z_95) ** 2, math.inf, limit / DETECTION_SIGMAS)
+        return TargetReading(name, "absent", 0.0)
+    return TargetReading(
+        name, "absent", 0.0, (limit / _Z_95) ** 2, math.inf, limit / DETECTION_SIGMAS
+    )
 
 
 def _agreeing(ratios: Floats) -> np.ndarray:

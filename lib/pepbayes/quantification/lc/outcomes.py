@@ -9,7 +9,7 @@ import numpy as np
 
 from pepbayes.quantification.lc.line_fit import absence
 from pepbayes.quantification.panel import Family
-from pepbayes.quantification.readings import Reading
+from pepbayes.quantification.readings import TargetReading
 from pepbayes.spectrum import Floats
 
 Evidence = Literal["identified", "transferred", ""]
@@ -41,7 +41,7 @@ class Outcome:
     """Of looking for one family at one time."""
 
     family: Family
-    readings: Sequence[Reading]
+    readings: Sequence[TargetReading]
     curves: Sequence[dict[str, Any]] = ()
     chromatogram: Chromatogram | None = None
     evidence: Evidence = ""
@@ -64,7 +64,7 @@ class Outcome:
 
     def withdrawn(self, status: str) -> "Outcome":
         """Without its values, since the peak may well be another's."""
-        readings = [Reading(each.target, status) for each in self.readings]
+        readings = [TargetReading(each.target, status) for each in self.readings]
         return replace(self, readings=readings, curves=(), evidence="", height=0.0)
 
     def refused(self) -> "Outcome":

@@ -31,9 +31,9 @@ from pepbayes.quantification.lc.views import (
 )
 from pepbayes.quantification.observations import DETECTED
 from pepbayes.quantification.panel import Family, Panel
-from pepbayes.quantification.readings import Reading
-from pepbayes.quantification.scan_kinds import ScanKind
+from pepbayes.quantification.readings import TargetReading
 from pepbayes.quantification.scan_sums import Drawing, usual_tolerance
+from pepbayes.signal.scan_kinds import ScanKind
 from pepbayes.spectrum import Spectrum
 
 _FLANK_WIDTHS = 5
@@ -248,4 +248,4 @@ class LcRun:
 
 
 def _unmeasured(family: Family, status: str) -> Outcome:
-    return Outcome(family, [Reading(target.name, status) for target in family.targets])
+    return Outcome(family, [TargetReading(target.name, status) for target in family.targets])

@@ -16,9 +16,9 @@ from pepbayes.quantification.lc.probes import Accuracy
 from pepbayes.quantification.lc.sweep import Block, Sweep
 from pepbayes.quantification.lc.views import WIDE_REACH_S, Scene, Sighted, peak_under
 from pepbayes.quantification.panel import Family
-from pepbayes.quantification.scan_kinds import ScanKind, is_centroided
-from pepbayes.quantification.scan_sums import is_lc_scan, usual_tolerance
+from pepbayes.quantification.scan_sums import is_centroided, is_lc_scan, usual_tolerance
 from pepbayes.signal.centroid import centroid
+from pepbayes.signal.scan_kinds import ScanKind
 from pepbayes.spectrum import Floats, Spectrum
 
 _TYPICAL_MZ = 600.0

@@ -7,8 +7,8 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from pepbayes.quantification.scan_kinds import ScanKind, windows_of
 from pepbayes.quantification.windows import quantile
+from pepbayes.signal.scan_kinds import ScanKind, windows_of
 from pepbayes.spectrum import Floats, Spectrum
 
 Places = NDArray[np.int64]

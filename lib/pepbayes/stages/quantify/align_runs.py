@@ -12,9 +12,9 @@ from pepbayes.io.schemas.quantify import TARGETS
 from pepbayes.io.tables import write_result, write_table
 from pepbayes.quantification.lc.experiment import Experiment, Identity, combine_runs
 from pepbayes.quantification.lc.schedule import Consensus
-from pepbayes.stages.quantify.chunks import RunLabel
-from pepbayes.stages.quantify.listings import Listing, read_listings
-from pepbayes.stages.quantify.surveys import conditions_row, read_surveys
+from pepbayes.stages.quantify.plan.chunks import RunLabel
+from pepbayes.stages.quantify.tables.listings import Listing, read_listings
+from pepbayes.stages.quantify.tables.surveys import conditions_row, read_surveys
 
 Row = dict[str, Any]
 

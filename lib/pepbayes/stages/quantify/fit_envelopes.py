@@ -8,18 +8,17 @@ from typing import Any, NamedTuple
 from pepbayes.config.quantify import MeasureSettings
 from pepbayes.io.schemas.elution import CHROMATOGRAMS
 from pepbayes.io.schemas.quantify import CURVES, READINGS, SCANS
+from pepbayes.io.spectra.pieces import Piece, Wanted, deal_scans
 from pepbayes.io.spectra.selection import Selection
 from pepbayes.io.tables import open_table
-from pepbayes.quantification.acquisition import Acquisition
 from pepbayes.quantification.estimator import Estimator
 from pepbayes.quantification.lc.schedule import Schedule
+from pepbayes.quantification.measurer import Measurer
 from pepbayes.quantification.panel import Panel
 from pepbayes.quantification.readings import NUMBERS
 from pepbayes.quantification.targets import Target
-from pepbayes.stages.quantify.chunks import Piece
-from pepbayes.stages.quantify.listings import read_listings
-from pepbayes.stages.quantify.selections import Wanted, deal_scans
-from pepbayes.stages.quantify.surveys import Aligned, read_expectations, read_sightings
+from pepbayes.stages.quantify.tables.listings import read_listings
+from pepbayes.stages.quantify.tables.surveys import Aligned, read_expectations, read_sightings
 
 Rows = list[dict[str, Any]]
 
@@ -79,14 +78,13 @@ def _measure(
     """For each of the piece's spectra, its rows of the tables."""
     waiting = []
     for spectrum, spot, scans in piece.selections:
-        acquisition = Acquisition(panel, schedules.get(spectrum))
-        waiting.append(
-            (spectrum, acquisition, Wanted(Selection.parse(spot, scans), acquisition.add))
-        )
-    deal_scans(piece, [wanted for _, _, wanted in waiting], panel.targets)
+        measurer = Measurer(panel, schedules.get(spectrum))
+        waiting.append((spectrum, measurer, Wanted(Selection.parse(spot, scans), measurer.add)))
+    charges = (target.ion.charge for target in panel.targets)
+    deal_scans(piece, [wanted for _, _, wanted in waiting], charges)
     while waiting:
-        spectrum, acquisition, wanted = waiting.pop(0)
-        result, key = acquisition.finish(), {"spectrum": spectrum}
+        spectrum, measurer, wanted = waiting.pop(0)
+        result, key = measurer.finish(), {"spectrum": spectrum}
         spot = next(iter(wanted.spots), "")
         facts = key | {
             "spot": wanted.selection.spot or spot,

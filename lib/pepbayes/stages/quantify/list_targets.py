@@ -14,7 +14,7 @@ from pepbayes.io.schemas.elution import IDENTIFICATIONS, SIGHTINGS
 from pepbayes.io.schemas.quantify import TARGETS
 from pepbayes.io.tables import read_rows, write_table
 from pepbayes.quantification.targets import Target
-from pepbayes.stages.quantify.listings import Listing
+from pepbayes.stages.quantify.tables.listings import Listing
 
 
 @dataclass

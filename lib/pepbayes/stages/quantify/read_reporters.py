@@ -18,7 +18,7 @@ from pepbayes.io.tables import read_rows, write_table
 from pepbayes.quantification.reporters.impurities import mixing_matrix, natural_impurities, unmix
 from pepbayes.quantification.reporters.ions import ReporterReader, ReporterRegion
 from pepbayes.quantification.reporters.scans import Isolation, follow_scans
-from pepbayes.stages.quantify.plexes import LabelledFile
+from pepbayes.stages.quantify.plan.plexes import LabelledFile
 
 Row = dict[str, Any]
 

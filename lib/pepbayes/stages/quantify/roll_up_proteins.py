@@ -20,8 +20,8 @@ from pepbayes.io.schemas.proteins_quantified import (
 from pepbayes.io.tables import open_result, read_rows
 from pepbayes.quantification.results import DETECTION_SIGMAS
 from pepbayes.quantification.rollup import PeptideAmounts, roll_up, scatter_of
-from pepbayes.stages.quantify.plexes import blocks_of
-from pepbayes.stages.quantify.samples import SampleRow
+from pepbayes.stages.quantify.plan.plexes import blocks_of
+from pepbayes.stages.quantify.plan.samples import SampleRow
 
 Row = dict[str, Any]
 

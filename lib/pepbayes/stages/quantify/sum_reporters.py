@@ -16,8 +16,8 @@ from pepbayes.io.schemas.proteins_quantified import PEPTIDE_QUANTITIES
 from pepbayes.io.schemas.reporters import READ_REPORTERS, REPORTER_CHANNELS, REPORTER_SCANS
 from pepbayes.io.tables import open_result, read_metadata, read_rows, write_result
 from pepbayes.quantification.reporters.sums import PlexScans, channel_factors, sum_scans
+from pepbayes.stages.quantify.plan.samples import SampleRow
 from pepbayes.stages.quantify.read_reporters import FileReading
-from pepbayes.stages.quantify.samples import SampleRow
 
 Row = dict[str, Any]
 

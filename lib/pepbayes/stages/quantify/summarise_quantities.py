@@ -14,7 +14,9 @@ from pepbayes.config.quantify import AssaySettings
 from pepbayes.io.schemas import quantify as schemas
 from pepbayes.io.schemas.proteins_quantified import PEPTIDE_QUANTITIES
 from pepbayes.io.tables import write_result
-from pepbayes.quantification.assay import Assay, Well
+from pepbayes.quantification.assay import Assay, AssayWell
+from pepbayes.quantification.blanks import blank_warning, first_few
+from pepbayes.quantification.design import SampleDesign
 from pepbayes.quantification.normalisation import FEWEST_SHARED
 from pepbayes.quantification.observations import (
     Average,
@@ -24,13 +26,11 @@ from pepbayes.quantification.observations import (
 )
 from pepbayes.quantification.totals import add_charges, add_fractions, pool_ratios
 from pepbayes.spectrum import Floats
-from pepbayes.stages.quantify import result_rows
-from pepbayes.stages.quantify.blanks import blank_warning, first_few
-from pepbayes.stages.quantify.design import Design
-from pepbayes.stages.quantify.listings import Listing, read_listings
-from pepbayes.stages.quantify.readings import Readings
-from pepbayes.stages.quantify.result_rows import Row, Transposed
-from pepbayes.stages.quantify.samples import KnownAmount, SampleRow
+from pepbayes.stages.quantify.plan.samples import KnownAmount, SampleRow
+from pepbayes.stages.quantify.tables import result_rows
+from pepbayes.stages.quantify.tables.listings import Listing, read_listings
+from pepbayes.stages.quantify.tables.readings import Readings
+from pepbayes.stages.quantify.tables.result_rows import Row, Transposed
 
 logger = logging.getLogger("pepbayes")
 
@@ -57,7 +57,7 @@ def summarise_quantities(
     settings: AssaySettings,
 ) -> None:
     """The targets are those `listed` in the sheet, or those `found` by identification."""
-    targets, design = [*listed, *read_listings(found)], Design(rows)
+    targets, design = [*listed, *read_listings(found)], SampleDesign(rows)
     measured = Readings(rows, [each.target for each in targets], scans, readings)
     factors = design.factors(measured.peak_areas())
     if settings.normalisation == "none":
@@ -105,7 +105,7 @@ def _unnormalised(rows: Sequence[SampleRow], factors: Floats) -> list[str]:
 class _Summary:
     def __init__(
         self,
-        design: Design,
+        design: SampleDesign[SampleRow],
         targets: Sequence[Listing],
         known_amounts: Sequence[KnownAmount],
         factors: Floats,
@@ -169,7 +169,7 @@ class _Summary:
         name, standards = listing.target.name, self._standards.get(listing.target.name, [])
         samples = self._design.samples
         wells = [
-            Well(mean, row.role, row.dilution, self._known.get((row.sample, name), math.nan))
+            AssayWell(mean, row.role, row.dilution, self._known.get((row.sample, name), math.nan))
             for row, mean in zip(samples, responses, strict=True)
         ]
         amounts = [standard.amount or 0.0 for standard in standards]

@@ -6,15 +6,14 @@ from typing import Any
 
 from pepbayes.config.quantify import SurveySettings
 from pepbayes.io.schemas.elution import SURVEYS
+from pepbayes.io.spectra.pieces import Piece, Wanted, deal_scans
 from pepbayes.io.spectra.selection import Selection
 from pepbayes.io.tables import write_table
 from pepbayes.quantification.lc.survey import Surveyor
 from pepbayes.quantification.panel import find_families
 from pepbayes.quantification.targets import Target
-from pepbayes.stages.quantify.chunks import Piece
-from pepbayes.stages.quantify.listings import read_listings
-from pepbayes.stages.quantify.selections import Wanted, deal_scans
-from pepbayes.stages.quantify.surveys import read_sightings, survey_row
+from pepbayes.stages.quantify.tables.listings import read_listings
+from pepbayes.stages.quantify.tables.surveys import read_sightings, survey_row
 
 
 def survey_runs(
@@ -40,5 +39,5 @@ def _survey(
         Wanted(Selection.parse(spot, scans), surveyors[run].add)
         for run, spot, scans in piece.selections
     ]
-    deal_scans(piece, wanted, targets)
+    deal_scans(piece, wanted, (each.ion.charge for each in targets))
     return (survey_row(run, surveyor.finish()) for run, surveyor in surveyors.items())

@@ -15,7 +15,7 @@ from pepbayes.io.schemas.quantify import REPLICATES, TARGETS
 from pepbayes.io.schemas.reporters import REPORTER_SCANS
 from pepbayes.io.tables import read_rows
 from pepbayes.io.user_files import sample_names
-from pepbayes.stages.quantify.samples import SampleRow
+from pepbayes.stages.quantify.plan.samples import SampleRow
 
 _LABEL_FREE = (
     "ProteinName PeptideSequence PrecursorCharge FragmentIon ProductCharge IsotopeLabelType "

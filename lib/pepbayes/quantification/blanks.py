@@ -3,8 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from pepbayes.io.text import excerpt
-from pepbayes.quantification.assay import Assay, Well
+from pepbayes.quantification.assay import Assay, AssayWell
 from pepbayes.quantification.observations import DETECTED
 
 _CLEAR_OF_BLANK = 5.0
@@ -13,7 +12,7 @@ _MOST_WARNINGS = 5
 
 
 def blank_warning(
-    target: str, samples: Sequence[str], wells: Sequence[Well], assay: Assay, unit: str | None
+    target: str, samples: Sequence[str], wells: Sequence[AssayWell], assay: Assay, unit: str | None
 ) -> str | None:
     """Of the blank that shows most of the target, if any shows it. Amounts are as measured."""
     responses = [well.response.estimate for well in wells]
@@ -36,7 +35,7 @@ def blank_warning(
         for well, each in zip(wells, values, strict=True)
     )
     return (
-        f"The blank {excerpt(sample)} shows {excerpt(target)} at {amount}{limit}. Look for "
+        f"The blank {sample[:40]!r} shows {target[:40]!r} at {amount}{limit}. Look for "
         f"carry-over or contamination: {doubtful} of the unknowns hold under five times that."
     )
 

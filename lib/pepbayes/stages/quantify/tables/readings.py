@@ -10,11 +10,11 @@ import numpy as np
 from pepbayes.io.schemas.quantify import READINGS, SCANS
 from pepbayes.io.tables import read_arrays, read_rows
 from pepbayes.quantification.observations import DETECTED, FLAGGED, Observation, observe_area
-from pepbayes.quantification.readings import NUMBERS, Reading
+from pepbayes.quantification.readings import NUMBERS, TargetReading
 from pepbayes.quantification.results import FWHM_PER_WIDTH
 from pepbayes.quantification.targets import Target
 from pepbayes.spectrum import Floats
-from pepbayes.stages.quantify.samples import SampleRow
+from pepbayes.stages.quantify.plan.samples import SampleRow
 
 
 class Readings:
@@ -45,12 +45,12 @@ class Readings:
 
     def areas(self, place: int) -> list[Observation]:
         """One target's, in each spectrum."""
-        columns = [self._fields[name][:, place].tolist() for name in Reading._fields[1:]]
+        columns = [self._fields[name][:, place].tolist() for name in TargetReading._fields[1:]]
         name = self._targets[place].name
         return [
-            observe_area(Reading(name, *values), status == "no_signal")
+            observe_area(TargetReading(name, *values), status == "no_signal")
             if status in ("ok", "no_signal")
-            else observe_area(Reading(name, status))
+            else observe_area(TargetReading(name, status))
             for status, values in zip(self._statuses, zip(*columns, strict=True), strict=True)
         ]
 

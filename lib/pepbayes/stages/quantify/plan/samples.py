@@ -12,7 +12,7 @@ from pepbayes.io.sheets import Row, read_sheet
 from pepbayes.io.spectra.selection import Selection
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile, user_file
-from pepbayes.stages.quantify.data_files import find_data_files
+from pepbayes.stages.quantify.plan.data_files import find_data_files
 
 _SHARED = ("group", "role", "dilution", "subject", "batch")
 _ROLES = {

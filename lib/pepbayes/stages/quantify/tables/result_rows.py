@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from pepbayes.io.tables import TableSchema, open_result
-from pepbayes.quantification.assay import Assay, Verdict, Well
+from pepbayes.quantification.assay import Assay, AssayWell, WellVerdict
 from pepbayes.quantification.estimates import Estimate
 from pepbayes.quantification.observations import OFF_PEAK, Average, Observation
 from pepbayes.quantification.results import DETECTION_SIGMAS
-from pepbayes.stages.quantify.listings import Listing
-from pepbayes.stages.quantify.samples import SampleRow
+from pepbayes.stages.quantify.plan.samples import SampleRow
+from pepbayes.stages.quantify.tables.listings import Listing
 
 Row = dict[str, Any]
 
@@ -65,7 +65,7 @@ def area_row(target: str, sample: SampleRow, mean: Average) -> Row:
     return row | {"target": target} | _with_interval("area", mean.estimate, mean.status)
 
 
-def quantity_row(sample: SampleRow, well: Well, verdict: Verdict) -> Row:
+def quantity_row(sample: SampleRow, well: AssayWell, verdict: WellVerdict) -> Row:
     mean = well.response
     row = _average_row(sample, mean) | _with_interval("amount", verdict.amount, verdict.status)
     row |= {field: mean.mean(field) for field in ("area", "r_squared")} | _peak_row(mean)
@@ -81,7 +81,7 @@ def quantity_row(sample: SampleRow, well: Well, verdict: Verdict) -> Row:
     }
 
 
-def level_row(well: Well, verdict: Verdict, assay: Assay, relative: Average) -> Row:
+def level_row(well: AssayWell, verdict: WellVerdict, assay: Assay, relative: Average) -> Row:
     """The amount, if the assay gives one, and else the `relative` measure."""
     level, limit = verdict.amount.value, assay.lod * well.dilution
     if not assay.line:
@@ -113,7 +113,9 @@ def peptide_row(listing: Listing, sample: SampleRow, total: Average) -> Row:
     }
 
 
-def point_row(target: str, sample: SampleRow, well: Well, verdict: Verdict, assay: Assay) -> Row:
+def point_row(
+    target: str, sample: SampleRow, well: AssayWell, verdict: WellVerdict, assay: Assay
+) -> Row:
     return _with_interval("response", well.response.estimate, well.response.status) | {
         "target": target,
         "sample": sample.sample,

@@ -13,7 +13,7 @@ from pepbayes.io.sheets import Row, read_sheet
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile
 from pepbayes.quantification.targets import Target
-from pepbayes.stages.quantify.listings import Listing
+from pepbayes.stages.quantify.tables.listings import Listing
 
 MAX_TARGETS = 50_000
 MAX_SEQUENCE_CHARACTERS = 5_000

@@ -1,6 +1,7 @@
 """How the rows of the sample sheet make samples: replicates are averaged, and fractions added."""
 
 from collections.abc import Callable, Sequence
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -8,11 +9,26 @@ from pepbayes.quantification.normalisation import normalising_factors
 from pepbayes.quantification.observations import Average, Observation, average_samples
 from pepbayes.quantification.totals import Parts
 from pepbayes.spectrum import Floats
-from pepbayes.stages.quantify.samples import SampleRow
 
 
-class Design:
-    def __init__(self, rows: Sequence[SampleRow]) -> None:
+class Injection(Protocol):
+    """What matters here of a row of the sample sheet."""
+
+    @property
+    def sample(self) -> str: ...
+    @property
+    def fraction(self) -> str: ...
+    @property
+    def role(self) -> str: ...
+    @property
+    def dilution(self) -> float: ...
+
+
+Row = TypeVar("Row", bound=Injection)
+
+
+class SampleDesign(Generic[Row]):
+    def __init__(self, rows: Sequence[Row]) -> None:
         self.rows = rows
         self.samples = list({row.sample: row for row in rows}.values())
         """A row of each. They agree on what describes the sample."""

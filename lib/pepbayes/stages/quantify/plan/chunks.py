@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 from pepbayes.config.quantify import FitOptions
+from pepbayes.io.spectra.pieces import Piece
 from pepbayes.io.user_files import UserFile, safe_id
-from pepbayes.stages.quantify.samples import SampleRow
+from pepbayes.stages.quantify.plan.samples import SampleRow
 
 Item = TypeVar("Item")
 
@@ -19,18 +20,6 @@ _SPOTS_A_PIECE, _PIECES_A_FILE = 200, 4
 _SECONDS_A_TARGET = {"mixture": 0.003, "em": 0.005, "grid": 0.3, "em_grid": 0.1}
 _SECONDS_A_MEGABYTE = 0.05
 _SEQUENCED_A_MEGABYTE = 5
-
-
-class Piece(NamedTuple):
-    """Spectra of one file."""
-
-    file: UserFile
-    selections: list[tuple[int, str, str]]
-    """The row of the sample sheet, its `spot` and its `scans`."""
-    is_plate: bool
-    """Whether the sheet takes several spots from the file."""
-    only_lends: bool = False
-    """Whether the file is in no row, and is read only to place its identifications."""
 
 
 class RunLabel(NamedTuple):

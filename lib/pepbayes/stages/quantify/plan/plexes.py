@@ -15,7 +15,7 @@ from pepbayes.io.schemas.reporters import RESULTS
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile, safe_id, sample_names, user_file
 from pepbayes.stages.plan import result_files
-from pepbayes.stages.quantify.samples import SampleRow
+from pepbayes.stages.quantify.plan.samples import SampleRow
 
 _OWN_JOBS = 64
 """With more files than this, those whose names hash alike share one of 256 jobs."""

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.signal.centroid import looks_like_profile
 from pepbayes.spectrum import Spectrum
 
 _OBSERVED_RANGE_MZ = 0.01
@@ -46,11 +45,6 @@ def windows_of(scan: Spectrum) -> tuple[tuple[float, float], ...]:
 
 def covers(scan: Spectrum, low: float, high: float) -> bool:
     return any(first <= low and high <= last for first, last in windows_of(scan))
-
-
-def is_centroided(scan: Spectrum) -> bool:
-    """Some exporters call every scan centroided."""
-    return scan.centroided is not False and not looks_like_profile(replace(scan, centroided=None))
 
 
 def merge_frames(scans: Iterable[Spectrum]) -> Iterator[Spectrum]:

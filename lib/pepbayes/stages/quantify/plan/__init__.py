@@ -21,23 +21,29 @@ from pepbayes.errors import InputError
 from pepbayes.io.schemas.elution import ALIGNMENT, CHROMATOGRAMS_FILE
 from pepbayes.io.schemas.proteins_quantified import PEPTIDE_QUANTITIES
 from pepbayes.io.schemas.quantify import CURVES_FILE, ENVELOPE_RESULTS
+from pepbayes.io.spectra.pieces import Piece
 from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile, match_files, user_file
 from pepbayes.quantification.targets import Target
 from pepbayes.stages.plan import Plan, Run, result_files
-from pepbayes.stages.quantify.chunks import Piece, RunLabel, chunk_lenders, chunk_rows, find_lenders
-from pepbayes.stages.quantify.files import SURVEY
-from pepbayes.stages.quantify.listings import Listing
-from pepbayes.stages.quantify.plexes import ReporterPlan, every_channel, plan_reporters, with_plexes
-from pepbayes.stages.quantify.roll_up_plan import RollUpPlan, plan_roll_up
-from pepbayes.stages.quantify.samples import (
+from pepbayes.stages.quantify.plan.chunks import RunLabel, chunk_lenders, chunk_rows, find_lenders
+from pepbayes.stages.quantify.plan.files import SURVEY
+from pepbayes.stages.quantify.plan.plexes import (
+    ReporterPlan,
+    every_channel,
+    plan_reporters,
+    with_plexes,
+)
+from pepbayes.stages.quantify.plan.roll_up import RollUpPlan, plan_roll_up
+from pepbayes.stages.quantify.plan.samples import (
     KnownAmount,
     SampleRow,
     read_known_amounts,
     read_samples,
     with_roles,
 )
-from pepbayes.stages.quantify.targets import read_targets
+from pepbayes.stages.quantify.plan.targets import read_targets
+from pepbayes.stages.quantify.tables.listings import Listing
 
 
 @dataclass(frozen=True, kw_only=True)

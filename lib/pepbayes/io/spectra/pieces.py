@@ -1,18 +1,30 @@
 """The survey scans of a file, dealt out to the rows of the sample sheet that select them."""
 
 import logging
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from pepbayes.errors import InputError
 from pepbayes.io.spectra import read_spectra
 from pepbayes.io.spectra.selection import Selection, scan_number, spot_names
-from pepbayes.quantification.scan_kinds import merge_frames
-from pepbayes.quantification.targets import Target
+from pepbayes.io.user_files import UserFile
+from pepbayes.signal.scan_kinds import merge_frames
 from pepbayes.spectrum import Spectrum
-from pepbayes.stages.quantify.chunks import Piece
 
 logger = logging.getLogger("pepbayes")
+
+
+class Piece(NamedTuple):
+    """Spectra of one file."""
+
+    file: UserFile
+    selections: list[tuple[int, str, str]]
+    """The row of the sample sheet, its `spot` and its `scans`."""
+    is_plate: bool
+    """Whether the sheet takes several spots from the file."""
+    only_lends: bool = False
+    """Whether the file is in no row, and is read only to place its identifications."""
 
 
 @dataclass
@@ -25,9 +37,9 @@ class Wanted:
     """Those of the scans that it was given."""
 
 
-def deal_scans(piece: Piece, wanted: Sequence[Wanted], targets: Collection[Target]) -> None:
-    """Read the file once, and give each scan of the targets' polarity to those that select it."""
-    positive = {target.ion.charge > 0 for target in targets}
+def deal_scans(piece: Piece, wanted: Sequence[Wanted], charges: Iterable[int]) -> None:
+    """Read the file once, and give each scan of the charges' polarity to those that select it."""
+    positive = {charge > 0 for charge in charges}
     by_spot: dict[str | None, list[Wanted]] = {}
     for each in wanted:
         by_spot.setdefault(spot_names(each.selection.spot)[0], []).append(each)

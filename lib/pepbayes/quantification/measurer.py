@@ -9,9 +9,15 @@ from pepbayes.quantification.lc.outcomes import Chromatogram
 from pepbayes.quantification.lc.run import LcRun
 from pepbayes.quantification.lc.schedule import Schedule
 from pepbayes.quantification.panel import Group, Panel
-from pepbayes.quantification.readings import Reading, read_targets
-from pepbayes.quantification.scan_kinds import ScanKind, is_centroided
-from pepbayes.quantification.scan_sums import Drawing, ScanMeans, is_lc_scan, usual_tolerance
+from pepbayes.quantification.readings import TargetReading, read_targets
+from pepbayes.quantification.scan_sums import (
+    Drawing,
+    ScanMeans,
+    is_centroided,
+    is_lc_scan,
+    usual_tolerance,
+)
+from pepbayes.signal.scan_kinds import ScanKind
 from pepbayes.spectrum import Spectrum
 
 
@@ -19,7 +25,7 @@ from pepbayes.spectrum import Spectrum
 class Measurement:
     """What some scans show of a panel."""
 
-    readings: dict[str, Reading] = field(default_factory=dict)
+    readings: dict[str, TargetReading] = field(default_factory=dict)
     curves: list[dict[str, Any]] = field(default_factory=list)
     chromatograms: list[Chromatogram] = field(default_factory=list)
     scans: int = 0
@@ -29,7 +35,7 @@ class Measurement:
     """How many scans went into the mean for the targets without a retention time."""
 
 
-class Acquisition:
+class Measurer:
     """Give it scans in the order of time. It keeps only what its targets still need.
 
     In an LC run, the `schedule` says where to look; by default, at the targets' own times.
