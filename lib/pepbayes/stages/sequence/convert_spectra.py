@@ -63,7 +63,7 @@ def _convert(
         profiles += peaks.centroided is True and spectrum.centroided is not True
         if count % _LOOK_FOR_LABELS_EVERY == 0:
             regions.append(ReporterRegion.of(peaks))
-        yield replace(peaks, index=count, label="")
+        yield replace(peaks, index=count, other_scans_before=spectrum.index - count, label="")
         count += 1
     if not count:
         raise nothing_usable(file.path, {2}, others)
