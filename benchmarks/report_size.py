@@ -98,7 +98,7 @@ def time_opening(page_file):
         spent = 0.0
         for view, condition, words in steps:
             page.evaluate("(view) => { location.hash = view }", view)
-            page.wait_for_function(f"() => {condition}")
+            page.wait_for_function(f"() => {condition}", polling=200)
             metrics = session.send("Performance.getMetrics")["metrics"]
             [total] = (each["value"] for each in metrics if each["name"] == "TaskDuration")
             print(f"{total - spent:.2f} CPU s of the page's thread for {words}")

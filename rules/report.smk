@@ -17,7 +17,7 @@ rule write_report:
         **job("write_report", settings=plans["report"].settings),
     threads: 1
     resources:
-        **needs(memory_mb=1200, minutes=10, minutes_per_input_mb=0.002),
+        **needs(memory_mb=900, memory_per_input_mb=1.5, minutes=10, minutes_per_input_mb=0.002),
     conda:
         ENV
     script:

@@ -313,6 +313,9 @@ class Reader:
         action(*arguments, **options)
         self.settle()
 
+    def heading(self, panel):
+        return self.page.inner_text(f"#{panel} h2")
+
     def card(self, title):
         heading = self.page.get_by_role("heading", name=title, exact=True, level=2)
         return self.page.locator(".card:visible", has=heading)
@@ -347,3 +350,8 @@ def open_page():
         context.set_default_timeout(120_000)
         yield lambda path, view="": Reader(context.new_page(), path.as_uri() + view)
         browser.close()
+
+
+@pytest.fixture(scope="module")
+def reader(run, open_page):
+    return open_page(run / "results/report.html")

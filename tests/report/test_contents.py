@@ -14,7 +14,7 @@ from pepbayes.massome.index import build_index
 from pepbayes.report.cohort_figures import heat_map, logarithms, principal_components
 from pepbayes.report.layout import arrange
 from pepbayes.report.massome import massome_data, neighbourhood
-from pepbayes.report.page import rounded
+from pepbayes.report.page import as_fine_steps, rounded
 from pepbayes.report.results import RunResults
 from pepbayes.report.roc import MEAN, roc_curves
 
@@ -50,6 +50,9 @@ def test_a_number_may_be_rounded_again():
     ours = rounded(values, 4).tolist()
     assert ours == [float(context.create_decimal(repr(value))) for value in values]
     assert [f"{value:.2e}" for value in ours] == [f"{value:.2e}" for value in values]
+    masses = rng.uniform(100, 2000, 3000)
+    stepped = np.cumsum(as_fine_steps(masses, 1e-5)) * 1e-5
+    assert [f"{mz:.4f}" for mz in stepped] == [f"{mz:.4f}" for mz in masses]
     extremes = [1e300, 5e-324, np.inf, np.nan]
     np.testing.assert_allclose(rounded(extremes), extremes, rtol=1e-4)
 
@@ -130,12 +133,12 @@ def methods_of(folder):
 
 def test_the_methods_tell_the_steps_that_ran_and_no_others(make_run):
     text = methods_of(make_run(without=[REPORTER_CHANNELS]))
-    ran = ("enzyme: Lys-C", "Spainhour, J. C. G. (2014)", "precursor masses were recalibrated")
+    ran = ("enzyme: Lys-C", "Spainhour, J. C. G. (2014)", "Precursor masses were recalibrated")
     ran += ("a support vector machine", "calibration curves", "bootstrap", "Peaks were picked")
     ran += ("times were aligned", "elution peak", "Cox, J.", "parsimony")
     assert [words for words in ran if words not in text] == []
     # The config allows each of these, and the results show none.
-    idle = ("ion trap", "Gibbs", "random forest", "and aligned", "fragment masses", "monoisotopic")
+    idle = ("ion trap", "Gibbs", "random forest", "and aligned", "Fragment masses", "monoisotopic")
     idle += ("Offei", "internal standards", "transferred", "reporter", "Samples were normalised")
     assert [words for words in idle if words in text] == []
 

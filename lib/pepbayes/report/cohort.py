@@ -41,6 +41,7 @@ def add_cohort(
         "noun": cohort.noun,
         "measure": cohort.measure,
         "isLog2": cohort.is_log2,
+        "isQuantified": results.config["cohort"].get("protein_table") == "quantified",
         "significant": SIGNIFICANT,
         "contrasts": cohort.contrast_names,
         "samples": cohort.samples,

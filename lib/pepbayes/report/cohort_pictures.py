@@ -192,9 +192,9 @@ def _network(request: FigureRequest) -> None:
         for name, place in places.items():
             if name not in cohort.labels:
                 axes.scatter(*place, 110, INK, marker="s", zorder=5)
-            label = cohort.labels.get(name, name)[:24]
+            label = cohort.labels.get(name, name).replace(" (", "\n(")[:40]
             axes.annotate(
-                label, place, (0, -12), textcoords="offset points", ha="center", fontsize=6
+                label, place, (0, -5), textcoords="offset points", ha="center", va="top", fontsize=6
             )
         axes.axis("off")
         _legend(figure, axes)

@@ -17,6 +17,7 @@ from pepbayes.report.results import Columns, ResultTable
 
 PAGE_ITEMS = 50
 """Details are packed so many to a block, so that showing one unpacks little."""
+_FREE_TEXT = ("title", "description", "protein", "evidence")
 _MAX_TEXT = 600
 _TAG_BYTES = 80
 
@@ -94,7 +95,7 @@ def for_page(columns: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
             next(chain(*filter(None, values)), None), float
         ):
             kept[name] = _rounded_lists(values)
-        elif isinstance(example, str):
+        elif isinstance(example, str) and name in _FREE_TEXT:
             kept[name] = [value and value[:_MAX_TEXT] for value in values]
         elif example is not None or not kept:
             kept[name] = values

@@ -44,7 +44,7 @@ def add_naming(cohort: CohortResults, contents: PageContents, index: Stored) -> 
     }
     contents.add("naming", data)
     summary = TabSummary("naming", "Massome")
-    summary.problems += facts.get("warnings", [])
+    summary.problems += results[IDENTIFICATIONS].warnings
     if cohort.noun == "protein":
         summary.figures.append(
             (f"{len(named):,}", f"of {len(cohort.features):,} proteins are in it")

@@ -19,7 +19,7 @@ from pepbayes import __version__
 from pepbayes.io.atomic import write_text
 
 _HERE = Path(__file__).parent
-_TABLES = ("core", "address", "controls", "search", "table")
+_TABLES = ("core", "address", "links", "controls", "search", "table")
 _FIGURES = ("plots", "figure")
 _SCRIPTS = {
     "sequencing": (*_FIGURES, "spectrum", "sequencing"),
@@ -93,6 +93,13 @@ def as_steps(values: Any, unit: float) -> np.ndarray:
     with np.errstate(all="ignore"):
         units = np.clip(np.nan_to_num(np.asarray(values, np.float64) / unit), -1e15, 1e15)
     return np.diff(np.rint(units).astype(np.int64), prepend=0)
+
+
+def as_fine_steps(values: Any, unit: float) -> np.ndarray:
+    """Like `as_steps`, for positive values that are shown with a digit less: see `rounded`."""
+    units = np.asarray(values, np.float64) / unit
+    cut = np.floor(units + 1e-6)
+    return as_steps(cut + ((cut % 5 == 0) & (units - cut > 1e-6)), 1)
 
 
 def _compress(data: bytes) -> bytes:

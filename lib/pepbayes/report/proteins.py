@@ -37,6 +37,7 @@ def add_proteins(results: RunResults, contents: PageContents, peptides: list[Row
     contents.add("proteins", {"quantified": bool(samples), "statuses": PROTEIN_STATUSES})
 
     summary = TabSummary("proteins", "Proteins")
+    summary.problems += results[PROTEINS].warnings + results[PROTEIN_QUANTITIES].warnings
     if PROTEINS in results:
         _describe_identified(summary, [row for row in rows if row.get("confident")])
     if samples:

@@ -11,7 +11,7 @@ from pepbayes.io.schemas import quantify as schemas
 from pepbayes.io.schemas.elution import ALIGNMENT, CHROMATOGRAMS
 from pepbayes.io.spectra.selection import spot_names
 from pepbayes.report.contents import PageContents
-from pepbayes.report.page import as_steps, rounded
+from pepbayes.report.page import as_fine_steps, as_steps, rounded
 from pepbayes.report.results import Columns, ResultTable, Row, RunResults, as_columns, in_batches
 from pepbayes.report.words import TabSummary, counted, left_out, listed
 
@@ -111,7 +111,7 @@ def _describe(
         sentences.append(f"{passed:,} of {counted(len(checks['qc']), 'QC value')} pass.")
     summary.findings.append(" ".join(sentences))
 
-    summary.problems += quantities.metadata.get("warnings", [])
+    summary.problems += quantities.warnings
     summary.problems += left_out(spectra, schemas.STATUSES, ("spectrum", "spectra"))
     unused = {row["status"] for row in spectra}
     for status, count in statuses.most_common():
@@ -162,7 +162,7 @@ def _fits(curves: ResultTable, chosen: Sequence[int]) -> Iterator[tuple[int, Row
                 "r_squared": rounded(row["r_squared"], 7),
                 "areas": rounded(row["areas"], 7),
                 "unit": unit,
-                "mzSteps": as_steps(row["mz"], 1e-5),
+                "mzSteps": as_fine_steps(row["mz"], 1e-5),
                 "curveSteps": as_steps(heights.reshape(-1, len(row["mz"])), unit),
             }
             yield number, details
@@ -179,7 +179,7 @@ def _chromatograms(
             for run in found[target]:
                 intensities = np.array(run.pop("intensities"))
                 height = intensities.max(initial=0)
-                run["timeSteps"] = as_steps(run.pop("times"), 0.01)
+                run["timeSteps"] = as_fine_steps(run.pop("times"), 0.01)
                 run["shareSteps"] = as_steps(intensities, height / 1000 or 1)
                 run["height"] = rounded(height)
                 for name in ("start", "end", "expected_time", "identified_times"):

@@ -38,7 +38,7 @@ def add_reporters(results: RunResults, contents: PageContents) -> TabSummary:
     ]
     if len(purities):
         summary.findings.append(f"The median precursor is {np.median(purities):.0%} pure.")
-    summary.problems += channels.metadata.get("warnings", [])
+    summary.problems += channels.warnings
     summary.problems += left_out(rows, {}, ("channel", "channels"))
     summary.problems += [
         f"{counted(count, 'scan')} left out as “{status}”. {SCAN_STATUSES[status]}"

@@ -39,6 +39,11 @@ class ResultTable:
     def metadata(self) -> Row:
         return read_metadata(self.path, self.schema) if self.path else {}
 
+    @property
+    def warnings(self) -> list[str]:
+        """What the job that wrote it had to say."""
+        return list(self.metadata.get("warnings", ()))
+
     def rows(self, names: str = "") -> Iterator[Row]:
         for batch in self._batches(names):
             yield from batch.to_pylist()

@@ -35,7 +35,7 @@ _NOTES = {
     "builtin_filled_in": "had no outside candidate, so the built-in ones filled in",
 }
 _ORIGINS = {
-    "reference": "of the reference",
+    "reference": "from the reference",
     "variant": "with a residue exchanged",
     "modified": "with a modification that was not set",
     "de_novo": "de novo alone",
@@ -130,7 +130,7 @@ def _describe(
     if MATCHES in results:
         origins = Counter(numbers["origin"][is_confident])
         counts = (f"{origins[key]:,} {words}" for key, words in _ORIGINS.items() if origins[key])
-        summary.findings.append(f"They are {listed(counts)}.")
+        summary.findings.append(f"Their peptides: {listed(counts)}.")
         summary.findings += _reference_findings(results)
     elif found := sum(bool(row["proteins"]) for row in peptides):
         summary.findings.append(
@@ -163,7 +163,8 @@ def _list_problems(summary: TabSummary, results: RunResults) -> None:
             "A published model reports its own posterior, which is not the chance of being right. "
             "There are no q-values."
         )
-    summary.problems += metadata["warnings"]
+    for schema in (schemas.PEPTIDES, RECALIBRATION, MATCHES, MODIFICATIONS):
+        summary.problems += results[schema].warnings
     for row in results[schemas.SUMMARY].rows():
         outcomes[row["outcome"]] += row["spectra"]
     for status, count in outcomes.most_common():

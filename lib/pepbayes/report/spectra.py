@@ -8,7 +8,7 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.io.schemas import sequence as schemas
 from pepbayes.io.stores import pick_stored, read_stores
 from pepbayes.report.annotation import modification_labels
-from pepbayes.report.page import as_steps, rounded
+from pepbayes.report.page import as_fine_steps, rounded
 from pepbayes.report.results import Columns, ResultTable, Row, RunResults, in_batches
 from pepbayes.signal.top_peaks import keep_top_peaks
 
@@ -48,7 +48,7 @@ def spectrum_details(
             row, chain = rows[key][0], next(iter(chains[key]), {})
             tallest = spectrum.intensity.max(initial=0) or 1
             details = {
-                "mzSteps": as_steps(spectrum.mz, 1e-5),
+                "mzSteps": as_fine_steps(spectrum.mz, 1e-5),
                 "intensity": rounded(100 * (spectrum.intensity / tallest), 3),
                 "instrument": row["instrument"],
                 "stretch": row["confident_stretch"],
@@ -84,6 +84,6 @@ def _residues(proforma: str) -> Row:
     peptide = Peptide.parse(proforma)
     return {
         "$letters": peptide.sequence,
-        "$masses": np.round(peptide.residue_masses(), 5),
+        "$masses": np.round(peptide.residue_masses(), 7),
         "$modifications": modification_labels(peptide) if peptide.all_modifications() else [],
     }

@@ -147,18 +147,6 @@ async function attempt(section, draw) {
   }
 }
 
-// How one tab's rows are known to the others.
-const spectrumId = ({ file, index }) => `${file}:${index}`;
-const answerId = ({ peptide, charge }) => `${peptide}/${charge}`;
-const quantityId = ({ sample, target }) => `${target} in ${sample}`;
-const spectrumLink = (row, content) =>
-  link("sequencing", { spectrum: spectrumId(row), at: "spectrum" }, content);
-const proteinLinks = (accessions) =>
-  el(
-    "span",
-    accessions.flatMap((protein, k) => [k ? ", " : "", link("proteins", { protein }, protein)]),
-  );
-
 function start() {
   addEventListener("hashchange", () => {
     lastGesture = null;

@@ -12,15 +12,20 @@ function methodColours(rows) {
   return [tint, (method) => el("span.nowrap", swatch(method), methodName(method))];
 }
 
-/** A figure of the curves of one class at a time. A curve's name gives its own area. */
-function drawRoc(parent, curves, tint) {
+/** A figure of the curves of one class at a time. By default it is that of `usual()`, or the first. */
+function drawRoc(parent, name, curves, tint, usual) {
   const byClass = groupBy(curves, (each) => each.class);
-  const which = choice("roc", "ROC of", [...byClass.keys()]);
+  const which = choice(name, "ROC of", [...byClass.keys()], { fallback: usual });
   parent.append(el("div.controls", which));
-  const plot = figure(parent, "roc", 340);
+  const [plot, areas] = [figure(parent, name, 340), el("p.caption")];
+  parent.append(areas);
   watch(() => {
-    const traces = (byClass.get(which.get()) ?? []).map((each) => {
-      const name = `${methodName(each.method)}, AUC ${each.auc.toFixed(2)}`;
+    const own = byClass.get(which.get()) ?? [];
+    const label = (each) => `${methodName(each.method)}, AUC ${each.auc.toFixed(2)}`;
+    // With several classes, the table's AUC need not be of the curves that are shown.
+    areas.textContent = byClass.size > 1 ? `${own.map(label).join("; ")}.` : "";
+    const traces = own.map((each) => {
+      const name = label(each);
       return curve(each.false, each.true, tint(each.method), {
         name,
         hovertext: name,
@@ -48,7 +53,7 @@ function drawClassifiers(section, data) {
   const [left, right] = [el("div"), el("div")];
   const [tint, method] = methodColours(rows);
   panel.append(el("div.split.reversed", left, right));
-  drawRoc(left, data.roc, tint);
+  drawRoc(left, "roc", data.roc, tint);
   const scores = [
     ["method", "Method", method],
     ["accuracy", "Accuracy", withInterval("accuracy", percent)],

@@ -18,9 +18,7 @@ sections.cohort = async (section) => {
   });
   const Noun = data.noun[0].toUpperCase() + data.noun.slice(1);
   const inBlanket = (name, peak) =>
-    peak.blanket
-      ? el("strong", { title: "In the class's Markov blanket" }, tail(name))
-      : tail(name);
+    el(peak.blanket ? "strong" : "span", { title: name }, shortened(name, 34));
   const caption = `${partly(features, `${data.noun}s`, "cohort/contrasts.tsv")}The clearest differences come first; those in bold are in the class's Markov blanket.`;
   const list = table(
     card(section, "wide", `${Noun}s`, caption),
@@ -82,9 +80,9 @@ function peakTip(peak) {
   const chance = peak.probability == null ? "" : ` (${peak.probability.toFixed(2)})`;
   const isTested = peak.q_value != null && peak.log2_fold_change != null;
   return tip(
-    peak.peak.slice(0, 60),
+    shortened(peak.peak, 60),
     peak.gene,
-    peak.protein && peak.protein.slice(0, 60) + chance,
+    peak.protein && shortened(peak.protein, 60) + chance,
     isTested && `log2 fold change ${peak.log2_fold_change.toFixed(2)}, q ${short(peak.q_value)}`,
   );
 }
@@ -108,13 +106,15 @@ function peakViewer(section, data, samples, chosen) {
     const peak = chosen();
     [panel.hidden, body.hidden] = [!peak, !details()];
     if (!peak) return;
-    const title = [peak.peak, peak.protein ?? peak.gene].filter(Boolean).join(": ");
+    const title = [shortened(peak.peak, 80), peak.protein ?? peak.gene].filter(Boolean).join(": ");
     const change = changeInWords(peak);
     panel.say(
       title,
       change,
       peak.absent_from &&
         `It was never detected in ${peak.absent_from}, so the true change may be far larger.`,
+      data.isQuantified &&
+        link("proteins", { protein: peak.peak.split(";")[0] }, "See its peptides."),
       !details() && "Its values did not fit in the page: see cohort/matrix.tsv.",
     );
     if (!details()) return;

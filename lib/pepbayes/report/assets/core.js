@@ -113,6 +113,7 @@ function short(value) {
 /** The end of a long text, such as a path, with the whole as its tooltip. */
 const tail = (text) =>
   el("span.nowrap", { title: text }, text.length > 34 ? `…${text.slice(-33)}` : text);
+const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const baseName = (path) => path.split(/[\\/]/).pop();
 const aside = (text) => el("span.step", ` ${text}`);
 

@@ -40,7 +40,7 @@ function chromatogramViewer(section, spots, chosen, chooseSpot) {
     const label = (run) => {
       const name = clipped(
         repeats ? `${run.sample}, ${baseName(run.file)}` : run.sample,
-        innerWidth < 600 ? 12 : 40,
+        isNarrow() ? 12 : 40,
       );
       return run.sample === chosen().sample ? `<b>${name}</b>` : name;
     };

@@ -59,7 +59,7 @@ function fitTraces(fit) {
   const fitted = baseline.map((base, i) => components.reduce((sum, each) => sum + each[i], base));
   const envelopes = components.map((heights, k) => {
     const [area, status] = [fit.areas[k], fit.statuses[k]];
-    const name = `${clipped(fit.ions[k], innerWidth < 600 ? 24 : 60)}: ${area == null ? "" : short(area)}${status === "ok" ? "" : ` (${status})`}`;
+    const name = `${clipped(fit.ions[k], isNarrow() ? 24 : 60)}: ${area == null ? "" : short(area)}${status === "ok" ? "" : ` (${status})`}`;
     const outline = [...heights.map((height, i) => height + baseline[i]), ...baseline.toReversed()];
     const style = { name, fill: "toself", fillcolor: `${colour(k)}55`, hoverinfo: "skip" };
     return curve([...mz, ...mz.toReversed()], outline, colour(k), style);

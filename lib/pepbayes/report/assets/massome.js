@@ -42,7 +42,7 @@ class Massome {
       for (const bonds of piece.bonds) {
         const mass = piece[massType] - bonds * this.data.disulfide[massType];
         if (mass < lowest || mass > highest) continue;
-        rows.push(this.form(piece, { mass: Number(mass.toFixed(6)), bonds }));
+        rows.push(this.form(piece, { mass, bonds }));
       }
     }
     return rows.sort((a, b) => a.mass - b.mass);

@@ -144,7 +144,7 @@ function nodeTrace(places, peaks, chosen, significant) {
       opacity: 1,
       color: names.map(fill),
       size: names.map((name) =>
-        peaks.has(name) ? (names.length <= 80 && innerWidth > 600 ? 15 : 9) : 20,
+        peaks.has(name) ? (names.length <= 80 && !isNarrow() ? 15 : 9) : 20,
       ),
       symbol: names.map((name) => (peaks.has(name) ? "circle" : "square")),
       line: {
@@ -173,7 +173,9 @@ function nodeLabels(places, peaks, chosen, scales) {
   for (const name of [...places.keys()].sort((a, b) => rank(a) - rank(b))) {
     const gene = sureGene(peaks.get(name));
     const isMz = /^[\d.]{1,10}$/.test(name);
-    const lines = [gene, (!gene || isMz) && name].filter(Boolean).map((text) => text.slice(0, 18));
+    const lines = [gene, (!gene || isMz) && name]
+      .filter(Boolean)
+      .map((text) => shortened(text, 18));
     const [x, y] = places.get(name).map((value, side) => value * scales[side]);
     const box = { x, y, width: 7.5 * largest(pluck(lines, "length")), height: 15 * lines.length };
     const overlaps = (other) =>

@@ -19,10 +19,11 @@ function inGroups(rows, key) {
   return [...groupBy(rows, key)].sort((a, b) => place(a) - place(b));
 }
 
+const isNarrow = () => innerWidth < 600;
+
 const plain = (text) =>
   String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const clipped = (text, length = 28) =>
-  plain(text.length > length ? `${text.slice(0, length - 1)}…` : text);
+const clipped = (text, length = 28) => plain(shortened(text, length));
 /** The lines of a tooltip. */
 const tip = (...lines) => lines.filter(Boolean).map(plain).join("<br>");
 
@@ -39,12 +40,13 @@ function axis(title, more = {}) {
     ticks: "outside",
     tickcolor: GREY,
     ticklen: 4,
+    autotickangles: [0, 90],
     ...more,
   };
 }
 
 /** An axis of names at 0, 1, 2..., so that "001" is never read as a number. Too many go unnamed. */
-function nameAxis(title, names, more = {}, most = innerWidth < 600 ? 20 : 64) {
+function nameAxis(title, names, more = {}, most = isNarrow() ? 20 : 64) {
   const some = names.length <= most ? names : [];
   const ticks = { tickvals: some.map((_, k) => k), ticktext: some.map((name) => clipped(name)) };
   return axis(title, { ...ticks, range: [-0.6, names.length - 0.4], showgrid: false, ...more });

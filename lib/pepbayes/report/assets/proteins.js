@@ -61,7 +61,7 @@ function coverageViewer(section, chosen, details, name) {
     body,
     "protein.peptides",
     [
-      ["peptide", "Peptide", (text, row) => spectrumLink(row, text), "mono"],
+      ["peptide", "Peptide", peptideLink, "mono"],
       ["start", "Residues", (start, row) => `${start}–${row.end}`],
       ["origin", "Origin", spaced],
       ["change", "Change"],
@@ -103,7 +103,7 @@ function coverageBlocks(sequence, peptides) {
     for (const mark of peptide.$marks) marks.set(mark.at, [...(marks.get(mark.at) ?? []), mark]);
     for (let k = Math.floor((start - 1) / 10); k * 10 < end && k < blocks.length; k++) {
       const [first, last] = [Math.max(start - 10 * k, 1), Math.min(end - 10 * k, 10)];
-      const bar = spectrumLink(peptide, "");
+      const bar = peptideLink("", peptide);
       bar.className = `peptide${peptide.unique ? "" : " shared"}`;
       bar.classList.toggle("last", end === 10 * k + last);
       bar.title = bar.ariaLabel = `${peptide.peptide}, ${start}–${end}`;

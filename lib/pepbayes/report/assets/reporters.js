@@ -70,7 +70,13 @@ function scanViewer(section, data, byFile, chosen) {
     const title = `${row.peptide}, ${row.charge}+`;
     const whose = `${row.file}, ${row.scan ? `scan ${row.scan}` : `index ${row.index}`}.`;
     const file = data.sequenced.find((each) => baseName(each) === baseName(row.file));
-    const fragments = file && spectrumLink({ file, index: row.index }, "See its fragments.");
+    const fragments =
+      file &&
+      link(
+        "sequencing",
+        { spectrum: spectrumId({ ...row, file }), at: "spectrum" },
+        "See its fragments.",
+      );
     panel.say(title, whose, data.statuses[row.status], fragments);
     if (body.hidden) return;
     const factor = (channel) => (normalised.get() ? (channel.normalisation ?? NaN) : 1);

@@ -119,7 +119,7 @@ function drawHeatMap(section, { heatMaps, noun }, samples, reveal) {
       layer: "below",
     };
     const bare = { visible: false, fixedrange: true };
-    const names = labels.map((name) => (innerWidth < 600 ? name.slice(0, 10) : name));
+    const names = labels.map((name) => (isNarrow() ? shortened(name, 11) : name));
     const small = { tickfont: { size: 10 }, showline: false };
     return plot.draw(title, [cells, ...strip, branches], {
       height: 240 + 13 * rows,

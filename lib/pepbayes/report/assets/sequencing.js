@@ -25,6 +25,10 @@ sections.sequencing = async (section) => {
     ["probability", "Probability", meter],
     ["q_value", "q-value", short],
   ];
+  const unnumbered = [
+    ["index", "Index"],
+    ["title", "Title", tail, "nowrap"],
+  ];
   const columns = [
     ...confidence,
     ["charge", "Charge"],
@@ -32,12 +36,11 @@ sections.sequencing = async (section) => {
     ["mass_error_ppm", "Error (ppm)", error],
     ["retention_time", "Time (s)", fixed(0)],
     ["proteins", "Proteins", proteins],
-    ["file", "File", file, "nowrap"],
+    files.length > 1 && ["file", "File", file, "nowrap"],
     ["scan", "Scan", null, "number"],
-    ["index", "Index"],
-    ["title", "Title", tail, "nowrap"],
+    ...(rows.every((row) => row.scan) ? [] : unnumbered),
     ["status", "Status", flagged(data.statuses)],
-  ];
+  ].filter(Boolean);
 
   const order =
     "The confident and most probable come first. In a de novo peptide, L stands for I or L.";
@@ -46,7 +49,7 @@ sections.sequencing = async (section) => {
     rows,
     pageSize: 8,
     search: "Search: PEPTIDE, scan 25, charge>2",
-    searchAlso: ["change_name"],
+    searchAlso: ["change_name", "index", "title"],
     select: "spectrum",
     id: spectrumId,
   });
@@ -65,7 +68,7 @@ sections.sequencing = async (section) => {
     ),
     "peptides",
     [
-      ["peptide", "Peptide", (text, row) => spectrumLink(row, text), "mono"],
+      ["peptide", "Peptide", peptideLink, "mono"],
       ...confidence,
       ["spectra", "Spectra"],
       ["samples", "Samples"],
@@ -74,15 +77,11 @@ sections.sequencing = async (section) => {
     { rows: peptides, search: "Search peptides and proteins", empty: "No peptide is confident." },
   );
   if (others.length) {
-    const open = (text, row) => {
-      const keys = { spectrum: spectrumId(row), "spectrum.peptide": answerId(row), at: "spectrum" };
-      return link("sequencing", keys, text);
-    };
     const caption = `${partly(others, "peptides", "other_peptides.tsv")}Further peptides in mixed spectra.`;
     table(
       card(section, "wide", "Other peptides", caption),
       "others",
-      [["peptide", "Peptide", open, "mono"], ...columns],
+      [["peptide", "Peptide", peptideLink, "mono"], ...columns],
       {
         rows: others,
         pageSize: 6,

@@ -203,7 +203,8 @@ function spectrumViewer(section, data, chosen) {
     {
       rows: () => details()?.answers ?? [],
       select: "spectrum.peptide",
-      id: answerId,
+      id: ({ peptide, charge }) => `${peptide}/${charge}`,
+      aliases: (answer) => [answer.peptide],
       empty: "No peptide.",
     },
   );
@@ -248,10 +249,10 @@ function spectrumViewer(section, data, chosen) {
     const { trace, steps, converged } = details();
     const x = trace.map((_, k) => Math.round(((k + 1) * steps) / trace.length));
     await chain.draw(
-      [`The chain of ${chosen().peptide}`, whose(chosen())],
+      [`The de novo chain beside ${chosen().peptide}`, whose(chosen())],
       [curve(x, trace, BLUE)],
       {
-        xaxis: axis(`Step of the chain${converged === false ? " (not settled)" : ""}`),
+        xaxis: axis(`Step of the de novo chain${converged === false ? " (not settled)" : ""}`),
         yaxis: axis("Score"),
       },
     );

@@ -48,7 +48,9 @@ function table(parent, name, columns, options) {
     return isPossible;
   };
 
-  const heads = new Map(columns.map(([key, title]) => [key, sortingHead(name, key, title)]));
+  const heads = new Map(
+    columns.map(([key, title]) => [key, sortingHead(name, key, title, select)]),
+  );
   const [body, count] = [el("tbody"), el("span", { role: "status" })];
   const [back, forward] = [button("Previous", () => turn(-1)), button("Next", () => turn(1))];
   const tools = exportButtons(name, () => tabSeparated(present(), listed()), count);
@@ -158,10 +160,12 @@ function filteredRows(name, controls, columns, rows, { search, select, searchAls
   });
 }
 
-function sortingHead(name, key, title) {
+function sortingHead(name, key, title, select) {
   const sort = () => {
     const order = recall(`${name}.sort`) === key ? `-${key}` : key;
-    go({ [`${name}.sort`]: order, [`${name}.page`]: 1 });
+    // Unless a row was chosen, the new first row is shown, without the old one's details.
+    const unchosen = select && recall(select) === null && { [select]: null };
+    go({ [`${name}.sort`]: order, [`${name}.page`]: 1, ...unchosen });
   };
   const head = el("th", { scope: "col" }, el("button", { type: "button", onclick: sort }, title));
   const ways = new Map([

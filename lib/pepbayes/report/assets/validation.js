@@ -33,7 +33,13 @@ sections.validation = async (section) => {
       empty: "No sample has both a prediction and a class that the model knows.",
     },
   );
-  drawRoc(card(section, "half", "ROC curves"), data.roc, tint);
+  drawRoc(
+    card(section, "half", "ROC curves"),
+    "score.roc",
+    data.roc,
+    tint,
+    () => list.chosen()?.class,
+  );
   drawReliability(section, toRows(data.calibration), list.chosen, tint);
   drawConfusion(section, toRows(data.confusion), list.chosen);
   const columns = [

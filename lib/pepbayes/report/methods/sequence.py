@@ -9,7 +9,7 @@ from pepbayes.io.schemas.recalibration import RECALIBRATION
 from pepbayes.io.schemas.reference import MATCHES
 from pepbayes.io.schemas.sequence import OTHER_PEPTIDES, PEPTIDES
 from pepbayes.report.results import Row, RunResults
-from pepbayes.report.words import counted, listed
+from pepbayes.report.words import listed
 
 _STARTS = {"builtin": "built-in", "random": "random", "outside": "other tools'"}
 
@@ -56,11 +56,9 @@ def _reference(results: RunResults, files: str) -> Iterator[str]:
     )
     learned = list(results[MATCHES].metadata.get("learned", {}).values())
     if count := sum(each["cross_validated"] for each in learned):
-        timed = any(each["retention_model"] for each in learned)
-        yield (
-            f"In {count:,} of {counted(len(learned), 'file')}, matches were rescored by a "
-            "cross-validated model of the file's own" + ", with retention times" * timed + "."
-        )
+        timed = " with retention times" * any(each["retention_model"] for each in learned)
+        where = _in_some(count, len(learned))
+        yield f"Matches were rescored{timed} by a model cross-validated on each file{where}."
     if len(results[OTHER_PEPTIDES]):
         yield "Mixed spectra were searched for a second peptide."
 
@@ -69,10 +67,8 @@ def _recalibration(results: RunResults) -> Iterator[str]:
     files = list(results[RECALIBRATION].rows())
     for kind in ("precursor", "fragment"):
         if count := sum(bool(row[f"{kind}_shift_ppm"]) for row in files):
-            yield (
-                f"In {count:,} of {counted(len(files), 'file')}, {kind} masses were recalibrated "
-                "on the file's own confident peptides."
-            )
+            where = _in_some(count, len(files))
+            yield f"{kind.capitalize()} masses were recalibrated on confident peptides{where}."
     if any(row["survey_scans"] for row in files):
         yield "Precursors' charges and monoisotopic peaks were checked in the MS1 scans."
 
@@ -108,3 +104,7 @@ def _search(options: SequenceOptions, starts: list[str]) -> Iterator[str]:
         f"modifications: {fixed}; variable modifications: {variable}), and leucine and isoleucine "
         "were not told apart de novo."
     )
+
+
+def _in_some(count: int, files: int) -> str:
+    return f", in {count:,} of {files:,} files" if count < files else ""
