@@ -102,9 +102,9 @@ class CohortResults:
         genes = {row["peak"]: row["gene"] for row in self.features}
         known: dict[frozenset[str], Row] = {}
         for row in self.results[PAIRS].rows():
-            ends = {(row[f"peak_{end}"], row[f"accession_{end}"]) for end in "ab"}
-            if self.noun == "protein" or all(proteins.get(peak) == each for peak, each in ends):
-                known.setdefault(frozenset(peak for peak, _ in ends), row)
+            taken_as = {row[f"peak_{end}"]: row[f"accession_{end}"] for end in "ab"}
+            if self.noun == "protein" or taken_as.items() <= proteins.items():
+                known.setdefault(frozenset(taken_as), row)
         for edge in edges:
             ends = {edge["parent"], edge["child"]}
             pair = known.get(frozenset(ends), {})
