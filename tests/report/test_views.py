@@ -1,6 +1,5 @@
 """Each view shows the numbers of its tables."""
 
-
 import numpy as np
 import pytest
 

@@ -1,6 +1,8 @@
 // One fit of isotope envelopes, with its components and residuals.
 "use strict";
 
+const WINDOWS_LISTED = 200;
+
 async function fitViewer(section, data, spots, chosen) {
   const panel = card(section, "wide", "Fit", "", "fit");
   const spotOf = new Map(spots.map((spot) => [spot.spectrum, spot]));
@@ -10,7 +12,9 @@ async function fitViewer(section, data, spots, chosen) {
   // A standard is usually in its native's window; the other windows of the sample follow.
   const fits = derived(() => {
     const own = bySample.get(chosen()?.sample) ?? [];
-    return own.some(holds) ? own.toSorted((a, b) => holds(b) - holds(a)) : [];
+    return own.some(holds)
+      ? own.toSorted((a, b) => holds(b) - holds(a)).slice(0, WINDOWS_LISTED)
+      : [];
   });
   const place = ({ spectrum }) => spotOf.get(spectrum).spot || baseName(spotOf.get(spectrum).file);
   const name = (fit) => [fit.fit, `${place(fit)}: ${fit.targets.join(", ")}`];
