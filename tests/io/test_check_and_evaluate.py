@@ -16,7 +16,9 @@ def test_check_says_what_a_run_would_leave_out(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.mgf").write_text(entry("PEPMASS=500") + entry("PEPMASS=500", "200 nan"))
     (tmp_path / "b.txt").write_text("mz\tintensity\n100\t1\n200\t2\n")
-    (tmp_path / "config.yaml").write_text("sequence: {spectra: [a.mgf, b.txt]}")
+    (tmp_path / "c.tsv").write_text("index\tpeptide\n0\tPEPK\n1\tPEXK\n")
+    config = "sequence: {spectra: [a.mgf, b.txt], candidates: {files: [c.tsv]}}"
+    (tmp_path / "config.yaml").write_text(config)
     monkeypatch.setattr(sys, "argv", ["pepbayes", "check", "config.yaml"])
     with pytest.raises(SystemExit) as stop:
         main()
@@ -24,6 +26,8 @@ def test_check_says_what_a_run_would_leave_out(tmp_path, monkeypatch, capsys):
     assert stop.value.code == 0
     assert "a.mgf: MGF, 1 MS2, 1 MS2 unreadable" in output
     assert "warning: a.mgf: 1 of 2 spectra cannot be read" in output
+    assert "c.tsv: another tool's peptides: 1, and 0 of decoys" in output
+    assert "cannot be read are left out: 1" in output
     assert "warning: b.txt gives no precursor" in output
 
 

@@ -74,10 +74,14 @@ def parse_number(text: str) -> float:
     return Notation("," if "," in text else ".").parse(text)
 
 
+def is_not_finite(text: str) -> bool:
+    """Whether this is how some program writes NaN or infinity."""
+    return bool(_NOT_FINITE.fullmatch(text.strip().lower()))
+
+
 def is_missing(text: str) -> bool:
     """Whether a program wrote this for want of a finite number."""
-    word = text.strip().lower()
-    return word in MISSING or bool(_NOT_FINITE.fullmatch(word))
+    return text.strip().lower() in MISSING or is_not_finite(text)
 
 
 def is_number(text: str) -> bool:

@@ -132,8 +132,8 @@ def excerpt(text: str) -> str:
 def _decoded(path: AnyPath) -> Iterator[str]:
     """Firefox's detector names the encoding, once it has been fed more than ASCII.
 
-    A sheet may hold one accent among its numbers, and told to expect a Western page it is the only
-    detector that never takes that for Cyrillic. It leaves UTF-16 and UTF-32 to its caller.
+    Told to expect a Western page, it is the only one measured that never takes a lone accent for
+    Cyrillic. It does not know UTF-16 and UTF-32, which the standard library tells by four bytes.
     """
     chunks, detector = read_chunks(path), EncodingDetector()
     if (wide := json.detect_encoding(read_head(path, 4))) != "utf-8":

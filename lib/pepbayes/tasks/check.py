@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.errors import InputError
+from pepbayes.io.answers import read_answers
 from pepbayes.io.fasta import read_fasta
 from pepbayes.io.spectra import read_spectra, vendor
 from pepbayes.io.spectra.formats import detect_format, nothing_usable
@@ -21,6 +22,8 @@ from pepbayes.io.text import read_chunks
 from pepbayes.io.user_files import UserFile
 from pepbayes.spectrum import Spectrum
 from pepbayes.stages.plan import Plan
+from pepbayes.stages.quantify.plan import QuantifyPlan
+from pepbayes.stages.sequence.plan import SequencePlan
 from pepbayes.stages.study import Study
 
 _LOG = logging.getLogger("pepbayes")
@@ -42,6 +45,7 @@ def inspect_study(study: Study, *, quick: bool) -> Iterator[Finding]:
     """One finding for each of the user's files."""
     spectra = {file.path for plan in study.plans.values() for file in plan.spectra}
     sequenced = {file.path for file in study.plans.get("sequence", Plan(results=())).spectra}
+    answers = {file.path for plan in study.plans.values() for file in _answer_files(plan)}
     selections: dict[str, set[Selection]] = defaultdict(set)
     for plan in study.plans.values():
         for file, spot, scans in plan.selections():
@@ -51,6 +55,8 @@ def inspect_study(study: Study, *, quick: bool) -> Iterator[Finding]:
             try:
                 if file.path in spectra:
                     finding = _spectra(file, file.path in sequenced, selections[file.path], quick)
+                elif file.path in answers and not quick:
+                    finding = Finding(file.given, _answers(file))
                 else:
                     finding = Finding(file.given, _other(file, quick))
             except InputError as error:
@@ -109,6 +115,17 @@ def _describe(spectrum: Spectrum) -> str:
         "unreadable" if spectrum.fault else "",
     ]
     return " ".join(filter(None, words))
+
+
+def _answer_files(plan: Plan) -> Sequence[UserFile]:
+    if isinstance(plan, SequencePlan):
+        return plan.candidate_files
+    return plan.searches if isinstance(plan, QuantifyPlan) else ()
+
+
+def _answers(file: UserFile) -> str:
+    decoys = Counter(answer.decoy for answer in read_answers(file.path) if answer.candidates)
+    return f"another tool's peptides: {decoys[False]:,}, and {decoys[True]:,} of decoys"
 
 
 def _other(file: UserFile, quick: bool) -> str:

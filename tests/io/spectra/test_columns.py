@@ -65,7 +65,6 @@ def test_a_million_lines(read):
         (lines("{m} {i} 3"), "3 columns, and none is named"),
         (lines("{m} {i}") + "1002.0\n", "line 6"),
         (lines("{m} {i}") + "1002.0 x\n", "line 6: 'x' is not a number"),
-        (lines("{m} {i}") + "1002.0 nan\n", "not a (finite )?number"),
         ("mz,intensity\n#N/A,3\n" + lines("{m},{i}"), "line 2"),
         ("sample,file\na,b\n", "has no columns of m/z and intensity"),
         (b"\x00\x01\x02binary\x00\x00" * 10, "binary data"),
@@ -74,6 +73,12 @@ def test_a_million_lines(read):
 def test_what_cannot_be_told_is_named(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("word", ["nan", "-Inf", "1.#QNAN"])
+def test_a_nan_costs_the_spectrum_and_not_the_study(read, word):
+    (spectrum,) = read(lines("{m} {i}") + f"1002.0 {word}\n")
+    assert (spectrum.mz.size, "not a finite number" in spectrum.fault) == (0, True)
 
 
 def test_a_workbook_of_peak_lists_says_what_it_holds(tmp_path):

@@ -19,6 +19,7 @@ from pepbayes.errors import InputError
 from pepbayes.io.answers.answer import (
     PRECURSOR_SLACK_DALTONS,
     Answer,
+    position_in,
     run_name,
     scan_number,
     split_title,
@@ -180,6 +181,8 @@ class SpectrumFinder:
             return [_Listed(*row) for row in self._database.execute(query, (file, value))]
 
         found = rows("native_id", answer.native_id) if answer.native_id else []
+        if found and position_in(answer.native_id) is None:  # tools count `index=` as they like
+            return found
         for key, number in ((counting.scan, answer.scan), (counting.position, answer.position)):
             found += [] if number is None else rows(key, number - counting.first)
         if not found and answer.title:

@@ -11,8 +11,8 @@ from itertools import chain, islice
 import numpy as np
 
 from pepbayes.errors import InputError
-from pepbayes.io.numbers import MISSING, Notation, is_number
-from pepbayes.io.spectra.points import SpectrumFault, check_size, clean_points
+from pepbayes.io.numbers import MISSING, Notation, is_not_finite, is_number
+from pepbayes.io.spectra.points import NO_POINTS, BadValue, SpectrumFault, check_size, clean_points
 from pepbayes.io.text import AnyPath, excerpt, is_workbook, read_blocks
 from pepbayes.spectrum import Floats, Spectrum
 
@@ -42,8 +42,12 @@ def read_columns(path: AnyPath) -> Iterator[Spectrum]:
     """The file's one spectrum."""
     try:
         layout, table = (_workbook if is_workbook(path) else _text)(path)
-        mz, intensity = _by_name(layout) or _by_shape(table, layout.width)
+        finite = table[np.isfinite(table).all(axis=1)]
+        mz, intensity = _by_name(layout) or _by_shape(finite, layout.width)
         points = clean_points(table[:, mz], table[:, intensity], drop_zeros=False, one_curve=True)
+    except BadValue as fault:
+        yield Spectrum(NO_POINTS, NO_POINTS, native_id="index=0", fault=str(fault))
+        return
     except SpectrumFault as fault:
         remedy = "Give it two columns, under a header that names them mz and intensity"
         raise InputError(str(fault), file=path, remedy=remedy) from None
@@ -167,7 +171,10 @@ def _parse(path: AnyPath, rows: Iterable[tuple[int, list[str]]], layout: _Layout
         try:
             if not max(layout.notations) < len(cells) <= layout.width:
                 raise ValueError(f"{excerpt(' '.join(cells))} does not have {layout.width} cells")
-            values += (notation.parse(cells[at]) for at, notation in layout.notations.items())
+            values += (
+                np.nan if is_not_finite(cells[at]) else notation.parse(cells[at])
+                for at, notation in layout.notations.items()
+            )
         except ValueError as error:
             remedy = "Mend the line, or export the file again"
             raise InputError(str(error), file=path, place=f"line {line}", remedy=remedy) from None

@@ -1,15 +1,14 @@
 """mzML 1.1, indexed or not. Terms are matched by their accession in the PSI-MS vocabulary."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from numpy.typing import NDArray
-
 from pepbayes.errors import InputError
-from pepbayes.io.spectra import binary, instruments, numpress, scans
+from pepbayes.io.spectra import instruments, scans
 from pepbayes.io.spectra.lineage import Lineage
+from pepbayes.io.spectra.mzml_arrays import decode_array
 from pepbayes.io.spectra.points import NO_POINTS, BadValue, SpectrumFault, clean_points
 from pepbayes.io.text import AnyPath
 from pepbayes.io.xml import Element, read_elements
@@ -31,7 +30,6 @@ MZ_ARRAY, INTENSITY_ARRAY = "MS:1000514", "MS:1000515"
 WINDOW_LOW, WINDOW_HIGH = "MS:1000501", "MS:1000500"
 SIM, FAIMS_VOLTAGE, SELEXION_VOLTAGE = "MS:1000582", "MS:1001581", "MS:1003371"
 DRIFT_TIME, INVERSE_MOBILITY = "MS:1002476", "MS:1002815"
-ZLIB, UNCOMPRESSED = "MS:1000574", "MS:1000576"
 ACTIVATIONS = {
     "MS:1000133": "CID",
     "MS:1002472": "CID",
@@ -49,16 +47,6 @@ ACTIVATIONS = {
     "MS:1000135": "PSD",
 }
 
-_TYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
-_NUMPRESS: dict[str, Callable[[bytes], Floats]] = {
-    **dict.fromkeys(["MS:1002312", "MS:1002746", "MS:1003783"], numpress.decode_linear),
-    **dict.fromkeys(["MS:1002313", "MS:1002747", "MS:1003784"], numpress.decode_pic),
-    **dict.fromkeys(["MS:1002314", "MS:1002748", "MS:1003785"], numpress.decode_slof),
-}
-_LAYOUTS = {"MS:1003781": binary.unshuffle, "MS:1003782": binary.look_up}
-_WITH_ZLIB = frozenset([ZLIB, "MS:1003088", "MS:1002746", "MS:1002747", "MS:1002748"])
-_WITH_ZSTD = frozenset(f"MS:{number}" for number in range(1003780, 1003786))
-_COMPRESSIONS = frozenset([UNCOMPRESSED, *_WITH_ZLIB, *_WITH_ZSTD, *_NUMPRESS])
 _SECONDS = {
     "UO:0000031": 60,
     "MS:1000038": 60,
@@ -243,7 +231,7 @@ def _points(element: Element, header: _Header, centroided: bool | None) -> tuple
         if not (kinds := terms.keys() & {MZ_ARRAY, INTENSITY_ARRAY}):
             merged |= "mobility" in _names(terms)
             continue
-        arrays[kinds.pop()] = values = _decode(array.findtext("{*}binary"), terms)
+        arrays[kinds.pop()] = values = decode_array(array.findtext("{*}binary"), terms)
         stated = scans.number(array.get("arrayLength", element.get("defaultArrayLength")))
         if stated and len(values) != stated:
             raise SpectrumFault(f"holds {len(values)} points but declares {stated:.0f}")
@@ -252,25 +240,6 @@ def _points(element: Element, header: _Header, centroided: bool | None) -> tuple
     mz, intensity = (arrays.get(kind, NO_POINTS) for kind in (MZ_ARRAY, INTENSITY_ARRAY))
     one_curve = centroided is False and not merged
     return clean_points(mz, intensity, drop_zeros=bool(centroided), one_curve=one_curve)
-
-
-def _decode(text: str | None, terms: Terms) -> NDArray[Any]:
-    data = binary.from_base64(text)
-    for key in terms.keys() - _COMPRESSIONS if data else ():
-        if "compression" in (name := terms[key].get("name", "")):
-            raise SpectrumFault(f"uses {name[:80]}; only zlib, zstd and numpress are read")
-    if not _WITH_ZLIB.isdisjoint(terms):
-        data = binary.from_zlib(data)
-    elif data and not _WITH_ZSTD.isdisjoint(terms):
-        data = binary.from_zstd(data)
-    if not data:
-        return NO_POINTS
-    for key in terms.keys() & _NUMPRESS.keys():
-        return _NUMPRESS[key](data)
-    layout = next((_LAYOUTS[key] for key in _LAYOUTS if key in terms), binary.to_numbers)
-    for key in terms.keys() & _TYPES.keys():
-        return layout(data, _TYPES[key])
-    raise SpectrumFault("does not say whether its numbers have 32 or 64 bits")
 
 
 def _possible_charges(element: Element) -> tuple[int, ...]:

@@ -15,6 +15,7 @@ from pepbayes import __version__
 from pepbayes.io.atomic import atomic_path
 from pepbayes.io.spectra import mzml
 from pepbayes.io.spectra.binary import encode
+from pepbayes.io.spectra.mzml_arrays import ZLIB
 from pepbayes.io.spectra.selection import scan_number
 from pepbayes.io.text import AnyPath
 from pepbayes.io.xml import Element
@@ -152,7 +153,7 @@ def _precursor(spectrum: Spectrum) -> Element:
 def _array(values: Any, dtype: str, kind: Element) -> Element:
     text = encode(values, dtype) if len(values) else ""
     size = ("MS:1000523", "64-bit float") if dtype == "<f8" else ("MS:1000521", "32-bit float")
-    terms = _term(*size), _term(mzml.ZLIB, "zlib compression"), kind
+    terms = _term(*size), _term(ZLIB, "zlib compression"), kind
     return E.binaryDataArray(*terms, E.binary(text), encodedLength=str(len(text)))
 
 
