@@ -24,7 +24,7 @@ def without_marker(values: Floats, cautions: list[Caution]) -> Floats:
     """A number that stands for no value becomes NaN, with a caution."""
     if (marker := missing_marker(values)) is None:
         return values
-    message = f"{marker:g} is the only negative value, so it is taken to mark a missing one."
+    message = f"The only negative value is {marker:g}, so it is taken to mark a missing one."
     cautions.append(Caution("missing_marker", message))
     return np.where(values == marker, np.nan, values)
 

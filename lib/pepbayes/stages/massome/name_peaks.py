@@ -1,7 +1,8 @@
 """Name a cohort's peaks, and list the pairs of candidates for its dependent peaks."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,13 +28,14 @@ from pepbayes.massome.joint import SECRETED_ODDS, name_jointly, prepare
 from pepbayes.massome.priors import protein_priors
 from pepbayes.massome.published import candidate_pairs, name_by_distance, name_by_mass
 from pepbayes.massome.selection import MAX_PEAKS, Row, SelectedPeaks, in_range, select_peaks
-from pepbayes.massome.sequenced import locate, name_by_sequence, weigh_sequenced
+from pepbayes.massome.sequenced import Sequenced, locate, name_by_sequence, weigh_sequenced
 from pepbayes.stages.massome.index_massome import load_index
 
 _log = logging.getLogger(__name__)
 _MAX_SEQUENCE = 200
 _MAX_PAIRED = 30
 _MANY_PROTEINS = 2000
+_NOTHING_TO_NAME = "No feature has an m/z, or a name or a sequence that is in the proteins."
 _NOT_SOUGHT = {
     "no_mz": "it has no m/z, and no accession, gene or sequence that is in the proteins",
     "out_of_range": "its m/z is outside the range in which names are sought",
@@ -49,6 +51,12 @@ class NamingFiles(NamedTuple):
     enrichment: Path
 
 
+class _ByMass(NamedTuple):
+    rows: dict[str, list[Row]]
+    pairs: Iterable[Row]
+    summary: dict[str, Any]
+
+
 def name_peaks(
     index_file: Path,
     peaks: Path,
@@ -60,60 +68,49 @@ def name_peaks(
     """A feature is named by its accession or gene, else by its sequence, else by its mass."""
     index, features = load_index(index_file), list(read_rows(peaks, PEAKS))
     arcs = sorted(read_rows(edges, EDGES), key=_by_support)
-    proteins = map_features(index, features)
+    proteins, confident = map_features(index, features), _confident_peptides(sequenced)
     named = {
-        name: identifier_rows(index, found, settings.candidates) for name, found in proteins.items()
+        name: identifier_rows(index, each, settings.candidates) for name, each in proteins.items()
     }
+    by_sequence, weighed = _by_sequence(index, features, confident, settings)
+    named |= by_sequence
+    selection = select_peaks([row for row in features if row["peak"] not in named], arcs, settings)
+    by_mass = (
+        _by_mass(index, selection, weighed, bool(confident), settings)
+        if selection
+        else _ByMass({}, [], {})
+    )
+    named |= by_mass.rows
     summary: dict[str, Any] = {
         "method": settings.method,
-        "by_identifier": len(named),
-        "warnings": [],
+        "by_identifier": len(proteins),
+        "by_sequence": len(by_sequence),
+        "warnings": [] if named else [_NOTHING_TO_NAME],
+        **by_mass.summary,
     }
-    rest = [row for row in features if row["peak"] not in named]
-    pairs = arc_rows(index, proteins, arcs)
-    summary["by_sequence"] = 0
-    if any(row["mz"] is not None or row["peptide"] for row in rest):
-        pairs += _name_by_measure(
-            index, rest, arcs, _confident_peptides(sequenced), settings, named, summary
-        )
-    if not named:
-        summary["warnings"].append(
-            "No feature has an m/z, or an accession, a gene or a sequence that is in the proteins."
-        )
     for warning in summary["warnings"]:
         _log.warning(f"massome: {warning}")
     rows = (each for row in features for each in _ranked(row, _rows_of(row, named)))
     write_result(out.identifications, IDENTIFICATIONS, rows, summary)
-    write_result(out.pairs, PAIRS, pairs)
+    write_result(out.pairs, PAIRS, chain(arc_rows(index, proteins, arcs), by_mass.pairs))
     steered = read_metadata(edges, EDGES).get("interaction_odds", 1) > 1
-    nodes = {
-        row["peak"]: proteins[row["peak"]]
-        for row in features
-        if row["in_network"] and row["peak"] in proteins
-    }
-    write_result(
-        out.enrichment, ENRICHMENT, enrichment_rows(index, nodes, arcs, steered, settings.seed)
-    )
+    in_network = {row["peak"] for row in features if row["in_network"]}
+    nodes = {name: each for name, each in proteins.items() if name in in_network}
+    enrichment = enrichment_rows(index, nodes, arcs, steered, settings.seed)
+    write_result(out.enrichment, ENRICHMENT, enrichment)
 
 
 def _by_support(arc: Row) -> tuple[float, float]:
     return -(arc["support"] or 0), -(arc["log_bayes_factor"] or 0)
 
 
-def _name_by_measure(
-    index: Index,
-    peaks: list[Row],
-    arcs: list[Row],
-    confident: dict[str, float],
-    settings: NamingSettings,
-    named: dict[str, list[Row]],
-    summary: dict[str, Any],
-) -> list[Row]:
-    """Add to `named` and `summary` what sequences and masses say. Returns rows of pairs."""
+def _by_sequence(
+    index: Index, peaks: list[Row], confident: dict[str, float], settings: NamingSettings
+) -> tuple[dict[str, list[Row]], Sequenced]:
+    """The rows of the peaks whose own peptides are in the proteins, and what all peptides say."""
     own = {row["peak"]: Peptide.parse(row["peptide"]).sequence for row in peaks if row["peptide"]}
     places = locate(index, {*confident, *own.values()}) if confident or own else {}
-    sequenced = weigh_sequenced(index, confident, places)
-
+    sequenced, named = weigh_sequenced(index, confident, places), {}
     priors = protein_priors(index, SECRETED_ODDS.get(settings.sample_type, 1.0), sequenced.proteins)
     for row in peaks:
         if (sequence := own.get(row["peak"], "")) in places and places[sequence]:
@@ -122,31 +119,37 @@ def _name_by_measure(
                 index, sequence, places[sequence], chance, priors.of_fragments
             )
             named[row["peak"]] = _sequence_rows(index, row, answers[: settings.candidates])
-            summary["by_sequence"] += 1
+    return named, sequenced
 
-    rest = [row for row in peaks if row["peak"] not in named]
-    pairs: Iterator[Row] = iter(())
-    if selection := select_peaks(rest, arcs, settings):
-        space, calibration, sample_type = prepare(
-            index, selection.peaks, settings.sample_type, sequenced
-        )
-        naming = by_mass = name_by_mass(index, calibration)
-        if settings.method == "joint":
-            naming = name_jointly(space, calibration, settings.seed, settings.candidates)
-        elif settings.method == "published":
-            naming = name_by_distance(index, by_mass)
-        evidence = Explainer(index, naming, sequenced.proteins)
-        for peak, name in enumerate(selection.names):
-            named[name] = _mass_rows(index, naming, evidence, peak, settings.candidates)
-        pairs = _pair_rows(index, selection, by_mass, settings.pair_arcs)
-        summary |= _summary(naming) | {"sample_type": sample_type}
-        no_prior = not (index.levels.any() or confident) and len(index.levels) > _MANY_PROTEINS
-        if no_prior and settings.method == "joint":
-            summary["warnings"].append(
-                f"Without 'abundance', all {len(index.levels):,} proteins are about equally "
-                "likely, and masses alone will seldom name a peak."
-            )
-    return list(pairs)
+
+def _by_mass(
+    index: Index,
+    selection: SelectedPeaks,
+    sequenced: Sequenced,
+    any_peptides: bool,
+    settings: NamingSettings,
+) -> _ByMass:
+    space, calibration, sample_type = prepare(
+        index, selection.peaks, settings.sample_type, sequenced
+    )
+    naming = by_mass = name_by_mass(index, calibration)
+    if settings.method == "joint":
+        naming = name_jointly(space, calibration, settings.seed, settings.candidates)
+    elif settings.method == "published":
+        naming = name_by_distance(index, by_mass)
+    evidence = Explainer(index, naming, sequenced.proteins)
+    rows = {
+        name: _mass_rows(index, naming, evidence, peak, settings.candidates)
+        for peak, name in enumerate(selection.names)
+    }
+    summary = _summary(naming) | {"sample_type": sample_type}
+    no_prior = not (index.levels.any() or any_peptides) and len(index.levels) > _MANY_PROTEINS
+    if no_prior and settings.method == "joint":
+        summary["warnings"] = [
+            f"Without 'abundance', all {len(index.levels):,} proteins are about equally likely, "
+            "and masses alone will seldom name a peak."
+        ]
+    return _ByMass(rows, _pair_rows(index, selection, by_mass, settings.pair_arcs), summary)
 
 
 def _confident_peptides(path: Path | None) -> dict[str, float]:
