@@ -35,8 +35,9 @@ def test_decoys_make_the_error_rate_true_however_wrong_the_shipped_model_is(slop
 
 
 def test_a_small_run_keeps_the_shipped_model_and_a_wrong_reference_accepts_nothing():
-    sure = np.full(10, 9.0)
-    assert calibrate(sure, np.zeros(10, bool)) == pytest.approx(sure, abs=1.0)
+    kept = calibrate(np.full(10, 6.0), np.zeros(10, bool))  # by counting, q could not pass 0.1
+    assert kept.max() <= 6.0
+    assert q_values(logistic(kept)).max() <= 0.01
     rng = np.random.default_rng(2)
     junk = calibrate(rng.normal(-1, 2, 2000), rng.random(2000) < 0.5)
     assert q_values(logistic(junk)).min() > 0.05

@@ -14,9 +14,10 @@ from pepbayes.spectrum import Floats
 
 Flags = NDArray[np.bool_]
 
-_KNOTS = np.array([-6.0, -3.0, -1.0, 1.0, 3.0, 5.0, 8.0])
-_LEVEL_SPREAD, _STEP_SPREAD = 1.0, 0.6
-"""In log odds: how far the calibration may lie from the identity, and move from knot to knot."""
+_KNOTS = np.array([-10.0, -6.0, -3.0, -1.0, 1.0, 3.0, 5.0, 7.0, 10.0, 14.0])
+_LEVEL_SPREAD, _SLOPE_SPREAD, _BEND_SPREAD = 1.3, 0.17, 0.5
+"""How far the calibration may lie from the identity: as a whole, in slope, and locally."""
+_BEND_REACH = 4.0
 _MOST_STEPS = 30
 
 
@@ -56,14 +57,18 @@ def fit_decoys(
 def calibrate(scores: Floats, decoy: Flags) -> Floats:
     """Log odds against a chance hit, as a rising broken line in the scores, which are nearly such.
 
-    What the decoys leave uncertain counts against a match: the error is its posterior mean.
+    The error given is its posterior mean, so what the decoys leave uncertain counts against a match.
+    Half of that is given back beforehand, as the shipped model is already a mean over many runs.
     """
     hats = np.column_stack([np.interp(scores, _KNOTS, each) for each in np.eye(len(_KNOTS))])
-    steps = np.diff(np.eye(len(_KNOTS)), axis=0)
-    level = np.full((1, len(_KNOTS)), 1 / len(_KNOTS))
-    precision = steps.T @ steps / _STEP_SPREAD**2 + level.T @ level / _LEVEL_SPREAD**2
-    weights, covariance = fit_decoys(scores, hats, decoy, precision)
-    heights = _KNOTS + weights - np.diag(covariance) / 2
+    prior = _LEVEL_SPREAD**2 + _SLOPE_SPREAD**2 * np.outer(_KNOTS, _KNOTS)
+    prior += _BEND_SPREAD**2 * np.exp(-np.abs(np.subtract.outer(_KNOTS, _KNOTS)) / _BEND_REACH)
+    centre, precision = (
+        np.diag(prior) / 4 * logistic(_KNOTS),
+        np.linalg.inv(prior).astype(np.float64),
+    )
+    weights, covariance = fit_decoys(scores + hats @ centre, hats, decoy, precision)
+    heights = _KNOTS + centre + weights - np.diag(covariance) / 2 * logistic(_KNOTS)
     least_rise = 0.1 * _KNOTS
     heights = np.minimum.accumulate((heights - least_rise)[::-1])[::-1] + least_rise
     return scores + hats @ (heights - _KNOTS)

@@ -1,11 +1,13 @@
 """Index the reference, once for each enzyme of the study."""
 
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 
 from pepbayes.chemistry.enzymes import parse_enzyme
 from pepbayes.config.search import Digestion
 from pepbayes.errors import InputError
+from pepbayes.io.fasta import read_fasta
 from pepbayes.io.proteomes import read_proteomes
 from pepbayes.io.reference import write_index
 from pepbayes.io.user_files import UserFile
@@ -18,6 +20,8 @@ MAX_RESIDUES = 500_000_000
 
 
 def index_reference(reference: Path, files: Sequence[UserFile], settings: Digestion) -> None:
+    for file in files:
+        _refuse_nucleotides(file)
     accessions, sequences, residues = [], [], 0
     for entry in read_proteomes(files, warn=True):
         accessions.append(entry.accession)
@@ -28,3 +32,10 @@ def index_reference(reference: Path, files: Sequence[UserFile], settings: Digest
     proteome = make_proteome(sequences, parse_enzyme(settings.enzyme))
     built = make_index(proteome, letter_masses(settings.fixed_modifications))
     write_index(reference, built.to_arrays(), accessions)
+
+
+def _refuse_nucleotides(file: UserFile) -> None:
+    """Their letters are residues too, but make up only a quarter of a protein."""
+    letters = "".join(protein.sequence[:1000] for protein in islice(read_fasta(file.path), 100))
+    if sum(map(letters.count, "ACGTUN")) > 0.9 * len(letters):
+        raise InputError("holds nucleotides", file=file.path, remedy="Translate them into proteins")
