@@ -118,7 +118,10 @@ def main() -> None:
         options.trials.write_bytes(pickle.dumps(trials))
     weights = reference.fit_weights(pickle.loads(options.trials.read_bytes()), SEED)
     write_model(WEIGHTS_FILE, weights.to_arrays(), WEIGHTS)
-    print(f"Wrote {WEIGHTS_FILE}, with evidence weights {weights.evidence.round(2)}")
+    print(f"Wrote {WEIGHTS_FILE}")
+    print(
+        f"Evidence {weights.evidence.round(2)} and a site sharpness of {weights.site_sharpness:.2f}"
+    )
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.residues import STANDARD_RESIDUES
 from pepbayes.sequencing.reference import competition
 from pepbayes.sequencing.reference.candidates import REFERENCE, Contenders
+from pepbayes.sequencing.reference.competition import Standings
 from pepbayes.sequencing.reference.decoys import Flags
 from pepbayes.sequencing.reference.index import unpack
 from pepbayes.sequencing.reference.prevalence import run_log_priors
@@ -23,6 +24,8 @@ from pepbayes.spectrum import Floats
 
 FATES = ("present", "open_end", "substituted", "relative", "absent")
 _RELATED_SHARE = 0.7
+_WRONG_LABELS = 0.005
+"""A floor under the chance of a label, so that a wrong one does not flatten the weights."""
 _MEMBERS, _HIDDEN = 5, 8
 
 
@@ -84,28 +87,46 @@ def fit_weights(trials: Sequence[Trial], seed: int) -> MatchWeights:
         rows = np.flatnonzero(exact)
         log_priors.append(run_log_priors(candidates, proteome, rows, np.ones(len(rows))))
     evidence = _fit_evidence(trials, log_priors)
-    parts = []
-    for (candidates, _, related, exact), priors in zip(trials, log_priors, strict=True):
-        standings = competition.compete(
-            candidates, competition.evidence(candidates) @ evidence, priors
-        )
-        won = candidates.take(standings.winners)
-        variants = competition.variant_share(won, related[standings.winners])
-        features = (
-            competition.related_features(won, standings),
-            competition.miss_features(won, standings, variants),
-        )
-        missed = np.bincount(candidates.contests(), exact * standings.shares) == 0
-        parts.append((*features, related[standings.winners], missed, won.origin == REFERENCE))
+
+    def standings_at(sharpness: float) -> list[Standings]:
+        return [
+            competition.compete(each, competition.evidence(each) @ evidence, priors, sharpness)
+            for (each, *_), priors in zip(trials, log_priors, strict=True)
+        ]
+
+    def site_fit(sharpness: float) -> float:
+        shares = np.concatenate(list(map(_true_shares, trials, standings_at(sharpness))))
+        return float(np.log(shares[shares > 0] + _WRONG_LABELS).sum())
+
+    sharpness = max(np.linspace(0.3, 1.0, 15).tolist(), key=site_fit)
+    parts = map(_winners, trials, standings_at(sharpness))
     for_related, for_miss, related, missed, plain = map(np.concatenate, zip(*parts, strict=True))
-    changed_miss, plain_miss = (
-        _fit_network(for_miss[related & each], missed[related & each], seed)
-        for each in (~plain, plain)
+    changed, plain = related & ~plain, related & plain
+    changed_miss = _fit_network(for_miss[changed], missed[changed], seed)
+    plain_miss = _fit_network(
+        for_miss[plain, : competition.PLAIN_MISS_FEATURES], missed[plain], seed
     )
-    usual = missed[related & plain].mean()
-    plain_miss.output[-1] -= np.log(usual / (1 - usual))
+    plain_miss.output[-1] -= np.log(missed[plain].sum() / (~missed[plain]).sum())
     return MatchWeights(
-        evidence, _fit_network(for_related, related, seed), changed_miss, plain_miss
+        evidence, sharpness, _fit_network(for_related, related, seed), changed_miss, plain_miss
+    )
+
+
+def _true_shares(trial: Trial, standings: Standings) -> Floats:
+    return np.bincount(trial.candidates.contests(), trial.exact * standings.shares).astype(
+        np.float64
+    )
+
+
+def _winners(trial: Trial, standings: Standings) -> tuple[Floats, Floats, Flags, Flags, Flags]:
+    """Their two sets of features, and whether they are related, miss the truth, and are plain."""
+    won, related = trial.candidates.take(standings.winners), trial.related[standings.winners]
+    return (
+        competition.related_features(won, standings),
+        competition.miss_features(won, standings, competition.variant_share(won, related)),
+        related,
+        _true_shares(trial, standings) == 0,
+        won.origin == REFERENCE,
     )
 
 
@@ -124,10 +145,11 @@ def _fit_evidence(trials: Sequence[Trial], log_priors: Sequence[Floats]) -> Floa
         scores = features @ weights + offsets
         odds = np.exp(scores - np.maximum.reduceat(scores, firsts)[contest])
         shares = odds / np.bincount(contest, odds)[contest]
-        # A label may be wrong, which must not flatten the weights.
         right = np.bincount(contest, shares * exact)
-        pull = shares * (exact - right[contest]) / (right + 0.005)[contest]
-        return -np.log(right + 0.005).sum() + weights @ weights, 2 * weights - pull @ features
+        pull = shares * (exact - right[contest]) / (right + _WRONG_LABELS)[contest]
+        return -np.log(
+            right + _WRONG_LABELS
+        ).sum() + weights @ weights, 2 * weights - pull @ features
 
     return minimize(loss, np.eye(features.shape[1])[0] * 0.5, jac=True, method="L-BFGS-B").x
 

@@ -15,6 +15,9 @@ from pepbayes.sequencing.reference.decoys import Flags
 from pepbayes.sequencing.reference.index import unpack
 from pepbayes.spectrum import Floats
 
+PLAIN_MISS_FEATURES = 5
+"""The first so many of `miss_features` do not speak of a change."""
+
 _WIDEST_MARGIN = 25.0
 
 
@@ -47,18 +50,28 @@ def evidence(candidates: Contenders) -> Floats:
     )
 
 
-def compete(candidates: Contenders, log_likelihoods: Floats, log_priors: Floats) -> Standings:
-    """Among equals the first row wins."""
+def compete(
+    candidates: Contenders, log_likelihoods: Floats, log_priors: Floats, site_sharpness: float
+) -> Standings:
+    """Among equals the first row wins.
+
+    The score is too sure of a modification's site, since it does not know which ones fall off or
+    wander. So within a modified winner's family the likelihoods are raised to `site_sharpness`.
+    """
     contest, scores = candidates.contests(), log_likelihoods + log_priors
-    firsts = np.flatnonzero(np.diff(contest, prepend=-1))
-    winners = np.lexsort((-scores, contest))[firsts]
-    odds = np.exp(scores - scores[winners][contest])
-    kin = candidates.family == candidates.family[winners][contest]
-    loser = np.arange(len(contest)) != winners[contest]
-    rivals, relatives = (np.bincount(contest, odds * each) for each in (~kin, kin & loser))
+    winners = np.lexsort((-scores, contest))[np.flatnonzero(np.diff(contest, prepend=-1))]
+    winner = winners[contest]
+    kin = candidates.family == candidates.family[winner]
     with np.errstate(divide="ignore"):
-        margins = -np.log(rivals)
-    return Standings(winners, log_priors[winners], margins, odds * kin / (1 + relatives)[contest])
+        margins = -np.log(np.bincount(contest, np.exp(scores - scores[winner]) * ~kin))
+    sharpness = np.where(candidates.origin[winner] == MODIFIED, site_sharpness, 1.0)
+    behind = (
+        sharpness * (log_likelihoods - log_likelihoods[winner]) + log_priors - log_priors[winner]
+    )
+    odds = np.exp(behind) * kin
+    return Standings(
+        winners, log_priors[winners], margins, odds / np.bincount(contest, odds)[contest]
+    )
 
 
 def related_features(won: Contenders, standings: Standings) -> Floats:

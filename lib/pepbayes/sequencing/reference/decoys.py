@@ -57,7 +57,7 @@ def fit_decoys(
 def calibrate(scores: Floats, decoy: Flags) -> Floats:
     """Log odds against a chance hit, as a rising broken line in the scores, which are nearly such.
 
-    The error given is its posterior mean, so what the decoys leave uncertain counts against a match.
+    The error is its posterior mean, so what the decoys leave uncertain counts against a match.
     Half of that is given back beforehand, as the shipped model is already a mean over many runs.
     """
     hats = np.column_stack([np.interp(scores, _KNOTS, each) for each in np.eye(len(_KNOTS))])

@@ -40,6 +40,7 @@ _ROUNDS = 2
 _FOLDS = 5
 _SURE_LOG_ODDS = 3.0
 _MISS_ODDS, _MISSES_A_VARIANT = 0.002, 0.04
+_COMMON_CHANGE_ODDS = 0.05
 _REPEAT_SECONDS = 120.0
 _REPEAT_LOG_ODDS = 4.0
 """The most that a surer scan of the same precursor adds."""
@@ -65,7 +66,9 @@ def decide(candidates: Contenders, proteome: Proteome, weights: MatchWeights) ->
     log_likelihoods = np.einsum("ij,j->i", competition.evidence(candidates), weights.evidence)
     log_priors, repeated = candidates.log_prior + candidates.change_log_odds, 0.0 * log_likelihoods
     for last in (False,) * _ROUNDS + (True,):
-        standings = competition.compete(candidates, log_likelihoods + repeated, log_priors)
+        standings = competition.compete(
+            candidates, log_likelihoods + repeated, log_priors, weights.site_sharpness
+        )
         standings = standings._replace(margins=standings.margins - repeated[standings.winners])
         won = candidates.take(standings.winners)
         scores = weights.related.log_odds(competition.related_features(won, standings))
@@ -88,15 +91,18 @@ def _no_miss(
     """The chance that the truth is among the winner's family, if that is no chance hit.
 
     An unchanged match misses only if a relative has just its mass, as when two residues swap.
-    That is rare in the reference's own species, and grows with the share of variants.
+    That is rare in the reference's own species, and grows with the share of variants. A change
+    that is common in the run is nearly as safe: only two others together could pass for it.
     """
     variants = competition.variant_share(won, scores > _SURE_LOG_ODDS)
-    features = competition.miss_features(won, standings, variants)
-    plain = weights.plain_miss.log_odds(features) + np.log(
-        _MISS_ODDS + _MISSES_A_VARIANT * variants
+    features, changed = competition.miss_features(won, standings, variants), won.origin != REFERENCE
+    usual = _MISS_ODDS + _MISSES_A_VARIANT * variants
+    usual = usual * (1 + changed * _COMMON_CHANGE_ODDS * np.exp(-standings.log_priors))
+    as_plain = weights.plain_miss.log_odds(features[:, : competition.PLAIN_MISS_FEATURES]) + np.log(
+        usual
     )
-    changed = weights.changed_miss.log_odds(features)
-    return logistic(-np.where(won.origin == REFERENCE, plain, changed))
+    as_changed = np.where(changed, weights.changed_miss.log_odds(features), np.inf)
+    return logistic(-np.minimum(as_plain, as_changed))
 
 
 def _rescore(

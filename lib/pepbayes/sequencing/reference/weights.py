@@ -32,6 +32,7 @@ class MatchWeights(NamedTuple):
     """`evidence` weighs the columns of `competition.evidence`."""
 
     evidence: Floats
+    site_sharpness: float
     related: SmallNetwork
     """Log odds against a chance hit."""
     changed_miss: SmallNetwork
@@ -41,8 +42,8 @@ class MatchWeights(NamedTuple):
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """As a model file holds them."""
-        arrays = {"evidence": self.evidence}
-        for name in self._fields[1:]:
+        arrays = {"evidence": self.evidence, "site_sharpness": np.array(self.site_sharpness)}
+        for name in self._fields[2:]:
             arrays[f"{name}.hidden"], arrays[f"{name}.output"] = getattr(self, name)
         return arrays
 
@@ -50,6 +51,6 @@ class MatchWeights(NamedTuple):
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "MatchWeights":
         """The inverse of `to_arrays`."""
         networks = (
-            SmallNetwork(arrays[f"{n}.hidden"], arrays[f"{n}.output"]) for n in cls._fields[1:]
+            SmallNetwork(arrays[f"{n}.hidden"], arrays[f"{n}.output"]) for n in cls._fields[2:]
         )
-        return cls(arrays["evidence"], *networks)
+        return cls(arrays["evidence"], float(arrays["site_sharpness"]), *networks)
