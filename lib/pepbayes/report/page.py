@@ -19,7 +19,7 @@ from pepbayes import __version__
 from pepbayes.io.atomic import write_text
 
 _HERE = Path(__file__).parent
-_TABLES = ("core", "address", "links", "controls", "search", "table")
+_TABLES = ("core", "address", "links", "controls", "search", "filters", "table")
 _FIGURES = ("plots", "figure")
 _SCRIPTS = {
     "sequencing": (*_FIGURES, "spectrum", "sequencing"),

@@ -16,34 +16,39 @@ const COMPARISONS = {
 
 /** The test of a row that a query stands for, among columns of [key, title]. */
 function searchTest(query, columns) {
-  const keys = columns.map(([key]) => key);
-  const named = new Map();
-  for (const [key, title] of columns.toReversed()) {
-    for (const name of [title.toLowerCase().split(/[ -]/)[0], key]) named.set(name, key);
-  }
+  const [keys, named] = [columns.map(([key]) => key), columnsByName(columns)];
   const text = query.toLowerCase().replaceAll("≤", "<=").replaceAll("≥", ">=");
   const words = text.replace(/\s*([<>]=?|=)\s*/g, "$1").match(/\S+/g) ?? [];
   const tests = [];
-  for (let k = 0; k < words.length; k++) {
-    const word = words[k];
+  while (words.length) {
+    let word = words.shift();
+    if (named.has(word) && parseNumber(words[0] ?? "") !== null) word += `=${words.shift()}`;
     const [, name, sign, value] = /^(.+?)([<>]=?|[=:])(.+)$/.exec(word) ?? [];
-    if (named.has(name) && sign in COMPARISONS) {
-      const [key, limit] = [named.get(name), parseNumber(value)];
-      tests.push((row) => row[key] != null && COMPARISONS[sign](parseFloat(row[key]), limit));
-    } else if (named.has(name)) {
-      tests.push(termTest(value, [named.get(name)]));
-    } else if (named.has(word) && parseNumber(words[k + 1] ?? "") !== null) {
-      // "Sample 3" may also be what a cell says.
-      const number = words[++k];
-      const inColumn = termTest(number, [named.get(word)]);
-      const phrase = new RegExp(`\\b${escaped(word)}[ =:_]?${escaped(number)}(?![\\d.]*\\d)`, "i");
-      const says = (cell) => typeof cell === "string" && phrase.test(cell);
-      tests.push((row) => inColumn(row) || keys.some((key) => says(row[key])));
-    } else {
-      tests.push(termTest(word, keys));
-    }
+    const key = named.get(name);
+    if (!key) tests.push(termTest(word, keys));
+    else if (sign in COMPARISONS) tests.push(limitTest(key, COMPARISONS[sign], parseNumber(value)));
+    else tests.push(columnTest(name, key, value, keys));
   }
   return (row) => tests.every((test) => test(row));
+}
+
+/** A column goes by its key and by the first word of its title, with or without a last s. */
+function columnsByName(columns) {
+  const names = ([key, title]) => [key, title.toLowerCase().split(/[ -]/)[0]];
+  const pairs = columns.flatMap((column) => names(column).map((name) => [name, column[0]]));
+  const singular = pairs.map(([name, key]) => [name.replace(/s$/, ""), key]);
+  return new Map([...pairs, ...singular].toReversed());
+}
+
+const limitTest = (key, passes, limit) => (row) =>
+  row[key] != null && passes(parseFloat(row[key]), limit);
+
+/** "scan 25" may also be what a cell says, such as a spectrum's title. */
+function columnTest(name, key, value, keys) {
+  const inColumn = termTest(value, [key]);
+  const phrase = new RegExp(`\\b${escaped(name)}[ =:_]?${escaped(value)}(?![\\d.]*\\d)`, "i");
+  const says = (cell) => typeof cell === "string" && phrase.test(cell);
+  return (row) => inColumn(row) || keys.some((other) => says(row[other]));
 }
 
 const escaped = (text) => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");

@@ -1,24 +1,19 @@
 // A table that can be searched, filtered, sorted, paged, copied and saved, all by keyboard too.
 "use strict";
 
-/** A table with one of these columns gets a list of its values, or a limit, to filter by. */
-const KINDS = ["status", "outcome", "origin", "evidence", "role"];
-const LIMITS = {
-  // An amount that was identified in its own run needs no transfer, and so has no q-value.
-  q_value: ["q ≤", (row, most) => (row.q_value ?? NaN) <= most || row.evidence === "identified"],
-  probability: ["Probability ≥", (row, least) => (row.probability ?? NaN) >= least],
-  support: ["Support ≥", (row, least) => (row.support ?? 1) >= least],
-  purity: ["Purity ≥", (row, least) => (row.purity ?? NaN) >= least],
-};
 const collator = new Intl.Collator("en", { numeric: true });
 
 /**
  * A column is [key, title, format, class]. A format gives text or an element, and is never called
  * for a missing value; a column without any value is left out.
  *
- * `name` starts the table's keys in the address, and `rows` may be a function of other keys. With
- * `select`, a key, a row can be chosen, and is known there by `id(row)` or its `aliases(row)`. Returns `chosen()`, by
- * default the first row shown that `prefer` accepts, and `choose(row, otherChanges)`.
+ * `name` starts the table's keys in the address. The options, besides those of `filteredRows`:
+ *   rows      a list, or a function of other keys
+ *   controls  to stand before the filters
+ *   select    the key for the chosen row, which is known there by `id(row)` or `aliases(row)`
+ *   prefer    until one is chosen, the first row shown that this accepts stands in
+ *
+ * Returns `chosen()` and `choose(row, otherChanges)`.
  */
 function table(parent, name, columns, options) {
   const { pageSize = 10, select, id, aliases, prefer = () => true } = options;
@@ -28,9 +23,9 @@ function table(parent, name, columns, options) {
   const kept = filteredRows(name, controls, columns, rows, options);
   const listed = derived(() => sortedRows(kept(), recall(`${name}.sort`)));
   const chosen = derived(() => {
-    const wanted = select ? recall(select) : "";
-    if (wanted === null) return listed().find(prefer) ?? listed()[0];
     if (!select) return null;
+    const wanted = recall(select);
+    if (wanted === null) return listed().find(prefer) ?? listed()[0];
     return (
       rows().find((row) => id(row) === wanted) ??
       rows().find((row) => aliases?.(row)?.includes(wanted))
@@ -106,7 +101,8 @@ function table(parent, name, columns, options) {
     const range = `${whole(first + 1)}–${whole(first + some.length)} of ${whole(listed().length)}`;
     const none = rows().length ? "Nothing matches." : (options.empty ?? "Nothing to show.");
     const isLost = select && recall(select) !== null && !chosen();
-    count.textContent = `${isLost ? `“${recall(select)}” is not in this page. ` : ""}${some.length ? range : none}`;
+    const lost = isLost ? `“${recall(select)}” is not in this page. ` : "";
+    count.textContent = lost + (some.length ? range : none);
     back.hidden = forward.hidden = pages() === 1;
     back.ariaDisabled = page() === 1;
     forward.ariaDisabled = page() === pages();
@@ -121,42 +117,6 @@ function columnsWithValues(columns, rows) {
     const example = rows.find((row) => row[key] != null && row[key].length !== 0)?.[key];
     if (rows.length && example === undefined) return [];
     return [[key, title, format, kind ?? (typeof example === "number" ? "number" : "")]];
-  });
-}
-
-/** Adds the search box and the filters, and gives the function for the rows that pass them. */
-function filteredRows(name, controls, columns, rows, { search, select, searchAlso = [] }) {
-  const also = { [`${name}.page`]: null, ...(select && { [select]: null }) };
-  const tests = [];
-  if (search) {
-    const properties = { type: "search", placeholder: search, "aria-label": search, also };
-    const box = entry(`${name}.find`, "", properties);
-    controls.append(box);
-    tests.push(
-      () =>
-        box.get().trim() &&
-        searchTest(box.get(), [...columns, ...searchAlso.map((key) => [key, key])]),
-    );
-  }
-  for (const [key, title, , kind] of columns) {
-    if (key in LIMITS) {
-      const [label, passes] = LIMITS[key];
-      const box = numberEntry(`${name}.${key}`, label, { placeholder: "any", also });
-      watch(() => (box.hidden = !rows().some((row) => row[key] != null)));
-      controls.append(box);
-      tests.push((limit = box.number()) => {
-        return limit !== null && ((row) => passes(row, limit));
-      });
-    } else if (KINDS.includes(key) && kind !== "words") {
-      const values = () => [["", "any"], ...distinct(pluck(rows(), key)).sort()];
-      const list = choice(`${name}.${key}`, title, values, { also });
-      controls.append(list);
-      tests.push((value = list.get()) => value && ((row) => row[key] === value));
-    }
-  }
-  return derived(() => {
-    const active = tests.map((make) => make()).filter(Boolean);
-    return active.length ? rows().filter((row) => active.every((test) => test(row))) : rows();
   });
 }
 
