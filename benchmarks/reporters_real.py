@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from pepbayes.io.schemas.proteins_quantified import PROTEIN_QUANTITIES
+from pepbayes.io.schemas.reporters import REPORTER_SCANS
 from pepbayes.io.tables import read_rows
 
 SPIKED = {
@@ -18,6 +19,10 @@ SPIKED = {
     "P00489": ("phosphorylase", (2, 2, 2, 2, 1, 1)),
     "P62894": ("cytochrome c", (1, 1, 1, 1, 1, 2)),
 }
+
+
+def over_lowest(values: np.ndarray, truth: tuple[float, ...]) -> np.ndarray:
+    return (values / values[np.array(truth) == 1].mean()).round(2)
 
 
 def main(folder: Path) -> None:
@@ -34,9 +39,13 @@ def main(folder: Path) -> None:
     print(f"  median size {np.median(np.abs(deviations)):.3f}")
     print(f"  within 0.1: {np.mean(np.abs(deviations) < 0.1):.1%}")
     print(f"  intervals of ratios that hold 1: {np.mean(np.abs(ratios) <= reaches):.1%}")
+    scans = list(read_rows(folder / "reporter_scans.parquet", REPORTER_SCANS))
     for accession, (name, truth) in SPIKED.items():
         for found in (2 ** rows[:, 0] for key, rows in whole.items() if accession in key):
-            print(name, truth, (found / found[np.array(truth) == 1].mean()).round(2))
+            print(f"{name}: spiked at {truth}, read as {over_lowest(found, truth)}")
+        own = [row["intensities"] for row in scans if accession in " ".join(row["proteins"])]
+        if own := [each / np.sum(each) for each in np.array(own) if np.all(each)]:
+            print(f"  median of its {len(own)} scans: {over_lowest(np.median(own, axis=0), truth)}")
 
 
 if __name__ == "__main__":

@@ -30,7 +30,8 @@ def assign_peptides(
 ) -> None:
     """The groups are those of `sequence` if it made any, and else the fewest that explain all."""
     rows = read_rows(peptide_quantities, PEPTIDE_QUANTITIES, ("peptide", "proteins"))
-    forms, holders = defaultdict(list), defaultdict(set)
+    forms: dict[str, list[str]] = defaultdict(list)
+    holders: dict[str, set[str]] = defaultdict(set)
     for peptide, accessions in {row["peptide"]: row["proteins"] for row in rows}.items():
         sequence = Peptide.parse(peptide).sequence
         forms[sequence].append(peptide)

@@ -98,8 +98,8 @@ class _Amounts:
 
     def count(self, peptides: Iterable[str]) -> list[int]:
         """How many of them each sample shows."""
-        seen = ((self.of([peptide]).intensities > 0).any(axis=0) for peptide in peptides)
-        return sum(seen, np.zeros(self._samples, dtype=int)).tolist()
+        seen = [(self.of([peptide]).intensities > 0).any(axis=0) for peptide in peptides]
+        return np.reshape(seen, (-1, self._samples)).sum(axis=0, dtype=int).tolist()
 
 
 def _samples(rows: Sequence[SampleRow]) -> dict[str, Row]:
