@@ -56,6 +56,7 @@ def test_faulty_targets_are_refused(planned, targets, message):
         ({"samples": "sample,file\nA,aa.txt"}, "line 2.*does not exist"),
         ({"samples": "sample,file,role\nA,a.txt,calibator"}, "Did you mean 'calibrator'"),
         ({"samples": "sample,file,dilution\nA,a.txt,0"}, "not a positive number"),
+        ({"samples": "sample,file,dilution\nA,a.txt,5\nB,b.txt,n/a"}, "line 3.*not a positive"),
         ({"samples": "sample,file,scans\nA,a.txt,9-3"}, "column 'scans'"),
         ({"samples": "sample,file,group\nA,a.txt,x\nA,b.txt,y"}, "line 3, column 'group': differs"),
         ({"samples": "sample,file,exclude\nA,a.txt,yes"}, "excludes every row"),

@@ -36,6 +36,10 @@ class Panel:
         self._envelopes_of = cache(estimator.envelopes)
         self._cluster = lru_cache(maxsize=1024)(estimator.cluster)
 
+    @property
+    def charges(self) -> set[int]:
+        return {target.ion.charge for target in self.targets}
+
     @cached_property
     def whole(self) -> Group:
         """For scans that are no LC run."""

@@ -28,21 +28,23 @@ class Piece(NamedTuple):
 
 
 @dataclass
-class Wanted:
-    """One row of the sample sheet."""
+class Dealt:
+    """What one row of the sample sheet asked for, and got."""
 
     selection: Selection
-    add: Callable[[Spectrum], None]
     spots: dict[str, None] = field(default_factory=dict)
     """Those of the scans that it was given."""
 
 
-def deal_scans(piece: Piece, wanted: Sequence[Wanted], charges: Iterable[int]) -> None:
-    """Read the file once, and give each scan of the charges' polarity to those that select it."""
+def deal_scans(
+    piece: Piece, takers: Sequence[Callable[[Spectrum], None]], charges: Iterable[int]
+) -> list[Dealt]:
+    """Read the file once, and give each selection's scans of the charges' polarity to its taker."""
     positive = {charge > 0 for charge in charges}
-    by_spot: dict[str | None, list[Wanted]] = {}
-    for each in wanted:
-        by_spot.setdefault(spot_names(each.selection.spot)[0], []).append(each)
+    wanted = [Dealt(Selection.parse(spot, scans)) for _, spot, scans in piece.selections]
+    by_spot: dict[str | None, list[int]] = {}
+    for place, each in enumerate(wanted):
+        by_spot.setdefault(spot_names(each.selection.spot)[0], []).append(place)
     used = opposite = 0
     for scan in merge_frames(_survey_scans(piece)):
         if scan.polarity and positive and (scan.polarity == "positive") not in positive:
@@ -50,16 +52,18 @@ def deal_scans(piece: Piece, wanted: Sequence[Wanted], charges: Iterable[int]) -
             continue
         used += 1
         names, number = dict.fromkeys(("", *spot_names(scan.spot))), scan_number(scan)
-        for each in [e for name in names for e in by_spot.get(name, ())] if scan.spot else wanted:
-            ranges = each.selection.ranges
+        named = [place for name in names for place in by_spot.get(name, ())]
+        for place in named if scan.spot else range(len(wanted)):
+            ranges = wanted[place].selection.ranges
             if not ranges or any(first <= number <= last for first, last in ranges):
-                _check_spot(piece, each, scan)
-                each.add(scan)
+                _check_spot(piece, wanted[place], scan)
+                takers[place](scan)
     if opposite and not used:
         logger.warning(
             f"{piece.file.given}: every scan has the opposite polarity to the targets. For "
             "anions, give the targets a negative charge."
         )
+    return wanted
 
 
 def _survey_scans(piece: Piece) -> Iterator[Spectrum]:
@@ -70,7 +74,7 @@ def _survey_scans(piece: Piece) -> Iterator[Spectrum]:
             yield scan
 
 
-def _check_spot(piece: Piece, wanted: Wanted, scan: Spectrum) -> None:
+def _check_spot(piece: Piece, wanted: Dealt, scan: Spectrum) -> None:
     """Scans that are asked for by number may be of any spots."""
     wanted.spots[scan.spot] = None
     if wanted.selection.ranges or piece.only_lends:

@@ -81,7 +81,7 @@ def _marks(survey: Survey, identities: Mapping[str, Identity]) -> Marks:
     times = {anchor.target: anchor.time for anchor in by_height}
     peptides = {identities[anchor.target].peptide: anchor.time for anchor in by_height}
     if len(survey.mz):
-        return Marks(survey.mz, survey.times, survey.heights, peptides)
+        return survey.marks._replace(peptides=peptides)
     mz = np.array([identities[target].mz for target in times], dtype=float)
     return Marks(mz, np.array([*times.values()], dtype=float), np.full(len(mz), np.nan), peptides)
 

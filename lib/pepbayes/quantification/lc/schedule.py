@@ -4,10 +4,15 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from pepbayes.quantification.lc.alignment import Warp
+import numpy as np
+
+from pepbayes.quantification.lc.alignment import Marks, Warp, align
 from pepbayes.quantification.lc.mass_scales import MassScale
-from pepbayes.quantification.lc.survey import Anchor
+from pepbayes.quantification.lc.survey import Anchor, Survey
 from pepbayes.quantification.panel import Family
+
+FEWEST_TO_FOLLOW = 8
+"""So many targets of a sheet can show how a run has drifted from it."""
 
 _WIDTHS_A_WINDOW = 10
 _LEAST_ERROR_WIDTHS = 0.25
@@ -62,6 +67,21 @@ class Schedule(NamedTuple):
         return Schedule(
             times, Conditions(Warp.identity(), MassScale.unknown(), usual_width(window_s))
         )
+
+
+def follow_drift(families: Sequence[Family], survey: Survey, window_s: float) -> Schedule:
+    """The sheet's times on a run's own clock, if the run's landmarks show that clock plainly."""
+    listed = Schedule.as_listed(families, window_s)
+    times = np.array([each.time for each in listed.expectations.values()])
+    mz = np.array([family.probes[0].mz[0] for family in families])
+    sheet = Marks(mz, times, np.full(len(mz), np.nan), {})
+    warp = align(survey.marks, sheet, survey.tolerance_ppm)
+    if warp is None or warp.errors.max() > window_s / 2:
+        return listed
+    moved = {name: Expectation(warp.back(each.time)) for name, each in listed.expectations.items()}
+    return Schedule(
+        moved, Conditions(warp, MassScale(warp.times, warp.offsets_ppm), survey.width_s)
+    )
 
 
 def usual_width(window_s: float) -> float:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.chemistry.tolerance import Tolerance
+from pepbayes.quantification.lc.alignment import Marks
 from pepbayes.quantification.lc.landmarks import LandmarkFinder
 from pepbayes.quantification.lc.probes import Accuracy
 from pepbayes.quantification.lc.sweep import Block, Sweep
@@ -47,6 +48,10 @@ class Survey(NamedTuple):
     """Their median width at half height; NaN without any."""
     tolerance_ppm: float
     anchors: Sequence[Anchor]
+
+    @property
+    def marks(self) -> Marks:
+        return Marks(self.mz, self.times, self.heights, {})
 
 
 class Surveyor:

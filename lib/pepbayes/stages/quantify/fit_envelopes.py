@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from pepbayes.config.quantify import MeasureSettings
 from pepbayes.io.schemas.elution import CHROMATOGRAMS
 from pepbayes.io.schemas.quantify import CURVES, READINGS, SCANS
-from pepbayes.io.spectra.pieces import Piece, Wanted, deal_scans
-from pepbayes.io.spectra.selection import Selection
+from pepbayes.io.spectra.pieces import Piece, deal_scans
 from pepbayes.io.tables import open_table
 from pepbayes.quantification.estimator import Estimator
-from pepbayes.quantification.lc.schedule import Schedule
+from pepbayes.quantification.lc.schedule import FEWEST_TO_FOLLOW, Schedule, follow_drift
+from pepbayes.quantification.lc.survey import Surveyor
 from pepbayes.quantification.measurer import Measurer
 from pepbayes.quantification.panel import Panel
 from pepbayes.quantification.readings import NUMBERS
@@ -58,6 +58,7 @@ def fit_envelopes(
                 for run, _, _ in piece.selections
                 if (expected := read_expectations(aligned, run, peptides))
             }
+            schedules |= _drifted(piece, panel) if listed else {}
             sightings = read_sightings(aligned.sightings, piece.file)
             for rows in _measure(piece, panel, schedules, sightings):
                 for table, batch, more in zip(tables, batches, rows, strict=True):
@@ -69,6 +70,19 @@ def fit_envelopes(
             table.write(batch)
 
 
+def _drifted(piece: Piece, panel: Panel) -> dict[int, Schedule]:
+    """A first reading, for a sheet with enough targets that no standard marks in each run."""
+    options = panel.estimator.options
+    if sum(len(family.targets) == 1 for family in panel.families) < FEWEST_TO_FOLLOW:
+        return {}
+    surveyors = {run: Surveyor((), options.mass_tolerance) for run, _, _ in piece.selections}
+    deal_scans(piece, [each.add for each in surveyors.values()], panel.charges)
+    return {
+        run: follow_drift(panel.families, surveyor.finish(), options.retention_window)
+        for run, surveyor in surveyors.items()
+    }
+
+
 def _measure(
     piece: Piece,
     panel: Panel,
@@ -76,15 +90,10 @@ def _measure(
     sightings: Mapping[str, Sequence[float]],
 ) -> Iterator[tuple[Rows, ...]]:
     """For each of the piece's spectra, its rows of the tables."""
-    waiting = []
-    for spectrum, spot, scans in piece.selections:
-        measurer = Measurer(panel, schedules.get(spectrum))
-        waiting.append((spectrum, measurer, Wanted(Selection.parse(spot, scans), measurer.add)))
-    charges = (target.ion.charge for target in panel.targets)
-    deal_scans(piece, [wanted for _, _, wanted in waiting], charges)
-    while waiting:
-        spectrum, measurer, wanted = waiting.pop(0)
-        result, key = measurer.finish(), {"spectrum": spectrum}
+    measurers = [Measurer(panel, schedules.get(run)) for run, _, _ in piece.selections]
+    dealt = deal_scans(piece, [each.add for each in measurers], panel.charges)
+    for (spectrum, _, _), wanted in zip(piece.selections, dealt, strict=True):
+        result, key = measurers.pop(0).finish(), {"spectrum": spectrum}
         spot = next(iter(wanted.spots), "")
         facts = key | {
             "spot": wanted.selection.spot or spot,

@@ -6,8 +6,7 @@ from typing import Any
 
 from pepbayes.config.quantify import SurveySettings
 from pepbayes.io.schemas.elution import SURVEYS
-from pepbayes.io.spectra.pieces import Piece, Wanted, deal_scans
-from pepbayes.io.spectra.selection import Selection
+from pepbayes.io.spectra.pieces import Piece, deal_scans
 from pepbayes.io.tables import write_table
 from pepbayes.quantification.lc.survey import Surveyor
 from pepbayes.quantification.panel import find_families
@@ -35,9 +34,5 @@ def _survey(
     seen = [each for each in targets if {each.name, *each.natives} & times.keys()]
     tasks = [(time, family) for family in find_families(seen) for time in times[family.name]]
     surveyors = {run: Surveyor(tasks, settings.mass_tolerance) for run, _, _ in piece.selections}
-    wanted = [
-        Wanted(Selection.parse(spot, scans), surveyors[run].add)
-        for run, spot, scans in piece.selections
-    ]
-    deal_scans(piece, wanted, (each.ion.charge for each in targets))
+    deal_scans(piece, [each.add for each in surveyors.values()], (t.ion.charge for t in targets))
     return (survey_row(run, surveyor.finish()) for run, surveyor in surveyors.items())
