@@ -37,6 +37,7 @@ LENGTH_BITS = 6
 """A span is a stretch of the proteome as one integer: its start, then so many bits of length."""
 
 _ROUNDING_DA = 0.001
+_READ_AHEAD = 128
 
 
 class ProteomeIndex(NamedTuple):
@@ -105,6 +106,20 @@ def occurrences(index: ProteomeIndex, start: int, length: int) -> Ints:
     found = found[same.all(axis=1)]
     unexplained = open_ends(index.proteome, found, length)
     return found[unexplained == unexplained.min()]
+
+
+@tight_kernel
+def read_ahead(column: Bytes, spans: Ints, at: int, sink: Bytes) -> None:
+    """Every so many spans, bring the next ones' part of a column into the cache.
+
+    Spans of one mass lie all over the proteome, and work on each would first wait for memory.
+    Reads with no branch between them wait together. Their sum is stored, or they would be dropped.
+    """
+    if at % _READ_AHEAD == 0:
+        total = 0
+        for span in spans[at : at + _READ_AHEAD]:
+            total += column[span >> LENGTH_BITS]
+        sink[0] = total
 
 
 @tight_kernel

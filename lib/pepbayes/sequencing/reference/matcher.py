@@ -43,7 +43,6 @@ _PLAIN_ROWS, _CHANGED_ROWS = 8, 16
 _VISITS = {True: 10_000, False: 50_000}
 """The tags' budget, by whether there is an enzyme. Without one, nothing else finds a peptide."""
 _SETTLED_LOG_ODDS = 1.0
-"""No tags are followed if a listed peptide fits within this of the de novo peptide."""
 _SCREEN_LOG_ODDS = 12.0
 """A peptide that a tag led to is scored if it is screened within this of the best so far."""
 _ISOTOPE_ERRORS = (-1, 1, 2, 3)
@@ -72,17 +71,17 @@ class Matcher:
         self, spectrum: Spectrum, de_novo: DeNovo, listed_only: bool = False
     ) -> Contenders | None:
         """The best few peptides, if there is any."""
-        leader, searcher = de_novo.leader, self._searcher
-        peaks = leader.target.evidence.peaks
-        opened = {search.target.hypothesis: search for search in de_novo.searches}
-        for hypothesis in searcher.hypotheses(spectrum, peaks)[:_HYPOTHESES]:
-            if hypothesis not in opened:
-                opened[hypothesis] = searcher.open(peaks, hypothesis, 1)
-        searches = list(opened.values())
+        searches, peaks = list(de_novo.searches), de_novo.leader.target.evidence.peaks
         found = Scored.join(self._score(search, self._listed(search)) for search in searches)
+        hypotheses = self._searcher.hypotheses(spectrum, peaks)
+        likeliest = max(hypothesis.log_prior for hypothesis in hypotheses)
+        searched = {search.target.hypothesis for search in searches}
+        for hypothesis in (each for each in hypotheses[:_HYPOTHESES] if each not in searched):
+            if hypothesis.log_prior == likeliest or not _is_settled(found, de_novo):
+                searches.append(search := self._searcher.open(peaks, hypothesis, 1))
+                found = Scored.join([found, self._score(search, self._listed(search))])
         if not listed_only:
             found = Scored.join([found, *self._look_further(de_novo, searches, found)])
-        likeliest = max(hypothesis.log_prior for hypothesis in opened)
         found = found._replace(reading_log_priors=found.reading_log_priors - likeliest)
         return self._describer.describe(spectrum, de_novo, found)
 
@@ -90,7 +89,7 @@ class Matcher:
         self, de_novo: DeNovo, searches: list[HypothesisSearch], listed: Scored
     ) -> list[Scored]:
         """The peptides with other ends, a change, or an isotope error that was not asked for."""
-        if listed.fits.max(initial=-np.inf) > de_novo.fit - _SETTLED_LOG_ODDS:
+        if _is_settled(listed, de_novo):
             spans = listed.spans[[listed.fits.argmax()]]
         else:
             spans = self._tags.spans(*_sites(de_novo.leader))
@@ -131,6 +130,11 @@ class Matcher:
         shared = hypothesis.charge, hypothesis.centre, hypothesis.error_scale, hypothesis.log_prior
         repeated = (np.full(len(added), value) for value in shared)
         return Scored._make([*rows[:-1], scores.total - scores.letters, scores.sites, *repeated])
+
+
+def _is_settled(found: Scored, de_novo: DeNovo) -> bool:
+    """Whether a peptide fits as well as the de novo one, so that no other stretch could beat it."""
+    return bool(found.fits.max(initial=-np.inf) > de_novo.fit - _SETTLED_LOG_ODDS)
 
 
 def _measured(hypothesis: Hypothesis) -> float:

@@ -24,7 +24,13 @@ from pepbayes.sequencing.alphabet import FIRST, LAST, MIDDLE
 from pepbayes.sequencing.learned.peaks import ISOTOPE, PRESENT, Peaks, closeness, find
 from pepbayes.sequencing.learned.search import Searcher
 from pepbayes.sequencing.reference.forms import FormTable
-from pepbayes.sequencing.reference.index import LENGTH_BITS, Ints, ProteomeIndex, spans_by_mass
+from pepbayes.sequencing.reference.index import (
+    LENGTH_BITS,
+    Ints,
+    ProteomeIndex,
+    read_ahead,
+    spans_by_mass,
+)
 from pepbayes.sequencing.reference.proteome import Bytes
 from pepbayes.spectrum import Floats, Reading, Spectrum
 
@@ -36,6 +42,8 @@ _USUAL_HALF_WIDTH = 1.0
 _FEWEST_PEAKS = 15
 _Y_SHARE, _B_SHARE = 0.5, 0.2
 """How often each ion of a weak second peptide is seen."""
+_FEWEST_SMALL_Y, _LARGEST_SMALL_Y = 2, 7
+"""A peptide is scored if it has so many of the ions from y2 up to this."""
 _LEAST_LOG_ODDS = 1.0
 _ERROR_PPM = 3.0
 
@@ -69,13 +77,13 @@ def second_precursor(
     low, high = rest.isolation_window or usual
     chance = max(np.count_nonzero(peaks.table) / len(peaks.table), 0.003)
     earnings = np.array([(log(s / chance), log(1 - s)) for s in (_B_SHARE, _Y_SHARE)])
-    best = (_LEAST_LOG_ODDS, 0.0, 0)
+    best, sink = (_LEAST_LOG_ODDS, 0.0, 0), np.empty(1, np.uint8)
     for charge in _CHARGES:
         # The monoisotopic peak may lie outside while the next lies within.
         bounds = (to_neutral_mass(mz, charge) - WATER - terminal_mass for mz in (low, high))
         lightest, heaviest = (np.array([bound]) for bound in bounds)
         spans = spans_by_mass(index, lightest - ISOTOPE_SPACING, heaviest)
-        score, mass = _best_span(index.proteome.letters, forms, peaks, spans, earnings)
+        score, mass = _best_span(index.proteome.letters, forms, peaks, spans, earnings, sink)
         best = max(best, (score - log(1 + len(spans)), mass, charge))
     _, mass, charge = best
     if not charge:
@@ -87,12 +95,15 @@ def second_precursor(
 
 @tight_kernel
 def _best_span(
-    letters: Bytes, forms: FormTable, peaks: Peaks, spans: Ints, earnings: Floats
+    letters: Bytes, forms: FormTable, peaks: Peaks, spans: Ints, earnings: Floats, sink: Bytes
 ) -> tuple[float, float]:
     """Its score and mass. `earnings` are for b and for y, if seen and if not."""
     best, best_mass = -np.inf, 0.0
-    for span in spans:
+    for at, span in enumerate(spans):
+        read_ahead(letters, spans, at, sink)
         start, last = span >> LENGTH_BITS, (span >> LENGTH_BITS) + span % (1 << LENGTH_BITS) - 1
+        if _small_y_ions(letters[start : last + 1], forms, peaks) < _FEWEST_SMALL_Y:
+            continue
         prefix = forms.masses[forms.first[FIRST, letters[start]]]
         suffix, score = forms.masses[forms.first[LAST, letters[last]]], 0.0
         for step in range(1, last - start):
@@ -107,3 +118,15 @@ def _best_span(
         if score > best:
             best, best_mass = score, prefix + forms.masses[forms.first[LAST, letters[last]]]
     return best, best_mass
+
+
+@tight_kernel
+def _small_y_ions(letters: Bytes, forms: FormTable, peaks: Peaks) -> int:
+    count, last = 0, len(letters) - 1
+    mz = forms.masses[forms.first[LAST, letters[last]]] + WATER + PROTON
+    for step in range(1, min(_LARGEST_SMALL_Y, last)):
+        mz += forms.masses[forms.first[MIDDLE, letters[last - step]]]
+        count += (
+            peaks.table[min(int(mz * peaks.accuracy.bins_per_dalton), len(peaks.table) - 1)] > 0
+        )
+    return count

@@ -23,7 +23,7 @@ from pepbayes.sequencing.reference.changes import (
     ChangeTable,
 )
 from pepbayes.sequencing.reference.forms import MAX_VARIABLE, VARIABLE_ODDS, FormTable
-from pepbayes.sequencing.reference.index import LENGTH_BITS, Ints
+from pepbayes.sequencing.reference.index import LENGTH_BITS, Ints, read_ahead
 from pepbayes.sequencing.reference.proteome import CUT, MAY_END, MAY_START, PROTEIN_START, Proteome
 from pepbayes.sequencing.reference.tags import MAX_SHIFT_DA
 from pepbayes.sequencing.settings import MAX_LENGTH
@@ -103,7 +103,9 @@ def screen(
 ) -> None:
     """Offer every form of every span to a shortlist. `changed` may have no rows."""
     proteome, forms, hypothesis = rules.proteome, rules.forms, premise.hypothesis
-    for span in spans:
+    for at, span in enumerate(spans):
+        read_ahead(proteome.letters, spans, at, room)
+        read_ahead(proteome.bonds, spans, at, room[1:])
         start, length = span >> LENGTH_BITS, span % (1 << LENGTH_BITS)
         open_ends = 0 + (proteome.bonds[start] & MAY_START == 0)
         open_ends += proteome.bonds[start + length] & MAY_END == 0
@@ -115,7 +117,7 @@ def screen(
             place = place_in(position, length)
             codes[position] = forms.first[place, proteome.letters[start + position]]
             mass += forms.masses[codes[position]]
-            missed += position > 0 and proteome.bonds[start + position] & CUT > 0
+            missed += (position > 0) & (proteome.bonds[start + position] & CUT > 0)
         log_prior = open_ends * OPEN_END_LOG_ODDS + missed * _MISSED_CLEAVAGE_LOG_ODDS
         may_change = len(changed.scores) > 0 and length >= rules.min_length and open_ends < 2
         variable = 0
@@ -124,7 +126,8 @@ def screen(
             if hypothesis.low <= mass <= hypothesis.high:
                 score = _earned(forms, premise.landscape, codes, 0.0)
                 score += precursor_log_prior(hypothesis, mass) - hypothesis.log_prior
-                _offer(plain, form, score, PLAIN, 0, 0.0, 0.0)
+                if score > plain.floor[0]:
+                    _offer(plain, form, score, PLAIN, 0, 0.0, 0.0)
             elif may_change and abs(premise.measured - mass) <= MAX_SHIFT_DA:
                 _try_sites(rules, premise, form, changed)
             mass, variable = _next_form(forms, codes, mass, variable)
