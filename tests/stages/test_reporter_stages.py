@@ -135,7 +135,7 @@ def test_a_peptide_without_the_label_has_no_reporters_of_its_own():
 def test_the_level_and_the_tolerance_can_be_set(caplog):
     write_run("run", digest(), ms_level=3)
     assert np.isnan(quantify(channels("run"), reporter_level=2)).all()
-    assert "shows no reporters of TMT6plex" in caplog.text
+    assert "status no_reporters, when TMT6plex is read from MS2" in caplog.text
     off = np.array([each.mz for each in SIX.channels]) + 0.02 * (np.arange(6) == 1)
     write_run("run", digest(), reporter_mz=off)
     assert np.isnan(quantify()).tolist() == [False, True, False, False, False, False]
@@ -204,6 +204,30 @@ def test_fractions_add_up_and_a_bridge_joins_plexes():
     assert {e["Condition"] for e in lines if e["Channel"] == "126"} == {"Norm"}
     [warning] = planned(channels("1a") + channels("2", "ghijkl")).warnings
     assert "no sample bridges" in warning
+
+
+def test_a_channel_may_be_excluded_from_one_fraction():
+    spoilt = digest(loading=np.array([1, 1, 1, 1, 1, 0]))
+    write_run("a", digest()[::2])
+    write_run("b", spoilt[1::2])
+    rows = [
+        (*row, "yes" * (row == ("f", "b.mzML", "131"))) for row in channels("a") + channels("b")
+    ]
+    assert_ratios(quantify(rows, "sample file channel exclude"), SPIKE)
+    assert column(table("protein_quantities")[:6], "peptides") == [4] * 5 + [2]
+    with pytest.raises(InputError, match="plex 'one' differ in their samples"):
+        planned([(*row, "one") for row in rows], "sample file channel exclude plex")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("channel,+1\n126,0.074", "fractions"), ("channel,+1,-1 amu\n126,7,1", "'-1 amu'")],
+)
+def test_a_certificate_is_not_misread(text, words):
+    write_run("run", digest()[:1])
+    Path("lot.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        planned(channels("run"), reporter_impurities="lot.csv")
 
 
 def test_a_protein_that_a_sample_lacks_is_absent_with_a_limit():

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import field_validator
 
-from pepbayes.chemistry.reporters import KITS, parse_kit
+from pepbayes.chemistry.reporters import KITS, Kit, parse_kit
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.config.base import Options, option
 from pepbayes.config.values import ToleranceOption
@@ -63,6 +63,10 @@ class ReporterSettings:
     reporter_tolerance: Tolerance | None
     natural_impurities: bool
 
+    @property
+    def kit(self) -> Kit:
+        return KITS[self.reporters]
+
 
 @dataclass(frozen=True)
 class PlexSettings:
@@ -71,3 +75,7 @@ class PlexSettings:
     reporters: str
     min_purity: float
     normalisation: Literal["median", "none"]
+
+    @property
+    def kit(self) -> Kit:
+        return KITS[self.reporters]

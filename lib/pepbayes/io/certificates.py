@@ -8,9 +8,11 @@ from pepbayes.errors import ConfigError, InputError
 from pepbayes.io.sheets import Row, read_sheet
 from pepbayes.io.text import AnyPath, excerpt
 
-_SHIFT = re.compile(r"([+-]?)(?:(\d)x)?(13c|15n)|([+-]?[12])(?:da)?$")
+_SHIFT = re.compile(r"([+-]?)(?:(\d)x)?(13c|15n)|([+-]?[12])(?:\.0|da)?$")
 _ISOTOPES = {"13c": ISOTOPE_SPACING, "15n": NITROGEN_SPACING}
 _MOST_PERCENT = 50
+_LEAST_LARGEST_SHARE = 0.002
+"""Natural 13C alone puts some impurity of every lot well above it."""
 
 
 def read_impurities(path: AnyPath, kit: Kit) -> dict[str, list[Impurity]]:
@@ -21,9 +23,10 @@ def read_impurities(path: AnyPath, kit: Kit) -> dict[str, list[Impurity]]:
     """
     sheet = read_sheet(path, ("channel",), ("plex",))
     shifts = {name: shift for name in sheet.extra if (shift := _shift(name))}
-    if not shifts:
-        remedy = "Head them -2, -1, +1 and +2"
-        raise InputError("has no columns of impurities", file=path, remedy=remedy)
+    unread = [name for name in sheet.extra if name not in shifts and re.search(r"[+-]\d", name)]
+    if unread or not shifts:
+        cause = f"has a column {excerpt(unread[0])}" if unread else "has no columns of impurities"
+        raise InputError(cause, file=path, remedy="Head the impurities -2, -1, +1 and +2")
     lots: dict[str, dict[str, list[Impurity]]] = {}
     for row in sheet:
         try:
@@ -33,7 +36,11 @@ def read_impurities(path: AnyPath, kit: Kit) -> dict[str, list[Impurity]]:
         if channel in (lot := lots.setdefault(row["plex"], {})):
             raise row.error(f"{channel} has a row further up", remedy="Remove one of the two")
         lot[channel] = [Impurity(channel, mz, _share(row, name)) for name, mz in shifts.items()]
-    return {plex: [each for own in lot.values() for each in own] for plex, lot in lots.items()}
+    found = {plex: [each for own in lot.values() for each in own] for plex, lot in lots.items()}
+    if 0 < max(each.share for lot in found.values() for each in lot) < _LEAST_LARGEST_SHARE:
+        remedy = "Write 7.4 for 7.4%; in a workbook, format the cells as plain numbers"
+        raise InputError("seems to hold fractions, not percentages", file=path, remedy=remedy)
+    return found
 
 
 def _shift(heading: str) -> float:

@@ -158,7 +158,7 @@ def _no_fit(window: MzWindow, cluster: Cluster, status: str) -> ClusterFit:
         mz=window.mz,
         observed=window.intensity,
         baseline=window.intensity,
-        components=np.zeros((len(cluster), len(window.mz))),
+        components=np.broadcast_to(0.0, (len(cluster), len(window.mz))),
         areas=np.zeros(len(cluster)),
         r_squares=np.zeros(len(cluster)),
         statuses=(status,) * len(cluster),

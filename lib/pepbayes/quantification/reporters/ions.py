@@ -1,6 +1,7 @@
 """The heights of the reporter ions in fragment scans."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -78,16 +79,11 @@ class ReporterReader(NamedTuple):
         """Channels of a larger kit that are too strong to be this one's impurities."""
         if ReporterRegion.mostly_in_ion_trap(regions):
             return []
-        channels, own = widest_kit(self.kit).channels, [each.mz for each in self.kit.channels]
-        heights = self._replace(reach_mz=_PAIR_REACH_MZ).heights(regions, (c.mz for c in channels))
-        totals = heights.sum(axis=0)
-        strong = [
-            c
-            for c, total in zip(channels, totals, strict=True)
-            if total > _STRAY_SHARE * totals.max()
-        ]
+        wider = ReporterReader(widest_kit(self.kit), self.shift_mz, _PAIR_REACH_MZ)
+        totals = wider.heights(regions).sum(axis=0)
+        strong = list(compress(wider.kit.channels, totals > _STRAY_SHARE * totals.max()))
         # Each of the kit's channels accounts for the nearest strong one within its reach.
-        for mz in own:
+        for mz in (channel.mz for channel in self.kit.channels):
             if near := [each for each in strong if abs(each.mz - mz) <= self.reach_mz]:
                 strong.remove(min(near, key=lambda each: abs(each.mz - mz)))
         return [channel.name for channel in strong]

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pepbayes.chemistry.reporters import KITS
 from pepbayes.config.reporters import ReporterLevel, ReporterSettings
 from pepbayes.errors import InputError
 from pepbayes.io.schemas.elution import IDENTIFICATIONS
@@ -54,7 +53,7 @@ def read_reporters(
 def _read_file(
     labelled: LabelledFile, matches: Sequence[Row], settings: ReporterSettings
 ) -> tuple[list[Row], FileReading]:
-    file, kit = labelled.file, KITS[settings.reporters]
+    file, kit = labelled.file, settings.kit
     isolations = _follow(file.path, matches)
     level = _level(list(isolations.values()), settings.reporter_level)
     chosen = {at: each.ms3 if level == 3 else each.ms2 for at, each in isolations.items()}
@@ -109,13 +108,12 @@ def _level(isolations: Sequence[Isolation], wanted: ReporterLevel) -> int:
 def _reader(
     labelled: LabelledFile, regions: Sequence[ReporterRegion], settings: ReporterSettings
 ) -> ReporterReader:
-    kit, tolerance = KITS[settings.reporters], settings.reporter_tolerance
+    kit, tolerance = settings.kit, settings.reporter_tolerance
     if kit.has_close_pairs and ReporterRegion.mostly_in_ion_trap(regions):
         raise InputError(
             f"has its reporters in an ion trap, which cannot resolve the channels of {kit.name}",
             file=labelled.file.given,
             remedy="Check 'reporter_level'; if only one channel a dalton was used, name TMT6plex",
         )
-    return ReporterReader.of(
-        kit, regions, tolerance.daltons(kit.channels[0].mz) if tolerance else None
-    )
+    reach_mz = tolerance.daltons(kit.channels[0].mz) if tolerance else None
+    return ReporterReader.of(kit, regions, reach_mz)

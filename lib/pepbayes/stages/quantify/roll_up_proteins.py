@@ -2,7 +2,7 @@
 
 import logging
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from statistics import mode
@@ -104,17 +104,16 @@ class _Amounts:
 
 def _samples(rows: Sequence[SampleRow]) -> dict[str, Row]:
     """The columns that describe each. A plex is a batch, but a bridge of several is in none."""
-    plexes: dict[str, set[str]] = {}
-    for row in rows:
-        plexes.setdefault(row.sample, set()).add(row.plex)
-    several = len({row.plex for row in rows}) > 1
+    homes = {(row.sample, row.plex) for row in rows if not row.exclude}
+    counts, several = Counter(sample for sample, _ in homes), len({plex for _, plex in homes}) > 1
+    batches = {sample: plex for sample, plex in homes if several and counts[sample] == 1}
     return {
         row.sample: {
             "sample": row.sample,
             "group": row.group or None,
             "role": row.role,
             "subject": row.subject or None,
-            "batch": row.batch or (row.plex if several and len(plexes[row.sample]) == 1 else None),
+            "batch": row.batch or batches.get(row.sample),
         }
         for row in rows
     }

@@ -3,19 +3,26 @@
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
+from statistics import mode
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pepbayes.chemistry.proforma import Peptide
-from pepbayes.chemistry.reporters import KITS, Kit, isobaric_label
+from pepbayes.chemistry.reporters import Kit, isobaric_label
 from pepbayes.config.reporters import PlexSettings
 from pepbayes.io.schemas.proteins_quantified import PEPTIDE_QUANTITIES
 from pepbayes.io.schemas.reporters import READ_REPORTERS, REPORTER_CHANNELS, REPORTER_SCANS
 from pepbayes.io.tables import open_result, read_metadata, read_rows, write_result
-from pepbayes.quantification.reporters.sums import PlexScans, channel_factors, sum_scans
+from pepbayes.quantification.reporters.sums import (
+    PeptideSums,
+    PlexScans,
+    channel_factors,
+    sum_scans,
+)
+from pepbayes.spectrum import Floats
 from pepbayes.stages.quantify.plan.samples import SampleRow
 from pepbayes.stages.quantify.read_reporters import FileReading
 
@@ -23,6 +30,12 @@ Row = dict[str, Any]
 
 _FEWEST_SPECTRA = 20
 _ODD_FACTOR, _ODD_MISSING_SHARE = 4.0, 0.5
+_WHAT_TO_CHECK = {
+    "no_reporters": "'reporters' and 'reporter_level', and that the scans reach down to them",
+    "no_ms3": "'reporter_level'",
+    "impure": "'min_purity'",
+    "not_found": "that the file has its fragment scans",
+}
 
 logger = logging.getLogger("pepbayes")
 
@@ -33,120 +46,113 @@ class PlexResults(NamedTuple):
     peptide_quantities: Path
 
 
+class _Plex(NamedTuple):
+    """The peptides of all its fractions and repeats."""
+
+    channels: Sequence[SampleRow]
+    """One row of the sheet for each column of the sums."""
+    proteins: dict[str, Sequence[str]]
+    """Of each peptide, in the order of the sums' rows."""
+    sums: PeptideSums
+    factors: Floats
+    """NaN for a channel whose load is not known."""
+
+
 def sum_reporters(
     scans: Sequence[Path], results: PlexResults, rows: Sequence[SampleRow], settings: PlexSettings
 ) -> None:
-    kit, readings, homes = KITS[settings.reporters], {}, {}
-    for path in scans:
-        for file, reading in read_metadata(path, READ_REPORTERS).items():
-            readings[file], homes[file] = FileReading(**reading), path
+    """One plex at a time is in memory."""
+    homes = {file: path for path in scans for file in read_metadata(path, READ_REPORTERS)}
     plexes = defaultdict(list)
     for row in rows:
         if not row.exclude:
             plexes[row.plex].append(row)
-    described: dict[SampleRow, Row] = {}
+    channels = {row: _channel_row(row) for row in rows}
     warnings: list[str] = []
     with (
         open_result(results.reporter_scans, REPORTER_SCANS) as scan_table,
         open_result(results.peptide_quantities, PEPTIDE_QUANTITIES) as peptide_table,
     ):
-        for name, own in plexes.items():
-            plex = _Plex(name, own, kit, settings)
+        for own in plexes.values():
+            found: list[Row] = []
             for file in dict.fromkeys(row.file.given for row in own):
-                plex.add_file(file, homes[file])
-                warnings += _file_warnings(file, plex.by_file[file], readings[file], kit)
-            peptide_table.write(plex.peptide_rows())
-            scan_table.write(scan for found in plex.by_file.values() for scan in found)
-            described |= {row: plex.describe(row, readings[row.file.given]) for row in own}
-    channels = [_channel_row(row) | described.get(row, {}) for row in rows]
-    warnings += _channel_warnings(channels)
+                in_file = [row for row in own if row.file.given == file]
+                reading = FileReading(**read_metadata(homes[file], READ_REPORTERS)[file])
+                found += (judged := _judged_scans(homes[file], in_file, settings))
+                warnings += _file_warnings(file, judged, reading, settings.kit)
+                for row in in_file:
+                    channels[row] |= _channel_figures(row, judged, reading, settings.kit)
+            if used := [scan for scan in found if scan["status"] == "ok"]:
+                plex = _sum_plex(used, own, settings)
+                peptide_table.write(_peptide_rows(plex))
+                for scan, weight in zip(used, plex.sums.scan_weights.tolist(), strict=True):
+                    scan["weight"] = weight
+                factors = {row.channel: plex.factors[at] for at, row in enumerate(plex.channels)}
+                for row in own:
+                    channels[row]["normalisation"] = factors[row.channel]
+            scan_table.write(found)
+    warnings += _channel_warnings(channels.values())
     for warning in warnings:
         logger.warning(warning)
     metadata = {"warnings": warnings, "settings": vars(settings)}
-    write_result(results.reporter_channels, REPORTER_CHANNELS, channels, metadata)
+    write_result(results.reporter_channels, REPORTER_CHANNELS, channels.values(), metadata)
 
 
-class _Plex:
-    """The scans of all its fractions and repeats."""
-
-    def __init__(
-        self, name: str, rows: Sequence[SampleRow], kit: Kit, settings: PlexSettings
-    ) -> None:
-        self._name, self._kit, self._settings = name, kit, settings
-        by_channel = {row.channel: row for row in rows}
-        self._channels = list(by_channel.values())
-        self._places = [kit.names.index(channel) for channel in by_channel]
-        self._factors = dict.fromkeys(by_channel, 1.0)
-        self.by_file: dict[str, list[Row]] = {}
-
-    def add_file(self, file: str, path: Path) -> None:
-        self.by_file[file] = [row for row in read_rows(path, READ_REPORTERS) if row["file"] == file]
-        unlabelled = _unlabelled({row["peptide"] for row in self.by_file[file]})
-        for row in self.by_file[file]:
-            faults = {
-                row["status"]: row["status"] != "ok",
-                "unlabelled": row["peptide"] in unlabelled,
-                "no_reporters": not any(row["intensities"][at] for at in self._places),
-                "impure": row["purity"] is not None and row["purity"] < self._settings.min_purity,
-            }
-            row["status"] = next((status for status, holds in faults.items() if holds), "ok")
-            row |= {"channels": self._kit.names, "plex": self._name, "weight": 0.0}
-
-    def peptide_rows(self) -> Iterator[Row]:
-        """This also sets the scans' weights and the channels' factors."""
-        used = [row for rows in self.by_file.values() for row in rows if row["status"] == "ok"]
-        if not used:
-            return
-        proteins = {row["peptide"]: row["proteins"] for row in used}
-        numbers = {peptide: number for number, peptide in enumerate(proteins)}
-        scans = PlexScans(
-            np.array([numbers[row["peptide"]] for row in used]),
-            np.array([row["intensities"] for row in used])[:, self._places],
-            *np.array(
-                [(row["floor"], row["purity"], row["isolated"]) for row in used], dtype=float
-            ).T,
-        )
-        sums = sum_scans(scans)
-        for row, weight in zip(used, sums.scan_weights.tolist(), strict=True):
-            row["weight"] = weight
-        factors = np.ones(len(self._channels))
-        if self._settings.normalisation != "none":
-            loaded = [row.role != "blank" for row in self._channels]
-            owners = [tuple(holders or [peptide]) for peptide, holders in proteins.items()]
-            factors[loaded] = channel_factors(sums.intensities[:, loaded], owners)
-        self._factors = dict(zip(self._factors, factors.tolist(), strict=True))
-        factors = np.nan_to_num(factors, nan=1.0)
-        for sample in dict.fromkeys(row.sample for row in self._channels):
-            own = np.array([row.sample == sample for row in self._channels])
-            means = sums.intensities @ (own * factors) / own.sum()
-            errors = np.sqrt(sums.errors**2 @ (own * factors**2)) / own.sum()
-            for peptide, mean, error in zip(proteins, means.tolist(), errors.tolist(), strict=True):
-                yield {
-                    "sample": sample,
-                    "peptide": peptide,
-                    "status": "ok" if mean else "absent",
-                    "intensity": mean,
-                    "error": error,
-                    "proteins": proteins[peptide],
-                    "plex": self._name,
-                }
-
-    def describe(self, row: SampleRow, reading: FileReading) -> Row:
-        place = self._kit.names.index(row.channel)
-        used = [scan for scan in self.by_file[row.file.given] if scan["status"] == "ok"]
-        heights = np.array([scan["intensities"][place] for scan in used])
-        purities = [scan["purity"] for scan in used if scan["purity"] is not None]
-        return {
-            "status": "ok" if heights.any() else "no_signal",
-            "ms_level": reading.ms_level,
-            "spectra": len(used),
-            "missing_share": float(np.mean(heights == 0)) if used else None,
-            "median_intensity": float(np.median(heights)) if used else None,
-            "median_purity": float(np.median(purities)) if purities else None,
-            "mass_error_ppm": 1e6 * reading.shift_mz / self._kit.channels[place].mz,
-            "impurity": reading.impurities[place],
-            "normalisation": self._factors[row.channel],
+def _judged_scans(path: Path, rows: Sequence[SampleRow], settings: PlexSettings) -> list[Row]:
+    """Those of the rows' file, as rows of `reporter_scans` that have no weight yet."""
+    names = settings.kit.names
+    places = [names.index(row.channel) for row in rows]
+    scans = [scan for scan in read_rows(path, READ_REPORTERS) if scan["file"] == rows[0].file.given]
+    unlabelled = _unlabelled({scan["peptide"] for scan in scans})
+    for scan in scans:
+        faults = {
+            scan["status"]: scan["status"] != "ok",
+            "unlabelled": scan["peptide"] in unlabelled,
+            "no_reporters": not any(scan["intensities"][at] for at in places),
+            "impure": scan["purity"] is not None and scan["purity"] < settings.min_purity,
         }
+        scan["status"] = next((status for status, holds in faults.items() if holds), "ok")
+        scan |= {"channels": names, "plex": rows[0].plex, "weight": 0.0}
+    return scans
+
+
+def _sum_plex(scans: Sequence[Row], rows: Sequence[SampleRow], settings: PlexSettings) -> _Plex:
+    def column(name: str) -> Floats:
+        return np.array([scan[name] for scan in scans], dtype=float)
+
+    channels = list({row.channel: row for row in rows}.values())
+    places = [settings.kit.names.index(row.channel) for row in channels]
+    proteins = {scan["peptide"]: scan["proteins"] for scan in scans}
+    numbers = {peptide: number for number, peptide in enumerate(proteins)}
+    peptides = np.array([numbers[scan["peptide"]] for scan in scans])
+    heights = column("intensities")[:, places]
+    sums = sum_scans(PlexScans(peptides, heights, *map(column, ("floor", "purity", "isolated"))))
+    factors = np.ones(len(channels))
+    if settings.normalisation != "none":
+        loaded = [row.role != "blank" for row in channels]
+        owners = [tuple(holders or [peptide]) for peptide, holders in proteins.items()]
+        factors[loaded] = channel_factors(sums.intensities[:, loaded], owners)
+    return _Plex(channels, proteins, sums, factors)
+
+
+def _peptide_rows(plex: _Plex) -> Iterator[Row]:
+    """A sample in several channels has their mean."""
+    for sample in dict.fromkeys(row.sample for row in plex.channels):
+        own = np.array([row.sample == sample for row in plex.channels])
+        weights = own * np.nan_to_num(plex.factors, nan=1.0) / own.sum()
+        means, errors = plex.sums.intensities @ weights, np.sqrt(plex.sums.errors**2 @ weights**2)
+        for peptide, mean, error in zip(
+            plex.proteins, means.tolist(), errors.tolist(), strict=True
+        ):
+            yield {
+                "sample": sample,
+                "peptide": peptide,
+                "status": "ok" if mean else "absent",
+                "intensity": mean,
+                "error": error,
+                "proteins": plex.proteins[peptide],
+                "plex": plex.channels[0].plex,
+            }
 
 
 def _unlabelled(peptides: Collection[str]) -> set[str]:
@@ -168,43 +174,60 @@ def _channel_row(row: SampleRow) -> Row:
     }
 
 
-def _file_warnings(file: str, scans: Sequence[Row], reading: FileReading, kit: Kit) -> list[str]:
-    def most(status: str) -> bool:
-        return 2 * sum(scan["status"] == status for scan in scans) > len(scans)
-
-    faults = {
-        "has no identified spectrum, and so gives no amounts.": not scans,
-        "lacks most of the scans that were identified in it. Is it the same file?": most(
-            "not_found"
-        ),
-        f"shows no reporters of {kit.name} in most of its identified MS{reading.ms_level} scans. "
-        "Check 'reporters', and that the scans reach down to them.": most("no_reporters"),
-        "has no MS3 scan for most of its identified spectra. Check 'reporter_level'.": most(
-            "no_ms3"
-        ),
-        "has no survey scans of its precursors, so impure scans count as much as pure ones.": (
-            most("ok") and all(scan["purity"] is None for scan in scans)
-        ),
-        f"also shows the channels {', '.join(reading.strays)}, which {kit.name} lacks. If another "
-        "kit was used, name it in 'reporters', or these amounts may be wrong.": reading.strays,
+def _channel_figures(row: SampleRow, scans: Sequence[Row], reading: FileReading, kit: Kit) -> Row:
+    place = kit.names.index(row.channel)
+    used = [scan for scan in scans if scan["status"] == "ok"]
+    heights = np.array([scan["intensities"][place] for scan in used])
+    purities = [scan["purity"] for scan in used if scan["purity"] is not None]
+    return {
+        "status": "ok" if heights.any() else "no_signal",
+        "ms_level": reading.ms_level,
+        "spectra": len(used),
+        "missing_share": float(np.mean(heights == 0)) if used else None,
+        "median_intensity": float(np.median(heights)) if used else None,
+        "median_purity": float(np.median(purities)) if purities else None,
+        "mass_error_ppm": 1e6 * reading.shift_mz / kit.channels[place].mz,
+        "impurity": reading.impurities[place],
     }
-    return [f"{file} {fault}" for fault, holds in faults.items() if holds]
 
 
-def _channel_warnings(channels: Sequence[Mapping[str, Any]]) -> list[str]:
-    odd = {
-        (row["plex"], row["channel"]): row["sample"]
-        for row in channels
-        if row.get("spectra", 0) >= _FEWEST_SPECTRA
-        and (row["missing_share"] > _ODD_MISSING_SHARE or row["normalisation"] > _ODD_FACTOR)
-    }
-    unscaled = {row["plex"] for row in channels if math.isnan(row.get("normalisation", 1.0))}
-    return [
-        f"The plex {plex} has channels with too few proteins to tell their load. They are left as "
-        "they are, with no 'normalisation' in the table reporter_channels."
-        for plex in sorted(unscaled)
-    ] + [
-        f"The channel {channel} of the plex {plex}, '{sample}', is nearly empty. If it holds no "
-        "sample, exclude it; if it is a control, give it the role 'blank', which is not normalised."
-        for (plex, channel), sample in odd.items()
-    ]
+def _file_warnings(
+    file: str, scans: Sequence[Row], reading: FileReading, kit: Kit
+) -> Iterator[str]:
+    if not scans:
+        yield f"{file} has no identified spectrum, and so gives no amounts."
+        return
+    commonest = mode(scan["status"] for scan in scans)
+    if commonest in _WHAT_TO_CHECK:
+        yield (
+            f"{file}: most of its identified spectra have the status {commonest}, when {kit.name} "
+            f"is read from MS{reading.ms_level}. Check {_WHAT_TO_CHECK[commonest]}."
+        )
+    elif all(scan["purity"] is None for scan in scans):
+        yield f"{file} has no survey scans of its precursors, so impure scans count in full."
+    if reading.strays:
+        yield (
+            f"{file} also shows the channels {', '.join(reading.strays)}, which {kit.name} lacks. "
+            "If another kit was used, name it in 'reporters', or these amounts may be wrong."
+        )
+
+
+def _channel_warnings(channels: Iterable[Row]) -> list[str]:
+    """Once each, however many fractions a plex has."""
+    warnings = []
+    for row in channels:
+        factor = row.get("normalisation", 1.0)
+        if row.get("spectra", 0) >= _FEWEST_SPECTRA and (
+            row["missing_share"] > _ODD_MISSING_SHARE or factor > _ODD_FACTOR
+        ):
+            warnings.append(
+                f"The channel {row['channel']} of the plex {row['plex']}, '{row['sample']}', is "
+                "nearly empty. If it holds no sample, exclude it; if it is a control, give it the "
+                "role 'blank', which is not normalised."
+            )
+        elif math.isnan(factor):
+            warnings.append(
+                f"The plex {row['plex']} has channels with too few proteins to tell their load. "
+                "They are left as they are, with no 'normalisation' in reporter_channels."
+            )
+    return list(dict.fromkeys(warnings))

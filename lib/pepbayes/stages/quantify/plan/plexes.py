@@ -1,8 +1,9 @@
 """The design of a study with isobaric labels: which channel of which file holds each sample."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import NamedTuple
 
 from pepbayes.chemistry.reporters import KITS, Impurity, Kit
@@ -16,6 +17,9 @@ from pepbayes.io.text import excerpt
 from pepbayes.io.user_files import UserFile, safe_id, sample_names, user_file
 from pepbayes.stages.plan import result_files
 from pepbayes.stages.quantify.plan.samples import SampleRow
+
+_Layout = frozenset[tuple[str, str]]
+"""Channels, each with its sample."""
 
 _OWN_JOBS = 64
 """With more files than this, those whose names hash alike share one of 256 jobs."""
@@ -79,29 +83,33 @@ def every_channel(files: Sequence[UserFile], kit: Kit) -> list[SampleRow]:
 
 def with_plexes(rows: Sequence[SampleRow], sheet: str | None) -> list[SampleRow]:
     """Files with the same samples in the same channels are fractions or repeats of one plex."""
-    layouts: dict[str, dict[str, str]] = {}
-    named: dict[str, str] = {}
+    by_file = defaultdict(list)
     for row in rows:
-        layout = layouts.setdefault(row.file.path, {})
-        if row.channel in layout:
-            cause = f"has two rows for the channel {row.channel} of {row.file.given}"
-            raise InputError(cause, file=sheet, remedy="Remove one, or mend its channel")
-        layout[row.channel] = row.sample
-        if row.plex and named.setdefault(row.file.path, row.plex) != row.plex:
-            cause = f"puts {row.file.given} in two plexes"
-            raise InputError(cause, file=sheet, remedy="Give all rows of a file one 'plex'")
-    keys = {path: frozenset(layout.items()) for path, layout in layouts.items()}
-    names = {keys[path]: name for path, name in named.items()}
-    free = (str(n) for n in range(1, len(keys) + 1) if str(n) not in named.values())
-    for key in keys.values():
-        names[key] = names.get(key) or next(free)
-    rows = [row._replace(plex=named.get(row.file.path, names[keys[row.file.path]])) for row in rows]
-    holders: dict[tuple[str, str], str] = {}
-    for row in rows:
-        if holders.setdefault((row.plex, row.channel), row.sample) != row.sample:
-            cause = f"has two samples in the channel {row.channel} of the plex {excerpt(row.plex)}"
+        by_file[row.file.path].append(row)
+    layouts = {path: _layout(own, sheet) for path, own in by_file.items()}
+    plexes = {row.file.path: row.plex for row in rows if row.plex}
+    names = {layouts[path]: name for path, name in plexes.items()}
+    numbers = (str(number) for number in count(1) if str(number) not in plexes.values())
+    first: dict[str, _Layout] = {}
+    for path, layout in layouts.items():
+        if layout and path not in plexes:
+            plexes[path] = names[layout] = names.get(layout) or next(numbers)
+        if layout and first.setdefault(plexes[path], layout) != layout:
+            cause = f"the files of the plex {excerpt(plexes[path])} differ in their samples"
             raise InputError(cause, file=sheet, remedy="Give each mixture its own 'plex'")
-    return rows
+    return [row._replace(plex=plexes.get(row.file.path, "")) for row in rows]
+
+
+def _layout(rows: Sequence[SampleRow], sheet: str | None) -> _Layout:
+    """Of the rows of one file."""
+    [(channel, uses)] = Counter(row.channel for row in rows).most_common(1)
+    if uses > 1:
+        cause = f"has two rows for the channel {channel} of {rows[0].file.given}"
+        raise InputError(cause, file=sheet, remedy="Remove one, or mend its channel")
+    if len({row.plex for row in rows if row.plex}) > 1:
+        cause = f"puts {rows[0].file.given} in two plexes"
+        raise InputError(cause, file=sheet, remedy="Give all rows of a file one 'plex'")
+    return frozenset((row.channel, row.sample) for row in rows if not row.exclude)
 
 
 def blocks_of(rows: Sequence[SampleRow]) -> dict[str, int]:
