@@ -72,7 +72,7 @@ rule summarise_quantities:
         ),
     threads: 1
     resources:
-        **needs(memory_per_input_mb=10, minutes_per_input_mb=0.1),
+        **needs(memory_per_input_mb=15, minutes_per_input_mb=0.1),
     conda:
         ENV
     script:

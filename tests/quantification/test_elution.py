@@ -7,7 +7,7 @@ import pytest
 
 from pepbayes.signal.scan_kinds import merge_frames
 from pepbayes.simulation.digests import simulate_centroids, true_area
-from pepbayes.simulation.lcms import Eluate
+from pepbayes.simulation.lcms import Eluate, simulate_run
 
 TIMES = np.arange(0.0, 200.0, 1.5)
 SEQUENCE = "LVNELTEFAK"
@@ -147,3 +147,14 @@ def test_a_ratio_comes_from_scans_that_compare(bench, windows):
     ]
     reading, _ = bench.measure(bench.panel([native, heavy]), *interleave(*series))
     assert reading.area / reading.standard_area == pytest.approx(2, rel=0.06)
+
+
+def test_a_sharp_profile_has_one_area_whichever_way_it_is_fitted(bench):
+    """Alone it is reduced to centroids; in a panel with a standard it stays a profile."""
+    target = bench.target(SEQUENCE, charge=2, time=100)
+    scans = list(simulate_run([Eluate(target.ion, 100, 5e4)], TIMES, bench.rng))
+    panels = ([target], [target, *bench.pair(charge=2, time=50)])
+    reduced, fitted = (bench.measure(bench.panel(each), *scans)[0] for each in panels)
+    assert np.isnan(reduced.width)
+    assert fitted.width > 0
+    assert reduced.area == pytest.approx(fitted.area, rel=0.02)

@@ -152,6 +152,14 @@ def test_of_isomers_on_one_peak_one_is_kept():
     assert {target for _, target in found} == {f"{each}/2" for each in SEQUENCES}
 
 
+def test_isomers_that_one_run_tells_apart_are_both_kept():
+    isomer, time = FIRST[1] + FIRST[0] + FIRST[2:], eluate(FIRST).retention_time + 28
+    write_run("a", [*digest(), eluate(isomer, time, 5000)])
+    found = quantify([*sighted("a"), ("a", isomer, 2, time)], "a")
+    ratio = found["a", f"{isomer}/2"]["area"] / found["a", f"{FIRST}/2"]["area"]
+    assert ratio == pytest.approx(0.5, rel=0.12)  # Three times the 4% that the spray gives.
+
+
 def test_a_blank_is_neither_aligned_nor_normalised(caplog):
     for run, eluates in (("a", digest()), ("b", digest()), ("c", [])):
         write_run(run, eluates, load=3 if run == "b" else 1)

@@ -65,7 +65,7 @@ class Measurer:
         if kind in self._drawings:
             self._means.add(scan, kind, self._drawings[kind])
         if self._run and scan.retention_time is not None:
-            self._run.add(scan, scan.retention_time)
+            self._run.add(scan, scan.retention_time, kind, self._drawings.get(kind))
 
     def finish(self) -> Measurement:
         """A target that no scan could have shown has no reading."""
@@ -95,4 +95,4 @@ class Measurer:
         if is_lc_scan(scan) and panel.families:
             window = panel.estimator.options.retention_window
             schedule = self._schedule or Schedule.as_listed(panel.families, window)
-            self._run = LcRun(panel, schedule, self._drawings, centroided)
+            self._run = LcRun(panel, schedule, scan)

@@ -1,7 +1,7 @@
 """What the runs of one fraction have in common: a clock, a mass scale, and each peptide's peak."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import median
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from pepbayes.quantification.lc.survey import Anchor, Survey
 _CANDIDATES, _JUDGES = 5, 10
 """So many runs are tried as the reference, each against so many others."""
 _TOLERANCE_PPM = 20.0
+_MOST_TRIED = 50
 _NO_PEAK = 0.1
 """The vote of an identification without a peak under it."""
 
@@ -33,6 +34,8 @@ class Experiment(NamedTuple):
     """Of each run. One that could not be aligned has a warp without pairs."""
     consensus: dict[str, Consensus]
     """By peptide."""
+    apexes: dict[str, dict[int, float]]
+    """Of each peptide, in each run that identified it on a peak."""
 
 
 class _Vote(NamedTuple):
@@ -70,9 +73,39 @@ def combine_runs(
         for run, survey in enumerate(surveys)
     ]
     votes = _votes(surveys, warps, identities, width)
-    return Experiment(
-        reference, conditions, {key: _agree(each, width) for key, each in votes.items()}
-    )
+    apexes: dict[str, dict[int, float]] = {}
+    for run, survey in enumerate(surveys):
+        for anchor in sorted(
+            (each for each in survey.anchors if each.height), key=lambda a: a.height
+        ):
+            apexes.setdefault(identities[anchor.target].peptide, {})[run] = anchor.time
+    consensus = {peptide: _agree(each, width) for peptide, each in votes.items()}
+    return Experiment(reference, conditions, consensus, apexes)
+
+
+def without_isomers(
+    experiment: Experiment, isomers: Iterable[Sequence[str]]
+) -> dict[str, Consensus]:
+    """Of isomeric peptides on one peak, the first: they are mostly one peptide, read in two ways.
+
+    Two that some run has identified on different peaks are two, however close those lie.
+    """
+    width, kept = experiment.conditions[experiment.reference].width_s, {}
+
+    def are_apart(first: str, second: str) -> bool:
+        ours, theirs = (experiment.consensus[each] for each in (first, second))
+        apexes = [experiment.apexes.get(each, {}) for each in (first, second)]
+        if shared := apexes[0].keys() & apexes[1].keys():
+            return any(abs(apexes[0][run] - apexes[1][run]) > width / 2 for run in shared)
+        return abs(ours.time - theirs.time) > width / 2 + ours.error + theirs.error
+
+    for peptides in isomers:
+        distinct: list[str] = []
+        for peptide in filter(experiment.consensus.__contains__, peptides):
+            if all(are_apart(peptide, other) for other in distinct):
+                distinct.append(peptide)
+                kept[peptide] = experiment.consensus[peptide]
+    return kept
 
 
 def _marks(survey: Survey, identities: Mapping[str, Identity]) -> Marks:
@@ -132,8 +165,10 @@ def _agree(votes: Sequence[_Vote], width_s: float) -> Consensus:
     """The peak with most votes near it; of equals, the tallest."""
     times, errors, weights = np.array([vote[:3] for vote in votes]).T
     heights = np.array([vote.anchor.height for vote in votes])
-    near = np.abs(times - times[:, None]) < width_s / 2 + 2 * np.hypot(errors, errors[:, None])
-    agreed = near[np.lexsort((heights, np.round(near @ weights, 6)))[-1]]
+    tried = np.lexsort((-heights, -weights))[:_MOST_TRIED]
+    reach = width_s / 2 + 2 * np.hypot(errors, errors[tried, None])
+    near = np.abs(times - times[tried, None]) < reach
+    agreed = near[np.lexsort((heights[tried], np.round(near @ weights, 6)))[-1]]
     weights = agreed * weights / (errors**2 + (width_s / 4) ** 2)
     rival = max(vote.anchor.rival for vote, agrees in zip(votes, agreed, strict=True) if agrees)
     error = float(errors[weights > 0].min())

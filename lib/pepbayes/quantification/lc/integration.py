@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pepbayes.config.quantify import FitOptions
 from pepbayes.quantification.curves import thinned_curve
 from pepbayes.quantification.lc.line_fit import absence, detection_limit, fit_lines
 from pepbayes.quantification.lc.outcomes import SAME_MZ
@@ -71,14 +72,12 @@ class Integrator:
         return self._fit_envelopes(family, views, self._neighbours(family, start, end), start, end)
 
     def _is_resolved(self, family: Family, elution: Elution) -> bool:
-        """Whether the family is one ion, whose isotopes are centroids well apart."""
-        options = self._panel.estimator.options
-        if len(family.targets) > 1 or family.targets[0].free_enrichment:
-            return False
+        """Whether the family stands alone, and its isotopes are centroids well apart."""
         drawing = self._drawings.get(elution.stretch.block.kind)
-        is_plain = options.method == "mixture" and not options.adducts
-        is_sharp = elution.chromatograms[0].reach < _RESOLVED * family.probes[0].spacing
-        return is_plain and is_sharp and (drawing is None or drawing.centroided)
+        if drawing and not drawing.centroided:
+            return False
+        are_apart = elution.chromatograms[0].reach < _RESOLVED * family.probes[0].spacing
+        return are_apart and stands_alone(family, self._panel.estimator.options)
 
     def _neighbours(self, family: Family, start: float, end: float) -> list[Family]:
         """Those that may overlap it, isomers aside."""
@@ -125,6 +124,12 @@ class Integrator:
                 if drawing:
                     drawing.add(total, cluster, stretch.block.scans[place], float(seconds))
         return self._panel.estimator.fit(clusters, [total.window() for total in sums])
+
+
+def stands_alone(family: Family, options: FitOptions) -> bool:
+    """Whether it is one ion of known pattern, which the default method is to measure."""
+    is_one = len(family.targets) == 1 and not family.targets[0].free_enrichment
+    return is_one and options.method == "mixture" and not options.adducts
 
 
 def _are_isomers(first: Family, second: Family) -> bool:

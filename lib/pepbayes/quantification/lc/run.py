@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.chemistry.tolerance import Tolerance
-from pepbayes.quantification.lc.integration import Integrator
+from pepbayes.quantification.lc.integration import Integrator, stands_alone
 from pepbayes.quantification.lc.outcomes import Chromatogram, Evidence, Outcome, choose, share_out
 from pepbayes.quantification.lc.peaks import Elution
 from pepbayes.quantification.lc.probes import Accuracy
 from pepbayes.quantification.lc.schedule import Expectation, Schedule
+from pepbayes.quantification.lc.sharp_profiles import as_areas, is_sharp
 from pepbayes.quantification.lc.sweep import Block, Sweep
 from pepbayes.quantification.lc.transfers import (
     MOST_TIME_ERRORS,
@@ -32,7 +33,7 @@ from pepbayes.quantification.lc.views import (
 from pepbayes.quantification.observations import DETECTED
 from pepbayes.quantification.panel import Family, Panel
 from pepbayes.quantification.readings import TargetReading
-from pepbayes.quantification.scan_sums import Drawing, usual_tolerance
+from pepbayes.quantification.scan_sums import Drawing, is_centroided, usual_tolerance
 from pepbayes.signal.scan_kinds import ScanKind
 from pepbayes.spectrum import Spectrum
 
@@ -58,16 +59,14 @@ class _Search(NamedTuple):
 
 
 class LcRun:
-    """Give it scans in the order of time. `drawings` must by then hold each scan's kind."""
+    """Give it scans in the order of time, from the `first` on."""
 
-    def __init__(
-        self,
-        panel: Panel,
-        schedule: Schedule,
-        drawings: Mapping[ScanKind, Drawing],
-        centroided: bool,
-    ) -> None:
-        self._schedule, self._drawings, self._options = schedule, drawings, panel.estimator.options
+    def __init__(self, panel: Panel, schedule: Schedule, first: Spectrum) -> None:
+        self._schedule, self._options = schedule, panel.estimator.options
+        self._drawings: dict[ScanKind, Drawing] = {}
+        self._reduces = all(stands_alone(family, self._options) for family in panel.families)
+        self._reduced: set[ScanKind] = set()
+        centroided = is_centroided(first) or (self._reduces and is_sharp(first))
         self._window, self._width = self._options.retention_window, schedule.conditions.width_s
         widest = max(map(self._window_of, schedule.expectations.values()), default=0.0)
         self._reach = max(widest + _FLANK_WIDTHS * self._width, WIDE_REACH_S * centroided)
@@ -75,13 +74,19 @@ class LcRun:
         self._sweep = Sweep(((each.time, each) for each in searches), self._reach, self._search)
         when = {each.family.name: self._span(each) for each in searches}
         spans = np.array([when.get(each.name, (math.nan, math.nan)) for each in panel.families])
-        self._integrator = Integrator(panel, spans, drawings, self._width)
+        self._integrator = Integrator(panel, spans, self._drawings, self._width)
         transfers = [each for each in searches if each.evidence == "transferred"]
         self._decoys = Decoys(len(transfers), any(len(s.family.targets) > 1 for s in transfers))
         self._outcomes: dict[str, dict[Evidence, Outcome]] = {}
 
-    def add(self, scan: Spectrum, time: float) -> None:
-        self._sweep.add(scan, time, ScanKind.of(scan))
+    def add(self, scan: Spectrum, time: float, kind: ScanKind, drawing: Drawing | None) -> None:
+        """A kind has no `drawing` until one of its scans has shown signal."""
+        if drawing and kind not in self._drawings:
+            if self._reduces and not drawing.centroided and is_sharp(scan):
+                self._reduced.add(kind)
+                drawing = drawing._replace(centroided=True)
+            self._drawings[kind] = drawing
+        self._sweep.add(as_areas(scan) if kind in self._reduced else scan, time, kind)
 
     def finish(self, mz_range: tuple[float, float]) -> list[Outcome]:
         """`mz_range` is that of all the run's points."""

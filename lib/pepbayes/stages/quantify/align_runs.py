@@ -10,7 +10,12 @@ from pepbayes.config.quantify import AlignmentSettings
 from pepbayes.io.schemas.elution import ALIGNMENT, CONDITIONS, CONSENSUS
 from pepbayes.io.schemas.quantify import TARGETS
 from pepbayes.io.tables import write_result, write_table
-from pepbayes.quantification.lc.experiment import Experiment, Identity, combine_runs
+from pepbayes.quantification.lc.experiment import (
+    Experiment,
+    Identity,
+    combine_runs,
+    without_isomers,
+)
 from pepbayes.quantification.lc.schedule import Consensus
 from pepbayes.stages.quantify.plan.chunks import RunLabel
 from pepbayes.stages.quantify.tables.listings import Listing, read_listings
@@ -50,7 +55,7 @@ def align_runs(
         experiment = combine_runs(
             [surveyed[run] for run in members], identities, settings.retention_window
         )
-        agreed[fraction] = _without_isomers(experiment, natives)
+        agreed[fraction] = without_isomers(experiment, _isomers(natives))
         for place, run in enumerate(members):
             conditions.append(conditions_row(run, fraction, experiment.conditions[place]))
             if surveyed[run].tolerance_ppm > 0 or surveyed[run].anchors:
@@ -72,21 +77,13 @@ def align_runs(
         )
 
 
-def _without_isomers(experiment: Experiment, natives: Sequence[Listing]) -> dict[str, Consensus]:
-    """Isomers on one peak are mostly one peptide, read in two ways. The first listed is kept."""
-    width = experiment.conditions[experiment.reference].width_s
-    taken: dict[object, list[Consensus]] = {}
-    kept = {}
-    for peptide, ion in {each.peptide: each.target.ion for each in natives}.items():
-        if peptide and (own := experiment.consensus.get(peptide)):
-            isomers = taken.setdefault((ion.formula, round(ion.mass, 3)), [])
-            if all(
-                abs(own.time - other.time) > width / 2 + own.error + other.error
-                for other in isomers
-            ):
-                isomers.append(own)
-                kept[peptide] = own
-    return kept
+def _isomers(natives: Sequence[Listing]) -> list[list[str]]:
+    """The peptides of each formula, in the order of the list."""
+    groups: dict[object, dict[str, None]] = {}
+    for each in natives:
+        ion = each.target.ion
+        groups.setdefault((ion.formula, round(ion.mass, 3)), {})[each.peptide or ""] = None
+    return [list(peptides) for peptides in groups.values()]
 
 
 def _targets(

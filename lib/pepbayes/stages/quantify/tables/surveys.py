@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
 from pepbayes.io.schemas.elution import CONDITIONS, CONSENSUS, SIGHTINGS, SURVEYS
-from pepbayes.io.tables import read_rows
+from pepbayes.io.tables import open_parquet, read_rows
 from pepbayes.io.user_files import UserFile
 from pepbayes.quantification.lc.alignment import Warp
 from pepbayes.quantification.lc.mass_scales import MassScale
@@ -75,10 +76,12 @@ def read_expectations(
 def read_sightings(table: Path | None, file: UserFile) -> Mapping[str, Sequence[float]]:
     """The times at which a file identified each target, in order."""
     times: dict[str, list[float]] = {}
-    path = os.path.realpath(file.path)
-    for row in read_rows(table, SIGHTINGS) if table else ():
-        if row["file"] == path:
-            times.setdefault(row["target"], []).append(row["retention_time"])
+    if table:
+        with open_parquet(table, SIGHTINGS) as stored:
+            for batch in stored.iter_batches(use_threads=False):
+                own = batch.filter(pc.field("file") == os.path.realpath(file.path))
+                for row in own.to_pylist():
+                    times.setdefault(row["target"], []).append(row["retention_time"])
     return {target: sorted(each) for target, each in times.items()}
 
 
