@@ -247,6 +247,14 @@ def test_q_values_from_decoys_agree_with_pyteomics(save):
     assert sorted(each.q_value for each in found) == pytest.approx(np.minimum(theirs["q"], 1))
 
 
+def test_a_rescored_table_is_cut_at_its_own_q_values(tmp_path, save):
+    write_mgf(tmp_path / "run.mgf", spectra([MZ] * 4))
+    cells = ["True\t0.5\t0.001", "True\t0\t0.3", "False\t0\t0.001", "True\t0\t"]
+    rows = (f"{at}\t{PEPTIDE}\t{each}\n" for at, each in enumerate(cells))
+    results = save("index\tPeptide\tLabel\tprotein q-value\tmokapot q-value\n" + "".join(rows))
+    assert [each.index for each in read_labelled(tmp_path / "run.mgf", results)] == [0]
+
+
 def matches(path, *files):
     with closing(SpectrumFinder(files)) as finder:
         return [(row, each.score) for row, each in finder.match(read_answers(path), path)]

@@ -21,8 +21,8 @@ def command(
         list[Path],
         typer.Argument(
             metavar="RESULTS...",
-            help="A run's directory or peptides.tsv, the output of PepNovo+ or Novor, mzTab, or "
-            "a table with the columns peptide and scan, index or title.",
+            help="A run's directory or peptides.tsv, a de novo tool's or search engine's output, "
+            "or a table with the columns peptide and scan, index or title.",
         ),
     ],
     labels: Annotated[

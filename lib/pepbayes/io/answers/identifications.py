@@ -143,9 +143,17 @@ def warn_of_other_masses(path: AnyPath, count: int) -> None:
 
 
 def _accepted(best: dict[Key, Answer]) -> dict[Key, Answer]:
-    """A tool that rejects every match was given no threshold."""
-    judged = not all(each.rejected for each in best.values())
-    return {key: a for key, a in best.items() if not (a.decoy or (judged and a.rejected))}
+    """The targets that the tool has not turned down, by a flag or by giving them no q-value.
+
+    A tool that rejects every match was given no threshold.
+    """
+    flags = not all(each.rejected for each in best.values())
+    rates = any(each.q_value is not None for each in best.values())
+    return {
+        key: each
+        for key, each in best.items()
+        if not (each.decoy or (flags and each.rejected) or (rates and each.q_value is None))
+    }
 
 
 def _error_rate(answer: Answer) -> float:

@@ -21,6 +21,7 @@ from pepbayes.io.answers.answer import (
     split_title,
 )
 from pepbayes.io.answers.notation import PeptideNotation
+from pepbayes.io.answers.scores import meaning
 from pepbayes.io.cells import clean, column_key, read_cells
 from pepbayes.io.text import AnyPath
 
@@ -55,7 +56,7 @@ _NAMES = {
     ),
     "probability": ("probability", "peptideprophet_probability"),
     "residue_probabilities": ("residue_probabilities",),
-    "q_value": ("q_value", "spectrum_q", "qvalue", "percolator_q_value", "fdr"),
+    "q_value": ("q_value", "spectrum_q", "qvalue", "fdr"),
     "expectation": ("e_value", "evalue", "expectation", "expect", "expectscore"),
     "error_probability": ("pep", "posterior_error_prob", "posterior_error_probability"),
     "protein": ("protein", "proteins", "protein_id", "accession"),
@@ -94,6 +95,9 @@ def _columns(path: AnyPath, headers: list[str]) -> dict[str, int]:
         for key, names in _NAMES.items()
         if (present := [name for name in names if name in headers])
     }
+    for at, header in enumerate(headers):  # as rescoring tools prefix theirs: `mokapot q-value`
+        if header.endswith(("q_value", "qvalue")) and meaning(header) == "q_value":
+            columns.setdefault("q_value", at)
     if "time" in columns:
         unit = "seconds" if _OF_TOOLS_THAT_COUNT_MINUTES.isdisjoint(headers) else "minutes"
         columns.setdefault(unit, columns["time"])
@@ -147,7 +151,7 @@ def _answer(row: Mapping[str, str], notation: PeptideNotation) -> Answer:
         expectation=optional_number(row["expectation"] or row["error_probability"]),
         proteins=proteins,
         decoy=row["decoy"].lower() in ("+", "1", "-1", "true", "yes", "decoy")
-        or row["label"].lower() in ("-1", "decoy")
+        or row["label"].lower() in ("-1", "false", "decoy")
         or are_decoys(proteins),
         rejected=row["identified"] == "-",
     )
