@@ -6,7 +6,7 @@
 
 seed: 1                                  # the same seed and inputs give the same results
 
-# Which peptides are these? Sequence MS2 spectra without a database.
+# Which peptides are these? Sequence MS2 spectra, de novo or with a proteome as the prior.
 sequence:
   spectra: [runs/*.mzML]                 # mzML, mzXML, MGF or vendor files
   instrument: auto                       # or ion_trap, high_resolution
@@ -15,17 +15,20 @@ sequence:
   fixed_modifications: ["Carbamidomethyl:C"]
   variable_modifications: ["Oxidation:M"]   # also "Acetyl:N-term", "+79.966:STY"
   effort: default                        # or fast, thorough
-#  proteins: human.fasta                 # maps the answers to proteins, and never steers them
+#  reference: [human.fasta, contaminants.fasta]   # far more peptides, their variants, and proteins
 
 # How much of each is there? Fit isotope envelopes, against labelled standards if there are any.
 #quantify:
 #  samples: samples.tsv                  # rows that share a sample are replicates
 #  targets: targets.tsv                  # or sequenced: the confident peptides of `sequence`
 #  known_amounts: known_amounts.tsv      # optional: calibrators and QCs
+#  reporters: TMT6plex                   # by reporter ions instead; `samples` then has `channel`
 
-# How do they relate to the phenotype, and to one another? Peaks, classifiers and a network.
+# How do they relate to the phenotype, and to one another? Differences, classifiers, a network.
 #cohort:
 #  samples: cohort.tsv                   # raw spectra; or peak_table: a table, or quantified
+#  protein_table: proteinGroups.txt      # or quantified; `samples` is then the clinical sheet
+#  covariates: [age, sex]                # optional: columns of the sheet
 #  massome:                              # optional: name the peaks
 #    proteins: human.fasta               # or UniProt XML
 #    features: human.gff                 # optional, as the rest: UniProt's GFF or TSV

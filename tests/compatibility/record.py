@@ -18,9 +18,9 @@ from interface import interface
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.io.spectra.mgf import write_mgf
 from pepbayes.simulation.cohort_files import write_raw_cohort
-from pepbayes.simulation.cohorts import Design, simulate_cohort
+from pepbayes.simulation.cohorts import CohortDesign, simulate_cohort
 from pepbayes.simulation.plate import write_plate
-from pepbayes.simulation.profiles import Instrument
+from pepbayes.simulation.profiles import LinearTof
 from pepbayes.simulation.tandem import simulate_ms2
 
 CONFIG = {
@@ -45,8 +45,8 @@ def simulate(rng):
     peptides = ["SYAVGAEESVK", "LVNELTEFAK", "TGMSNVSK"]
     write_mgf("run.mgf", [simulate_ms2(Peptide(each), 2, rng) for each in peptides])
     write_plate(Path("plate"), spots=12, natives=2, replicates=1)
-    design = Design(subjects=24, peaks=16, markers=3, marker_effect=2, arcs=3, aliases=1)
-    instrument = Instrument(resolution=200, points=3000)
+    design = CohortDesign(subjects=24, peaks=16, markers=3, marker_effect=2, arcs=3, aliases=1)
+    instrument = LinearTof(resolution=200, points=3000)
     write_raw_cohort(Path(), simulate_cohort(design, rng).cohort, instrument, rng)
     letters = list("ACDEFGHIKLMNPQRSTVWY")
     sequences = ["".join(rng.choice(letters, 40 + 5 * n)) + peptides[n % 3] for n in range(8)]

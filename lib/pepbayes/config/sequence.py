@@ -36,9 +36,7 @@ IsotopeErrors = Annotated[tuple[Annotated[int, Field(ge=-1, le=3)], ...], Field(
 class CandidateSources(Options):
     """Candidates from other tools."""
 
-    files: Texts = option(
-        (), "Paths or patterns of the output of PepNovo+, Novor or Casanovo (mzTab), or of a table"
-    )
+    files: Texts = option((), "Paths or patterns of other sequencers' or search engines' results")
     pepnovo: bool = option(False, "Run your own PepNovo+; see the section `pepnovo`")
     builtin: bool = option(
         False,
