@@ -4,11 +4,11 @@
 
 seed: 1                                # the same seed and inputs give the same results
 
-# Which peptides are these? Sequence the MS2 spectra of the pooled runs, without a database.
+# Which peptides are these? Sequence the MS2 spectra of the pooled runs, with a reference.
 sequence:
   spectra: [demo_data/runs/pool*.mzXML]
   enzyme: trypsin
-  proteins: demo_data/proteins.fasta   # maps the answers to proteins, and never steers them
+  reference: demo_data/reference.fasta # its peptides and their variants compete with de novo ones
 
 # How much of each is there? Fit the peptides' isotope envelopes in every sample's MS1 scans.
 quantify:

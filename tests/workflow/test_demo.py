@@ -81,7 +81,7 @@ def test_a_second_run_does_nothing(pepbayes, demo):
 def test_an_option_reruns_only_what_depends_on_it(demo):
     assert rules_to_redo(demo, "--config", "cohort={massome: {candidates: 3}}") == {"name_peaks"}
     assert "sequence_chunk" in rules_to_redo(demo, "--config", "sequence={effort: fast}")
-    redone = rules_to_redo(demo, "--config", "sequence={max_q_value: 0.01}")
+    redone = rules_to_redo(demo, "--config", "sequence={max_q_value: 0.05}")
     assert "collect_peptides" in redone
     assert "sequence_chunk" not in redone
     redone = rules_to_redo(demo, "--config", "quantify={interference_threshold: 0.2}")

@@ -92,7 +92,8 @@ def _no_miss(
 
     An unchanged match misses only if a relative has just its mass, as when two residues swap.
     That is rare in the reference's own species, and grows with the share of variants. A change
-    that is common in the run is nearly as safe: only two others together could pass for it.
+    that is common in the run is nearly as safe: only two others together could pass for it. And
+    a peptide that de novo found as well is at least as safe as that says.
     """
     variants = competition.variant_share(won, scores > _SURE_LOG_ODDS)
     features, changed = competition.miss_features(won, standings, variants), won.origin != REFERENCE
@@ -102,7 +103,8 @@ def _no_miss(
         usual
     )
     as_changed = np.where(changed, weights.changed_miss.log_odds(features), np.inf)
-    return logistic(-np.minimum(as_plain, as_changed))
+    confirmed = won.de_novo_probability * (won.de_novo_shared == 1)
+    return np.maximum(logistic(-np.minimum(as_plain, as_changed)), confirmed)
 
 
 def _rescore(

@@ -11,6 +11,7 @@ from pepbayes.config.sequence import SequenceOptions
 from pepbayes.io.models import read_model
 from pepbayes.sequencing.sequencer import Sequencer
 from pepbayes.sequencing.starts import Start
+from pepbayes.simulation.mixtures import mix
 from pepbayes.simulation.tandem import simulate_ms2
 
 
@@ -30,10 +31,7 @@ def reference() -> None:
     proteome = make_proteome(["MKLVNELSEFAKHLVDEPQNLK"], parse_enzyme(search.enzyme))
     index = make_index(proteome, letter_masses(search.fixed_modifications))
     first, second = (simulate_ms2(Peptide(each), 2, rng) for each in ("LVNELTEFAK", "HLVDEPQNLK"))
-    order = np.argsort(mz := np.concatenate([first.mz, second.mz]))
-    intensity = np.concatenate([first.intensity, second.intensity / 5])
-    mixed = first.with_peaks(mz[order], intensity[order])
-    Sequencer(search, read_model, index=index.to_arrays()).sequence(mixed, 0)
+    Sequencer(search, read_model, index=index.to_arrays()).sequence(mix(first, second, 0.2), 0)
 
 
 def published() -> None:
