@@ -1,13 +1,14 @@
 """Are the error rates of a search with a reference true, for each origin?
 
-    python benchmarks/reference_error_rates.py
+    python benchmarks/reference_error_rates.py [--work FOLDER]
 
 Labelled spectra are searched with their peptides in a proteome, changed in it, and left out. The
 Erwinia run is searched with a foreign proteome beside its own, and with its own proteins changed
-and removed; there the confident matches of the first search stand for the truth.
+and removed; there the confident matches of the first search stand for the truth. Finished runs
+are kept in FOLDER.
 """
 
-import tempfile
+import argparse
 from pathlib import Path
 
 import numpy as np
@@ -122,13 +123,15 @@ def _matches(folder):
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--work", type=Path, default=Path("build/reference_error_rates"))
+    (folder := parser.parse_args().work.resolve()).mkdir(parents=True, exist_ok=True)
     rng = np.random.default_rng(SEED)
-    with tempfile.TemporaryDirectory() as name:
-        print_header("Search", "Origin", "q ≤ 0.01", "Wrong", "q ≤ 0.05", "Wrong")
-        shares = labelled(folder := Path(name), rng)
-        tampered(folder, entrapped(folder, rng), rng)
-        print("\nRight, of the labelled:", ", ".join(f"{n} {s:.1%}" for n, s in shares.items()))
-        wrong_reference(folder)
+    print_header("Search", "Origin", "q ≤ 0.01", "Wrong", "q ≤ 0.05", "Wrong")
+    shares = labelled(folder, rng)
+    tampered(folder, entrapped(folder, rng), rng)
+    print("\nRight, of the labelled:", ", ".join(f"{n} {s:.1%}" for n, s in shares.items()))
+    wrong_reference(folder)
 
 
 if __name__ == "__main__":

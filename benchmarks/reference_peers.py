@@ -1,22 +1,22 @@
 """Peptides and CPU seconds beside Comet and Sage, and the cost of a large reference.
 
-    python benchmarks/reference_peers.py [--comet comet-ms] [--sage-python PYTHON]
+    python benchmarks/reference_peers.py [--comet comet-ms] [--sage-python PYTHON] [--work FOLDER]
 
 Each peer gets the run's MS2 spectra as MGF, and its usual settings: trypsin with two missed
-cleavages, 20 ppm, isotope errors 0 to 3, oxidised M. PYTHON must have `sagepy`.
+cleavages, 20 ppm, isotope errors 0 to 3, oxidised M. PYTHON must have `sagepy`. Finished runs are
+kept in FOLDER.
 """
 
 import argparse
 import json
 import re
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from reference_runs import HUMAN, RUNS, proteins, search, write_fasta
-from sequencing_runs import DATA, measure, print_header, print_row, warm_cache
+from sequencing_runs import DATA, measure, print_header, print_row, write_input
 
 from pepbayes.chemistry.modifications import ModificationRule
 from pepbayes.io.spectra import read_spectra
@@ -74,7 +74,7 @@ def sage(python, folder, rules):
 def beside_peers(folder, options):
     print_header("Run", "Search", "Spectra", "Sequences", "CPU s", "Largest process, MB")
     for name, run in RUNS.items():
-        (own := folder / name).mkdir()
+        (own := folder / name).mkdir(exist_ok=True)
         write_mgf(own / "run.mgf", (s for s in read_spectra(DATA / run.spectra) if s.ms_level == 2))
         write_fasta(own / "proteins.fasta", proteins(DATA / run.proteome))
         rules = [ModificationRule.parse(each) for each in run.fixed]
@@ -114,14 +114,15 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--comet", default="comet-ms")
     parser.add_argument("--sage-python", default=sys.executable)
+    parser.add_argument("--work", type=Path, default=Path("build/reference_peers"))
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as name:
-        warm_cache(folder := Path(name), DATA, "high_resolution")
-        few = write_fasta(folder / "few.fasta", {"P1": "MKLVNELTEFAK"})
-        search(folder / "warm_reference", {"spectra": str(folder / "few.mgf"), "reference": few})
-        beside_peers(folder, options)
-        print()
-        large_reference(folder)
+    (folder := options.work.resolve()).mkdir(parents=True, exist_ok=True)
+    write_input(folder / "few.mgf", DATA, "high_resolution", 5)
+    few = write_fasta(folder / "few.fasta", {"P1": "MKLVNELTEFAK"})
+    search(folder / "compiled", {"spectra": str(folder / "few.mgf"), "reference": few})
+    large_reference(folder)
+    print()
+    beside_peers(folder, options)
 
 
 if __name__ == "__main__":

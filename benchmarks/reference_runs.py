@@ -1,9 +1,11 @@
 """What the benchmarks of a search with a reference share: the real runs, and a run's answers."""
 
+import json
+import shutil
 from typing import NamedTuple
 
 import pyarrow.parquet as pq
-from sequencing_runs import DATA, run_pipeline
+from sequencing_runs import DATA, Cost, run_pipeline
 
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.io.fasta import read_fasta
@@ -45,9 +47,11 @@ def write_fasta(path, sequences):
 
 
 def search(folder, section):
-    """The cost of a run, and its answers with their bare letters."""
-    cost = run_pipeline(folder, section)
-    return cost, answers(folder)
+    """The cost of a run, and its answers with their bare letters. A finished run is kept."""
+    if not (stored := folder / "cost.json").exists():
+        shutil.rmtree(folder, ignore_errors=True)
+        stored.write_text(json.dumps(run_pipeline(folder, section)))
+    return Cost(*json.loads(stored.read_text())), answers(folder)
 
 
 def answers(folder, table="peptides"):

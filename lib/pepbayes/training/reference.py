@@ -12,7 +12,7 @@ import numpy as np
 
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.residues import STANDARD_RESIDUES
-from pepbayes.sequencing.reference import competition
+from pepbayes.sequencing.reference import competition, misses
 from pepbayes.sequencing.reference.candidates import REFERENCE, Contenders
 from pepbayes.sequencing.reference.competition import Standings
 from pepbayes.sequencing.reference.decoys import Flags
@@ -103,9 +103,7 @@ def fit_weights(trials: Sequence[Trial], seed: int) -> MatchWeights:
     for_related, for_miss, related, missed, plain = map(np.concatenate, zip(*parts, strict=True))
     changed, plain = related & ~plain, related & plain
     changed_miss = _fit_network(for_miss[changed], missed[changed], seed)
-    plain_miss = _fit_network(
-        for_miss[plain, : competition.PLAIN_MISS_FEATURES], missed[plain], seed
-    )
+    plain_miss = _fit_network(for_miss[plain, : misses.PLAIN_FEATURES], missed[plain], seed)
     plain_miss.output[-1] -= np.log(missed[plain].sum() / (~missed[plain]).sum())
     return MatchWeights(
         evidence, sharpness, _fit_network(for_related, related, seed), changed_miss, plain_miss
@@ -123,7 +121,7 @@ def _winners(trial: Trial, standings: Standings) -> tuple[Floats, Floats, Flags,
     won, related = trial.candidates.take(standings.winners), trial.related[standings.winners]
     return (
         competition.related_features(won, standings),
-        competition.miss_features(won, standings, competition.variant_share(won, related)),
+        misses.miss_features(won, standings, misses.variant_share(won, related)),
         related,
         _true_shares(trial, standings) == 0,
         won.origin == REFERENCE,

@@ -7,16 +7,11 @@ import numpy as np
 from pepbayes.sequencing.reference.candidates import (
     MODIFIED,
     REFERENCE,
-    VARIANT,
     Contenders,
     Ints,
 )
-from pepbayes.sequencing.reference.decoys import Flags
 from pepbayes.sequencing.reference.index import unpack
 from pepbayes.spectrum import Floats
-
-PLAIN_MISS_FEATURES = 5
-"""The first so many of `miss_features` do not speak of a change."""
 
 _WIDEST_MARGIN = 25.0
 
@@ -44,7 +39,7 @@ def evidence(candidates: Contenders) -> Floats:
             lengths,
             candidates.covered,
             candidates.explained,
-            _precursor_misfit(candidates),
+            precursor_misfit(candidates),
             candidates.reading_log_prior,
         ]
     )
@@ -65,13 +60,10 @@ def compete(
     with np.errstate(divide="ignore"):
         margins = -np.log(np.bincount(contest, np.exp(scores - scores[winner]) * ~kin))
     sharpness = np.where(candidates.origin[winner] == MODIFIED, site_sharpness, 1.0)
-    behind = (
-        sharpness * (log_likelihoods - log_likelihoods[winner]) + log_priors - log_priors[winner]
-    )
-    odds = np.exp(behind) * kin
-    return Standings(
-        winners, log_priors[winners], margins, odds / np.bincount(contest, odds)[contest]
-    )
+    behind = sharpness * (log_likelihoods - log_likelihoods[winner])
+    odds = np.exp(behind + log_priors - log_priors[winner]) * kin
+    shares = odds / np.bincount(contest, odds)[contest]
+    return Standings(winners, log_priors[winners], margins, shares)
 
 
 def related_features(won: Contenders, standings: Standings) -> Floats:
@@ -90,12 +82,12 @@ def related_features(won: Contenders, standings: Standings) -> Floats:
             gap,
             gap / bonds,
             won.de_novo_letters,
-            _de_novo_log_odds(won),
+            de_novo_log_odds(won),
             won.de_novo_shared,
             standings.log_priors - won.log_size,
             won.log_size,
             won.reading_log_prior,
-            _precursor_misfit(won),
+            precursor_misfit(won),
             np.log(won.error_scale),
             won.sites / bonds,
             won.explained,
@@ -113,34 +105,11 @@ def related_features(won: Contenders, standings: Standings) -> Floats:
     )
 
 
-def variant_share(won: Contenders, sure: Flags) -> float:
-    """Of the sure winners: how far the sample is from the reference."""
-    return float(np.sum(sure & (won.origin == VARIANT)) / (sure.sum() + 1))
-
-
-def miss_features(won: Contenders, standings: Standings, variants: float) -> Floats:
-    """What says that the truth is a relative that no candidate is: a de novo peptide that fits
-    better, an unlikely change, or a sample with a large share of `variants`."""
-    changed = won.origin != REFERENCE
-    return np.column_stack(
-        [
-            np.clip(won.fit - won.de_novo_fit, -20.0, 0.0),
-            _de_novo_log_odds(won) * np.where(won.de_novo_shared == 1, 1, -1),
-            _precursor_misfit(won),
-            won.covered / (unpack(won.span)[1] - 1.0),
-            won.coarse,
-            np.minimum(standings.log_priors, 0.0) * changed,
-            np.sqrt(variants) * changed,
-            won.origin == VARIANT,
-            (won.origin == MODIFIED) & (won.name == ""),
-        ]
-    )
-
-
-def _precursor_misfit(candidates: Contenders) -> Floats:
+def precursor_misfit(candidates: Contenders) -> Floats:
+    """Half of what the error costs under Student's t with 3 degrees of freedom."""
     return np.log1p(candidates.precursor_error**2 / 3)
 
 
-def _de_novo_log_odds(won: Contenders) -> Floats:
+def de_novo_log_odds(won: Contenders) -> Floats:
     """From 0, for a de novo peptide that is surely wrong."""
     return -np.log1p(-np.minimum(won.de_novo_probability, 0.995))

@@ -149,5 +149,5 @@ def _features(won: Contenders, decisions: Decisions, index: ProteomeIndex) -> di
         "fragment_error": won.fragment_error,
         "retention_log_odds": np.zeros(len(won.fit)) if timing is None else timing,
         "protein_support": decisions.protein_support,
-        "repeats": np.expm1(decisions.repeats).round(),
+        "repeats": decisions.repeats,
     }

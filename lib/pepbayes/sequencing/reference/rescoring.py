@@ -27,8 +27,10 @@ from pepbayes.sequencing.reference.candidates import (
 from pepbayes.sequencing.reference.competition import Standings
 from pepbayes.sequencing.reference.decoys import Flags, calibrate, fit_decoys, logistic
 from pepbayes.sequencing.reference.index import unpack
+from pepbayes.sequencing.reference.misses import miss_probabilities
 from pepbayes.sequencing.reference.prevalence import run_log_priors
 from pepbayes.sequencing.reference.proteome import Proteome, is_decoy, locate, open_ends, stretch
+from pepbayes.sequencing.reference.repeats import MOST_LOG_ODDS, find_repeats
 from pepbayes.sequencing.reference.retention import retention_log_odds
 from pepbayes.sequencing.reference.weights import MatchWeights
 from pepbayes.spectrum import Floats
@@ -39,11 +41,6 @@ FEWEST_RESCORED = 200
 _ROUNDS = 2
 _FOLDS = 5
 _SURE_LOG_ODDS = 3.0
-_MISS_ODDS, _MISSES_A_VARIANT = 0.002, 0.04
-_COMMON_CHANGE_ODDS = 0.05
-_REPEAT_SECONDS = 120.0
-_REPEAT_LOG_ODDS = 4.0
-"""The most that a surer scan of the same precursor adds."""
 
 
 class Decisions(NamedTuple):
@@ -61,103 +58,101 @@ class Decisions(NamedTuple):
     cross_validated: bool
 
 
+class _Round(NamedTuple):
+    """One competition, judged by the shipped weights."""
+
+    standings: Standings
+    won: Contenders
+    scores: Floats
+    exact: Floats
+    """The chance that a winner which is no chance hit is wholly right."""
+
+
 def decide(candidates: Contenders, proteome: Proteome, weights: MatchWeights) -> Decisions:
     """There must be at least one candidate."""
-    log_likelihoods = np.einsum("ij,j->i", competition.evidence(candidates), weights.evidence)
-    log_priors, repeated = candidates.log_prior + candidates.change_log_odds, 0.0 * log_likelihoods
-    for last in (False,) * _ROUNDS + (True,):
-        standings = competition.compete(
-            candidates, log_likelihoods + repeated, log_priors, weights.site_sharpness
-        )
-        standings = standings._replace(margins=standings.margins - repeated[standings.winners])
-        won = candidates.take(standings.winners)
-        scores = weights.related.log_odds(competition.related_features(won, standings))
-        exact = standings.shares[standings.winners] * _no_miss(won, standings, scores, weights)
-        if not last:
-            chances = logistic(scores) * exact * (won.rank == 1)
-            log_priors = run_log_priors(candidates, proteome, standings.winners, chances)
-            surest, _ = _other_scans(candidates, won, scores)
-            repeated = (
-                _REPEAT_LOG_ODDS
-                * logistic(surest - _SURE_LOG_ODDS)
-                * (candidates.origin == REFERENCE)
-            )
-    return _rescore(won, proteome, standings, scores, exact)
-
-
-def _no_miss(
-    won: Contenders, standings: Standings, scores: Floats, weights: MatchWeights
-) -> Floats:
-    """The chance that the truth is among the winner's family, if that is no chance hit.
-
-    An unchanged match misses only if a relative has just its mass, as when two residues swap.
-    That is rare in the reference's own species, and grows with the share of variants. A change
-    that is common in the run is nearly as safe: only two others together could pass for it. And
-    a peptide that de novo found as well is at least as safe as that says.
-    """
-    variants = competition.variant_share(won, scores > _SURE_LOG_ODDS)
-    features, changed = competition.miss_features(won, standings, variants), won.origin != REFERENCE
-    usual = _MISS_ODDS + _MISSES_A_VARIANT * variants
-    usual = usual * (1 + changed * _COMMON_CHANGE_ODDS * np.exp(-standings.log_priors))
-    as_plain = weights.plain_miss.log_odds(features[:, : competition.PLAIN_MISS_FEATURES]) + np.log(
-        usual
-    )
-    as_changed = np.where(changed, weights.changed_miss.log_odds(features), np.inf)
-    confirmed = won.de_novo_probability * (won.de_novo_shared == 1)
-    return np.maximum(logistic(-np.minimum(as_plain, as_changed)), confirmed)
-
-
-def _rescore(
-    won: Contenders, proteome: Proteome, standings: Standings, scores: Floats, exact: Floats
-) -> Decisions:
+    standings, won, scores, exact = _settle(candidates, proteome, weights)
     starts, lengths = unpack(won.span)
     decoy, sure = is_decoy(proteome, starts), scores > _SURE_LOG_ODDS
     # A target and its decoy have the same letters, and so the same fold.
     kinds = ["".join(sorted(stretch(proteome, *unpack(span)))) for span in won.span.tolist()]
     folds = np.array([zlib.crc32(kind.encode()) % _FOLDS for kind in kinds])
-    plain = won.origin == REFERENCE
-    retention = retention_log_odds(won.peptide.tolist(), won.retention_time, sure & plain, folds)
+    fitted = sure & (won.origin == REFERENCE)
+    retention = retention_log_odds(won.peptide.tolist(), won.retention_time, fitted, folds)
     support = _protein_support(proteome, starts, kinds, sure)
-    repeats = np.log1p(_other_scans(won, won, scores)[1])
-    if cross_validated := len(scores) >= FEWEST_RESCORED:
+    if rescored := len(scores) >= FEWEST_RESCORED:
         timing = np.zeros(len(scores)) if retention is None else retention
-        columns: list[tuple[float, NDArray[Any]]] = [
-            (2.0, np.ones(len(scores))),
-            (0.3, np.clip(scores, -10.0, 10.0)),
-            *(
-                (1.5, each)
-                for each in (won.origin == VARIANT, won.origin == MODIFIED, won.rank > 1)
-            ),
-            (1.0, open_ends(proteome, starts, lengths)),
-            (0.7, timing * (won.origin != MODIFIED)),
-            (0.7, timing * (won.origin == MODIFIED)),
-            (0.7, support),
-            *((0.3, _standardised(each)) for each in _match_columns(won, standings)),
-        ]
+        columns = _columns(
+            won, standings, scores, timing, support, open_ends(proteome, starts, lengths)
+        )
         scores = scores + _corrections(scores, columns, decoy, folds)
-    surest, _ = _other_scans(won, won, scores)
-    scores = np.clip(surest, scores, scores + _REPEAT_LOG_ODDS)
-    groups = np.where(won.rank > 1, -1, won.origin)
+    repeats = find_repeats(won, won, scores)
+    scores, groups = repeats.pooled(scores), np.where(won.rank > 1, -1, won.origin)
     for group in np.unique(groups):
         scores[groups == group] = calibrate(scores[groups == group], decoy[groups == group])
     chances = logistic(scores) * exact
     return Decisions(
-        standings, decoy, scores, chances, retention, support, repeats, cross_validated
+        standings, decoy, scores, chances, retention, support, repeats.counts, rescored
     )
 
 
-def _match_columns(won: Contenders, standings: Standings) -> list[Floats]:
-    """Those whose worth differs from one instrument or sample to the next."""
-    return [
+def _settle(candidates: Contenders, proteome: Proteome, weights: MatchWeights) -> _Round:
+    """Compete under the shipped priors, then under those that the last round's winners teach."""
+    shipped = candidates.log_prior + candidates.change_log_odds
+    last = _compete(candidates, weights, shipped, np.zeros(len(shipped)))
+    for _ in range(_ROUNDS):
+        chances = logistic(last.scores) * last.exact * (last.won.rank == 1)
+        log_priors = run_log_priors(candidates, proteome, last.standings.winners, chances)
+        surest = find_repeats(candidates, last.won, last.scores).best_scores
+        repeated = logistic(surest - _SURE_LOG_ODDS) * (candidates.origin == REFERENCE)
+        last = _compete(candidates, weights, log_priors, MOST_LOG_ODDS * repeated)
+    return last
+
+
+def _compete(
+    candidates: Contenders, weights: MatchWeights, log_priors: Floats, head_starts: Floats
+) -> _Round:
+    """A head start helps a candidate to win, and is then taken off its margin."""
+    fits = np.einsum("ij,j->i", competition.evidence(candidates), weights.evidence) + head_starts
+    standings = competition.compete(candidates, fits, log_priors, weights.site_sharpness)
+    standings = standings._replace(margins=standings.margins - head_starts[standings.winners])
+    won = candidates.take(standings.winners)
+    scores = weights.related.log_odds(competition.related_features(won, standings))
+    missed = miss_probabilities(won, standings, scores > _SURE_LOG_ODDS, weights)
+    return _Round(standings, won, scores, standings.shares[standings.winners] * (1 - missed))
+
+
+def _columns(
+    won: Contenders,
+    standings: Standings,
+    scores: Floats,
+    timing: Floats,
+    support: Floats,
+    ends: Ints,
+) -> list[tuple[float, NDArray[Any]]]:
+    """What the decoys may weigh, each with the prior spread of its weight."""
+    modified = won.origin == MODIFIED
+    weighed_anew = (  # their worth differs from one instrument or sample to the next
         np.minimum(standings.margins, 10.0),
         np.clip(won.fit - won.de_novo_fit, -30.0, 0.0),
-        np.log1p(won.precursor_error**2 / 3),
+        competition.precursor_misfit(won),
         won.reading_log_prior,
         won.fragment_error,
         won.explained,
         np.log(unpack(won.span)[1]),
         np.minimum(won.charge, 4.0),
         won.log_prior,
+    )
+    return [
+        (2.0, np.ones(len(scores))),
+        (0.3, np.clip(scores, -10.0, 10.0)),
+        (1.5, won.origin == VARIANT),
+        (1.5, modified),
+        (1.5, won.rank > 1),
+        (1.0, ends),
+        (0.7, timing * ~modified),
+        (0.7, timing * modified),
+        (0.7, support),
+        *((0.3, _standardised(each)) for each in weighed_anew),
     ]
 
 
@@ -193,21 +188,3 @@ def _protein_support(proteome: Proteome, starts: Ints, kinds: list[str], sure: F
     sizes = np.diff(proteome.protein_starts, append=len(proteome.text) // 2)
     expected = sizes[proteins] * sum(map(len, found.values())) / sizes.sum()
     return np.log((np.array(others) + 0.2) / (expected + 0.2))
-
-
-def _other_scans(asked: Contenders, won: Contenders, scores: Floats) -> tuple[Floats, Floats]:
-    """For each row, the best score and the number of the nearby scans that the same ion won.
-
-    Scans of one precursor share their errors, so they vouch for one another and do not add up.
-    """
-    by_ion = defaultdict(list)
-    for row, ion in enumerate(zip(won.peptide.tolist(), won.charge.tolist(), strict=True)):
-        by_ion[ion].append(row)
-    best, counts = np.full(len(asked.scan), -np.inf), np.zeros(len(asked.scan))
-    for row, ion in enumerate(zip(asked.peptide.tolist(), asked.charge.tolist(), strict=True)):
-        rows = by_ion.get(ion, [])
-        if len(rows) > 1 or (rows and won.scan[rows[0]] != asked.scan[row]):
-            near = np.abs(won.retention_time[rows] - asked.retention_time[row]) < _REPEAT_SECONDS
-            near &= won.scan[rows] != asked.scan[row]
-            best[row], counts[row] = scores[rows][near].max(initial=-np.inf), near.sum()
-    return best, counts

@@ -45,10 +45,7 @@ def retention_log_odds(
 
 def _design(peptides: Sequence[str], fitted: Ints) -> Floats:
     parts = [_PART.findall(peptide) for peptide in peptides]
-    named = [
-        [*each, *(part[0] for part in each), f"first {each[each[0][0] == '['][0]}"]
-        for each in parts
-    ]
+    named = [_terms(each) for each in parts]
     usage = Counter(name for row in fitted for name in set(named[row]))
     common = sorted(name for name, count in usage.items() if count >= _FEWEST_OF_A_PART)
     columns = {name: column for column, name in enumerate(common)}
@@ -59,6 +56,12 @@ def _design(peptides: Sequence[str], fitted: Ints) -> Floats:
                 counts[row, columns[name]] += 1
     lengths = np.array([len(each) for each in parts], np.float64)
     return np.column_stack([counts / np.sqrt(lengths / 10)[:, None], 10 * np.log(lengths)])
+
+
+def _terms(parts: list[str]) -> list[str]:
+    """Each part as it is and as its bare letter, so that a rare form falls back on that."""
+    letters = [part[0] for part in parts if part[0] != "["]
+    return [*parts, *letters, f"first {letters[0]}"]
 
 
 def _predict(design: Floats, ranks: Floats, wanted: Floats) -> Floats:
