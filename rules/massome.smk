@@ -62,7 +62,9 @@ rule name_peaks:
         **job("name_peaks", settings=massome.naming_settings),
     threads: 1
     resources:
-        **needs(memory_mb=1200, memory_per_input_mb=40, minutes=15),
+        **needs(
+            memory_mb=1200, memory_per_input_mb=30, minutes=15, files=lambda _: massome.sequences
+        ),
     conda:
         ENV
     script:

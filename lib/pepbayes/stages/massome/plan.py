@@ -23,6 +23,11 @@ class MassomePlan(Plan):
     sequenced: list[str]
     """The table of sequenced peptides, if that branch runs."""
 
+    @property
+    def sequences(self) -> list[UserFile]:
+        """Naming's memory follows their size, which the index hides if it packs isoforms well."""
+        return self.sources.get("index") or self.sources["proteins"]
+
 
 def plan(options: MassomeOptions, run: Run) -> MassomePlan:
     sources = find_sources(options)
