@@ -21,6 +21,7 @@ CASES = {
     "50% missing": replace(USUAL, missing=0.5),
     "no scatter beyond the fits' errors": replace(USUAL, excess=0.0),
     "2% of values wrong sevenfold": replace(USUAL, outliers=0.02),
+    "5% of peptides of another protein": replace(USUAL, strangers=0.05),
     "a limit of detection": replace(USUAL, limit=200.0),
 }
 

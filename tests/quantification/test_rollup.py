@@ -10,9 +10,12 @@ NAN = np.nan
 TIGHT = Scatter(excess=0.05, freedom=20)
 
 
-def protein(intensities, limits=NAN, error=0.01):
+def protein(intensities, limits=NAN, error=0.01, foreign=0.0):
     intensities = np.array(intensities, dtype=float)
-    return PeptideAmounts(intensities, error * intensities, np.where(intensities > 0, NAN, limits))
+    shares = foreign * np.ones_like(intensities)
+    return PeptideAmounts(
+        intensities, error * intensities, np.where(intensities > 0, NAN, limits), shares
+    )
 
 
 def test_the_fit_is_that_of_a_general_linear_model():
@@ -42,6 +45,13 @@ def test_a_wrong_peak_is_outvoted_and_a_tie_is_not_hidden():
     assert three.intensities / three.intensities[0] == pytest.approx([1, 2, 4], rel=0.01)
     two = roll_up(protein([[10, 20, 40, 10], [50, 1000, 200, 50]]), TIGHT)
     assert two.highs[1] / two.lows[1] > 10 > 2 > two.highs[0] / two.lows[0]
+
+
+def test_the_purest_peptides_decide_a_large_ratio():
+    truth, shares = np.array([10, 5, 1, 1]), np.array([[0.0], [0.2], [0.3], [0.4]])
+    pressed = 100 * ((1 - shares) * truth + shares * truth.mean())
+    found = roll_up(protein(pressed, foreign=shares), TIGHT)
+    assert found.intensities[0] / found.intensities[3] > 9  # Their median is 4.7.
 
 
 def test_the_interval_carries_the_fits_errors():

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pepbayes.quantification.scatter import Scatter, learn_scatter
-from pepbayes.quantification.two_way import LogTable, fit_robustly
+from pepbayes.quantification.two_way import LogTable, TwoWayFit, fit_robustly
 from pepbayes.spectrum import Floats
 
 _CONTRADICTION = math.log(3)
@@ -34,6 +34,8 @@ class PeptideAmounts(NamedTuple):
     errors: Floats
     limits: Floats
     """Where a peptide was looked for and is absent, the most that it can be."""
+    foreign_shares: Floats
+    """Of reporter ions: the share that may come from peptides isolated alongside. Else NaN or 0."""
 
 
 class ProteinLevels(NamedTuple):
@@ -52,6 +54,7 @@ class _Part(NamedTuple):
     peptides: NDArray[np.intp]
     samples: NDArray[np.intp]
     table: LogTable
+    foreign_shares: Floats
 
 
 def scatter_of(proteins: Iterable[PeptideAmounts]) -> Scatter:
@@ -79,7 +82,7 @@ def roll_up(
     levels, errors, reaches, limits = np.full((4, count), np.nan)
     block_of = np.zeros(count, dtype=np.intp) if blocks is None else blocks
     parts = sorted(_parts(protein), key=lambda part: -len(part.samples))
-    fits = [fit_robustly(part.table, scatter.variances(part.table)) for part in parts]
+    fits = [_fit(part, scatter) for part in parts]
     shifts = np.array([np.logaddexp.reduce(fit.responses) for fit in fits])
     if blocks is not None and parts:
         means = np.array([fit.levels.mean() for fit in fits])
@@ -109,6 +112,21 @@ def roll_up(
     return ProteinLevels(statuses, np.exp(levels), np.exp(lows), np.exp(highs), errors)
 
 
+def _fit(part: _Part, scatter: Scatter) -> TwoWayFit:
+    """With the likely effect of foreign reporters added to each value's error.
+
+    They are mostly level, so they do a level protein no harm, but fill in the low channels of one
+    that differs. The more it differs, the more its purest peptides count.
+    """
+    variances = scatter.variances(part.table)
+    fit = fit_robustly(part.table, variances)
+    if not part.foreign_shares.any():
+        return fit
+    levels = np.exp(fit.levels)
+    compression = np.log1p(part.foreign_shares * (levels.mean() / levels - 1))
+    return fit_robustly(part.table, variances + compression**2)
+
+
 def _parts(protein: PeptideAmounts) -> Iterator[_Part]:
     seen: np.ndarray = protein.intensities > 0
     left: Any = seen.any(axis=1)
@@ -119,4 +137,5 @@ def _parts(protein: PeptideAmounts) -> Iterator[_Part]:
         left &= ~peptides
         cells = np.ix_(peptides, samples)
         table = LogTable.of(protein.intensities[cells], protein.errors[cells])
-        yield _Part(np.flatnonzero(peptides), np.flatnonzero(samples), table)
+        foreign = np.nan_to_num(protein.foreign_shares[cells])
+        yield _Part(np.flatnonzero(peptides), np.flatnonzero(samples), table, foreign)

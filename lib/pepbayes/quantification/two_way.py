@@ -49,17 +49,30 @@ def fit_robustly(table: LogTable, variances: Floats) -> TwoWayFit:
     """Weighted least squares, in which an outlier has its own squared residual as variance.
 
     A cell that the others outvote then counts for next to nothing, while two that disagree with no
-    third to decide both stay, and widen their column's error.
+    third to decide both stay, and widen their column's error. A row that strays throughout, as a
+    peptide of another protein does, loses its weight as a whole.
     """
     residuals = _residuals(table, variances)
-    if (residuals**2 > _OUTLIER_SIGMAS**2 * variances / 2).any():
-        residuals = _huber_residuals(table, variances, residuals)
-        deviations = np.abs(residuals) / np.sqrt(variances)
-        # The fit comes close to as many cells as it has terms, so those tell only half as much.
-        telling = np.sort(deviations[table.seen])[sum(table.seen.shape) // 2 :]
-        spread = max(_MAD_TO_SIGMA * float(np.median(telling)), 1.0) if table.freedom > 2 else 1.0
-        variances = np.where(deviations > _OUTLIER_SIGMAS * spread, residuals**2, variances)
-    return _fit(table, table.seen / variances)
+    if not (residuals**2 > _OUTLIER_SIGMAS**2 * variances / 2).any():
+        return _fit(table, table.seen / variances)
+    residuals = _huber_residuals(table, variances, residuals)
+    deviations = np.abs(residuals) / np.sqrt(variances)
+    # The fit comes close to as many cells as it has terms, so those tell only half as much.
+    telling = np.sort(deviations[table.seen])[sum(table.seen.shape) // 2 :]
+    spread = max(_MAD_TO_SIGMA * float(np.median(telling)), 1.0) if table.freedom > 2 else 1.0
+    bound = _OUTLIER_SIGMAS * spread
+    doubted = np.where(deviations > bound, residuals**2, variances)
+    doubted *= _row_factors(table, residuals**2 / doubted, spread)
+    fit = _fit(table, table.seen / doubted)
+    # Outliers still count towards the scatter, as if on the bound, or intervals would be short.
+    return fit._replace(chi_square=float(np.minimum(fit.residuals**2 / variances, bound**2).sum()))
+
+
+def _row_factors(table: LogTable, squares: Floats, spread: float) -> Floats:
+    """Each row's mean square over the table's, where that is more than chance; else 1."""
+    freedom = np.maximum(table.seen.sum(axis=1, keepdims=True) - 1, 1)
+    factors = squares.sum(axis=1, keepdims=True) / freedom / spread**2
+    return np.where(factors > 1 + _OUTLIER_SIGMAS * np.sqrt(2 / freedom), factors, 1.0)
 
 
 def _huber_residuals(table: LogTable, variances: Floats, residuals: Floats) -> Floats:

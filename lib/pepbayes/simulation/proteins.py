@@ -24,6 +24,8 @@ class PeptideErrors:
     """The share of values lost at random."""
     outliers: float = 0.0
     """The share that is off by a factor of about 7, as a wrong peak would be."""
+    strangers: float = 0.0
+    """The share of peptides that belong to another protein."""
     limit: float = 0.0
     """Intensities below it are absent. The median peptide has 1,000, and a blank's error is 10."""
 
@@ -40,8 +42,11 @@ def simulate_proteins(
         excess = errors.excess * rng.lognormal(0, errors.excess_spread)
         noise = rng.normal(0, np.hypot(relative_errors, excess))
         noise += (rng.random(shape) < errors.outliers) * rng.choice([-2.0, 2.0], shape)
+        if errors.strangers:
+            strange = rng.random((shape[0], 1)) < errors.strangers
+            noise += strange * (rng.normal(levels.mean(), errors.biology, shape) - levels)
         measured = np.where(rng.random(shape) < errors.missing, np.nan, true * np.exp(noise))
         absent = measured < errors.limit
         measured[absent] = np.nan
         limits = np.where(absent, errors.limit, np.nan)
-        yield PeptideAmounts(measured, measured * relative_errors, limits), levels
+        yield PeptideAmounts(measured, measured * relative_errors, limits, np.zeros(shape)), levels

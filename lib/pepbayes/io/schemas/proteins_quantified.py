@@ -29,6 +29,7 @@ PEPTIDE_QUANTITIES = TableSchema(
         Column("intensity", "float", "Normalised between samples.", 6),
         Column("error", "float", "Its standard error; if it is absent, that of a blank.", 4),
         Column("proteins", "strings", "That hold the peptide."),
+        Column("foreign_share", "float", "Of reporter ions: how much may be other peptides'.", 3),
         Column("plex", "string", "Of reporter ions, which compare only within one plex."),
     ],
 )

@@ -41,6 +41,8 @@ class PeptideSums(NamedTuple):
     intensities: Floats
     """0 where no scan shows the channel."""
     errors: Floats
+    foreign_shares: Floats
+    """One a peptide."""
     scan_weights: Floats
     """What each scan was multiplied by. They leave a peptide's summed height as it was."""
 
@@ -87,6 +89,7 @@ def sum_scans(scans: PlexScans) -> PeptideSums:
     return PeptideSums(
         intensities=by_peptide(weights * filled) * present,
         errors=np.where(present, errors, by_peptide(weights * floors) / DETECTION_SIGMAS),
+        foreign_shares=(by_peptide(weights * means * foreign) / by_peptide(means))[:, 0],
         scan_weights=weights[:, 0],
     )
 

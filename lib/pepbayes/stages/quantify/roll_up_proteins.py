@@ -25,7 +25,7 @@ from pepbayes.stages.quantify.plan.samples import SampleRow
 
 Row = dict[str, Any]
 
-_READ = ("sample", "peptide", "plex", "status", "intensity", "error")
+_READ = ("sample", "peptide", "plex", "status", "intensity", "error", "foreign_share")
 _MEASURED = ("ok", "below_loq")
 _PEPTIDES_TO_LOOK_AT = 200
 
@@ -83,10 +83,12 @@ class _Amounts:
             values = self._values[row["peptide"]].setdefault(row["plex"], array("d"))
             intensity, error = row["intensity"] or 0.0, row["error"] or np.nan
             if row["status"] in _MEASURED and intensity > 0:
-                values.extend((places[row["sample"]], intensity, error, np.nan))
+                values.extend(
+                    (places[row["sample"]], intensity, error, np.nan, row["foreign_share"] or 0.0)
+                )
             elif row["status"] == "absent":
                 limit = intensity + DETECTION_SIGMAS * error
-                values.extend((places[row["sample"]], np.nan, np.nan, limit))
+                values.extend((places[row["sample"]], np.nan, np.nan, limit, 0.0))
 
     def of(self, peptides: Iterable[str]) -> PeptideAmounts:
         rows = [values for peptide in peptides for values in self._values[peptide].values()]

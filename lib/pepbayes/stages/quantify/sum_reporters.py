@@ -141,15 +141,15 @@ def _peptide_rows(plex: _Plex) -> Iterator[Row]:
         own = np.array([row.sample == sample for row in plex.channels])
         weights = own * np.nan_to_num(plex.factors, nan=1.0) / own.sum()
         means, errors = plex.sums.intensities @ weights, np.sqrt(plex.sums.errors**2 @ weights**2)
-        for peptide, mean, error in zip(
-            plex.proteins, means.tolist(), errors.tolist(), strict=True
-        ):
+        values = np.c_[means, errors, plex.sums.foreign_shares].tolist()
+        for peptide, (mean, error, foreign_share) in zip(plex.proteins, values, strict=True):
             yield {
                 "sample": sample,
                 "peptide": peptide,
                 "status": "ok" if mean else "absent",
                 "intensity": mean,
                 "error": error,
+                "foreign_share": foreign_share,
                 "proteins": plex.proteins[peptide],
                 "plex": plex.channels[0].plex,
             }
