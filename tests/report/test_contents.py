@@ -138,7 +138,7 @@ def test_the_methods_tell_the_steps_that_ran_and_no_others(make_run):
     ran += ("times were aligned", "elution peak", "Cox, J.", "parsimony")
     assert [words for words in ran if words not in text] == []
     # The config allows each of these, and the results show none.
-    idle = ("ion trap", "Gibbs", "random forest", "and aligned", "Fragment masses", "monoisotopic")
+    idle = ("ion trap", "Gibbs", "random forest", "and aligned", "fragment masses", "monoisotopic")
     idle += ("Offei", "internal standards", "transferred", "reporter", "Samples were normalised")
     assert [words for words in idle if words in text] == []
 

@@ -122,7 +122,8 @@ def _describe(
     sentence = f"{confident / total:.0%} of the spectra have a confident peptide"
     if calibrated:
         wrong = float(np.sum(1 - numbers["probability"][is_confident]))
-        sentence += f", of which about {wrong:,.0f} may be wrong"
+        count = f"about {wrong:,.0f}" if wrong >= 1 else "less than one"
+        sentence += f", of which {count} may be wrong"
     error = np.nanmedian(numbers["mass_error_ppm"][is_confident])
     shifts = results[RECALIBRATION].columns("precursor_shift_ppm")["precursor_shift_ppm"]
     when = ", before recalibration" * any(shifts)
@@ -130,7 +131,7 @@ def _describe(
     if MATCHES in results:
         origins = Counter(numbers["origin"][is_confident])
         counts = (f"{origins[key]:,} {words}" for key, words in _ORIGINS.items() if origins[key])
-        summary.findings.append(f"Their peptides: {listed(counts)}.")
+        summary.findings.append(f"By origin: {listed(counts)}.")
         summary.findings += _reference_findings(results)
     elif found := sum(bool(row["proteins"]) for row in peptides):
         summary.findings.append(

@@ -11,6 +11,7 @@ from pepbayes.io.schemas.sequence import OTHER_PEPTIDES, PEPTIDES
 from pepbayes.report.results import Row, RunResults
 from pepbayes.report.words import listed
 
+_MASSES = ("precursor", "fragment")
 _STARTS = {"builtin": "built-in", "random": "random", "outside": "other tools'"}
 
 
@@ -65,10 +66,10 @@ def _reference(results: RunResults, files: str) -> Iterator[str]:
 
 def _recalibration(results: RunResults) -> Iterator[str]:
     files = list(results[RECALIBRATION].rows())
-    for kind in ("precursor", "fragment"):
-        if count := sum(bool(row[f"{kind}_shift_ppm"]) for row in files):
-            where = _in_some(count, len(files))
-            yield f"{kind.capitalize()} masses were recalibrated on confident peptides{where}."
+    counts = {kind: sum(bool(row[f"{kind}_shift_ppm"]) for row in files) for kind in _MASSES}
+    if kinds := listed(kind for kind, count in counts.items() if count):
+        where = _in_some(max(counts.values()), len(files))
+        yield f"{kinds.capitalize()} masses were recalibrated on confident peptides{where}."
     if any(row["survey_scans"] for row in files):
         yield "Precursors' charges and monoisotopic peaks were checked in the MS1 scans."
 
