@@ -17,6 +17,7 @@ MARGIN_DA = 2.5
 """Baseline fitted on either side of a cluster."""
 
 _VISIBLE = 1e-3
+_ONE_PEAK_DA = 0.4
 _SHARED_SHAPE_DA = 30.0
 _MARGIN_BLURS = 7.0
 _TILE_ENVELOPES, _TILE_DA = 40, 15.0
@@ -49,7 +50,7 @@ class Envelope:
     @cached_property
     def peaks(self) -> IsotopePattern:
         """One line an isotope peak."""
-        return self.pattern.merged(0.4 * self.spacing)
+        return self.ion.pattern(_ONE_PEAK_DA)
 
     @property
     def spacing(self) -> float:
@@ -67,7 +68,7 @@ class Envelope:
         patterns = [self.peaks]
         if self.free_enrichment:
             ions = (replace(self.ion, enrichment=end) for end in (1e-3, 1.0))
-            patterns = [ion.pattern().merged(0.4 * self.spacing) for ion in ions]
+            patterns = [ion.pattern(_ONE_PEAK_DA) for ion in ions]
         peaks = (
             pair for each in patterns for pair in zip(each.masses, each.abundances, strict=True)
         )
