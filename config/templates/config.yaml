@@ -15,20 +15,19 @@ sequence:
   fixed_modifications: ["Carbamidomethyl:C"]
   variable_modifications: ["Oxidation:M"]   # also "Acetyl:N-term", "+79.966:STY"
   effort: default                        # or fast, thorough
-#  reference: [human.fasta, contaminants.fasta]   # far more peptides, their variants, and proteins
+#  reference: [human.fasta]              # gives far more peptides, their variants, and proteins
 
 # How much of each is there? Fit isotope envelopes, against labelled standards if there are any.
+# For TMT or iTRAQ, give `reporters: TMT6plex` and `samples` alone, with a column `channel`.
 #quantify:
 #  samples: samples.tsv                  # rows that share a sample are replicates
 #  targets: targets.tsv                  # or sequenced: the confident peptides of `sequence`
 #  known_amounts: known_amounts.tsv      # optional: calibrators and QCs
-#  reporters: TMT6plex                   # by reporter ions instead; `samples` then has `channel`
 
 # How do they relate to the phenotype, and to one another? Differences, classifiers, a network.
+# For proteins, add `protein_table: proteinGroups.txt` (or quantified) and `covariates: [age, sex]`.
 #cohort:
 #  samples: cohort.tsv                   # raw spectra; or peak_table: a table, or quantified
-#  protein_table: proteinGroups.txt      # or quantified; `samples` is then the clinical sheet
-#  covariates: [age, sex]                # optional: columns of the sheet
 #  massome:                              # optional: name the peaks
 #    proteins: human.fasta               # or UniProt XML
 #    features: human.gff                 # optional, as the rest: UniProt's GFF or TSV
