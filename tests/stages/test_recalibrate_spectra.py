@@ -19,7 +19,9 @@ from pepbayes.io.user_files import user_file
 from pepbayes.simulation.lcms import Eluate, simulate_run
 from pepbayes.simulation.tandem import simulate_ms2, simulate_noise
 from pepbayes.stages.batches import Batch
+from pepbayes.stages.plan import Run
 from pepbayes.stages.sequence.convert_spectra import convert_spectra
+from pepbayes.stages.sequence.plan import plan
 from pepbayes.stages.sequence.recalibrate_spectra import Converted, recalibrate_spectra
 
 
@@ -125,3 +127,13 @@ def test_profile_surveys_count_wherever_they_stand_in_the_file(tmp_path, spectra
 def test_the_published_models_recalibrate_only_if_asked():
     given = ({}, {"model": "lewis"}, {"model": "lewis", "recalibrate": True})
     assert [SequenceOptions(spectra="-", **each).recalibrate for each in given] == [1, 0, 1]
+
+
+@pytest.mark.parametrize("recalibrate", [True, False])
+def test_the_option_puts_the_job_between_conversion_and_search(tmp_path, monkeypatch, recalibrate):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "run.mgf").touch()
+    planned = plan(SequenceOptions(spectra="run.mgf", recalibrate=recalibrate), Run())
+    writer = planned.recalibrated if recalibrate else planned.converted["converted"]
+    assert writer.endswith("/spectra.parquet")
+    assert ("results/recalibration.tsv" in planned.results) == recalibrate

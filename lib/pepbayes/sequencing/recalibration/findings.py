@@ -37,7 +37,7 @@ class Findings:
         self.spectra_used = len(calibrants)
         if drift := corrections.precursors:
             shifts = np.concatenate(
-                [drift.at(a.precursor.rows, a.precursor.mz) for a in calibrants]
+                [drift.at(c.precursor.rows, c.precursor.mz) for c in calibrants]
             )
             self.status, self.precursor_shift_ppm = "ok", float(np.median(shifts))
             self.precursor_error_ppm = precursor_scale_ppm(drift)
@@ -51,8 +51,8 @@ class Findings:
         elif len(calibrants) >= FEWEST_CALIBRANTS:
             self.status = "inconsistent"
         if corrections.fragments:
-            instrument = max(corrections.fragments, key=[a.instrument for a in calibrants].count)
-            sampled = (a.fragments[:2] for a in calibrants if a.instrument == instrument)
+            instrument = max(corrections.fragments, key=[c.instrument for c in calibrants].count)
+            sampled = (c.fragments[:2] for c in calibrants if c.instrument == instrument)
             rows, mz = map(np.concatenate, zip(*sampled, strict=True))
             drift, ppm = corrections.fragments[instrument], 1e6 * fragment_unit(instrument, mz) / mz
             self.fragment_shift_ppm = float(np.median(drift.at(rows, mz) * ppm))

@@ -4,12 +4,14 @@ The first round is spread evenly over the run. The later ones go where the error
 to both sides of a jump, which they narrow down, or everywhere if too few peptides were found.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.sequencing.recalibration.corrections import Corrections, is_coarse
@@ -63,19 +65,18 @@ def learn_drifts(
     waiting = order[np.isfinite(source.promises[order])]
     if len(waiting) < FEWEST_SPECTRA:
         return known, []
-    count = first_count = int(np.interp(len(waiting), *_SAMPLE_SIZES))
+    count = int(np.interp(len(waiting), *_SAMPLE_SIZES))
     rows = choose(waiting, source.promises, count)
     calibrants = _find_calibrants(source, rows, known, settings)
     if _is_far_off(learnt := _fit(known, calibrants, source.times, settings)):
         calibrants = _find_calibrants(source, rows, learnt, settings)
         learnt = _fit(known, calibrants, source.times, settings)
     for _ in range(_LATER_ROUNDS):
-        waiting = unsure = waiting[~np.isin(waiting, rows)]
-        if len(calibrants) >= min(_ENOUGH_CALIBRANTS, first_count / 2):
-            drift = learnt.precursors
-            unsure = waiting[drift.spreads[waiting] > _UNSURE_PPM] if drift else waiting[:0]
-            count = min(count, len(unsure))
-        if not (rows := choose(unsure, source.promises, round(_LATER_SHARE * count))):
+        waiting = waiting[~np.isin(waiting, rows)]
+        too_few = len(calibrants) < min(_ENOUGH_CALIBRANTS, count / 2)
+        wanted = waiting if too_few else _unsure(waiting, learnt.precursors)
+        rows = choose(wanted, source.promises, round(_LATER_SHARE * min(count, len(wanted))))
+        if not rows:
             break
         calibrants += _find_calibrants(source, rows, learnt, settings)
         learnt = _fit(known, calibrants, source.times, settings)
@@ -100,6 +101,10 @@ def _find_calibrants(
     return list(filter(None, calibrants))
 
 
+def _unsure(rows: NDArray[np.int64], drift: Drift | None) -> NDArray[np.int64]:
+    return rows[drift.spreads[rows] > _UNSURE_PPM] if drift else rows[:0]
+
+
 def _is_far_off(learnt: Corrections) -> bool:
     drifts = filter(None, (learnt.precursors, *learnt.fragments.values()))
     return any(np.median(np.abs(drift.levels)) > _FAR_OFF for drift in drifts)
@@ -111,14 +116,12 @@ def _fit(
     repeats: dict[str, list[Calibrant]] = defaultdict(list)
     for calibrant in calibrants:
         repeats[calibrant.peptide].append(calibrant)
-    kept = [
-        calibrant for same in repeats.values() for calibrant in same[:: -(-len(same) // _REPEATS)]
-    ]
-    precursors = None if is_coarse(settings) else _drift([a.precursor for a in kept], times)
+    kept = [each for same in repeats.values() for each in same[:: math.ceil(len(same) / _REPEATS)]]
+    precursors = None if is_coarse(settings) else _drift([c.precursor for c in kept], times)
     fragments = {
         instrument: drift
         for instrument in get_args(Instrument)
-        if (drift := _drift([a.fragments for a in kept if a.instrument == instrument], times))
+        if (drift := _drift([c.fragments for c in kept if c.instrument == instrument], times))
     }
     return replace(known, precursors=precursors, fragments=fragments)
 

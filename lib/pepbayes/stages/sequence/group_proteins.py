@@ -24,6 +24,7 @@ Row = dict[str, Any]
 Holders = dict[str, list[str]]
 """The accessions of each sequence, which has L for I."""
 
+_COPIED = ("q_value", "peptide", "origin", "change", "file", "index")
 _LIKELIEST_ACCIDENT = 0.05
 """A de novo peptide founds no group if it is so short that the proteins may well hold it anyway."""
 
@@ -55,11 +56,8 @@ def group_proteins(
     members = {member for each in groups for member in each.group.members}
     entries = {e.accession: e for e in read_proteomes(fasta_files) if e.accession in members}
     held = _assign(confident, holders, groups, entries)
-    write_result(
-        proteins,
-        PROTEINS,
-        (_protein_row(each, held, entries, max_q_value) for each in groups),
-    )
+    rows = (_protein_row(each, held, entries, max_q_value) for each in groups)
+    write_result(proteins, PROTEINS, rows)
     rows = (row for each in groups for row in held[each.group.members[0]])
     write_result(protein_peptides, PROTEIN_PEPTIDES, rows)
 
@@ -72,7 +70,8 @@ def _confident(tables: SequencedTables) -> list[_Seen]:
         if each.row["confident"]:
             counts[key := (each.peptide.sequence, each.in_protein)] += 1
             if key not in best or each.row["probability"] > best[key].row["probability"]:
-                best[key] = each
+                kept = {name: each.row[name] for name in (*_COPIED, "probability")}
+                best[key] = each._replace(row=kept)
     return [_Seen(best[key], count) for key, count in counts.items()]
 
 
@@ -128,11 +127,8 @@ def _mapped(
 
     probabilities = {each.best.in_protein: each.best.row["probability"] for each in confident}
     reversed_holders, _ = _find(probabilities, backwards())
-    residues, asked, found = (
-        sum(lengths),
-        Counter(map(len, probabilities)),
-        Counter(map(len, holders)),
-    )
+    residues = sum(lengths)
+    asked, found = Counter(map(len, probabilities)), Counter(map(len, holders))
 
     def weigh(sequence: str, accessions: Sequence[str]) -> PeptideEvidence:
         chance, length = chance_of_occurring(sequence, residues), len(sequence)
@@ -170,7 +166,6 @@ def _assign(
         largest = min(owners, key=lambda accession: (-sizes[accession], accession))
         for accession, (best, spectra) in owners.items():
             start = entries[accession].sequence.replace("I", "L").index(best.in_protein)
-            copied = ("q_value", "peptide", "origin", "change", "file", "index")
             held[accession].append(
                 {
                     "accession": accession,
@@ -180,7 +175,7 @@ def _assign(
                     "unique": len(owners) == 1,
                     "razor": accession == largest,
                     "spectra": spectra,
-                    **{name: best.row[name] for name in copied},
+                    **{name: best.row[name] for name in _COPIED},
                 }
             )
     for rows in held.values():
@@ -192,7 +187,7 @@ def _protein_row(
     rated: RatedGroup,
     held: Mapping[str, list[Row]],
     entries: Mapping[str, ProteomeEntry],
-    max_q: float,
+    max_q_value: float,
 ) -> Row:
     members = [entries[accession] for accession in rated.group.members]
     leading, peptides = members[0], held[members[0].accession]
@@ -208,7 +203,7 @@ def _protein_row(
         "coverage": len(covered) / len(leading.sequence),
         "score": rated.score,
         "q_value": rated.q_value,
-        "confident": rated.q_value <= max_q,
+        "confident": rated.q_value <= max_q_value,
         "contaminant": any(member.contaminant for member in members),
         "sequence": leading.sequence,
     }
