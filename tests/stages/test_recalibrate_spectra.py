@@ -134,6 +134,6 @@ def test_the_option_puts_the_job_between_conversion_and_search(tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     (tmp_path / "run.mgf").touch()
     planned = plan(SequenceOptions(spectra="run.mgf", recalibrate=recalibrate), Run())
-    writer = planned.recalibrated if recalibrate else planned.converted["converted"]
-    assert writer.endswith("/spectra.parquet")
+    assert planned.converted["converted"].endswith("/spectra.parquet") != recalibrate
+    assert ("recalibrate" in planned.skipped_rules) != recalibrate
     assert ("results/recalibration.tsv" in planned.results) == recalibrate

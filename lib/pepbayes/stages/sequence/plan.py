@@ -120,11 +120,6 @@ class SequencePlan(Plan):
         return files
 
     @property
-    def recalibrated(self) -> str:
-        """What recalibration writes: the store, or else a file that no rule asks for."""
-        return f"{_BATCH}/{'spectra' if self.options.recalibrate else 'unused'}.parquet"
-
-    @property
     def binning_input(self) -> str:
         thresholded = f"{_CHUNK}/thresholded.parquet"
         return thresholded if self.denoising.threshold else f"{_BATCH}/spectra.parquet"
@@ -231,6 +226,7 @@ def plan(options: SequenceOptions, run: Run) -> SequencePlan:
             *reference,
         ],
         warnings=warnings,
+        skipped_rules=() if options.recalibrate else ["recalibrate"],
         options=options,
         files=files,
         batches=_batches(files),
