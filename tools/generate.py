@@ -15,8 +15,10 @@ from pydantic_core import to_jsonable_python
 
 from pepbayes.config.base import Options
 from pepbayes.config.root import Config
+from pepbayes.io.schemas import validation
+from pepbayes.io.schemas.cohort import NEW_PREDICTIONS
 from pepbayes.io.schemas.results import BRANCHES, result_schemas
-from pepbayes.io.tables import Column
+from pepbayes.io.tables import Column, TableSchema
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTICE = "Written by `make docs`: edit the source, not this file."
@@ -24,6 +26,12 @@ LAUNCHER_ONLY = {"snakemake", "typer", "rich", "chardetng-py"}
 """Jobs need none but the last, which is not on conda-forge and comes from the launcher."""
 NUMERICAL = {"numba", "numpy", "scikit-learn", "scipy"}
 CONDA_NAMES = {"matplotlib": "matplotlib-base"}
+PREDICTED = {
+    "NAME": NEW_PREDICTIONS,
+    "NAME_validation": validation.VALIDATION,
+    "NAME_confusion": validation.CONFUSION,
+    "NAME_calibration": validation.CALIBRATION,
+}
 
 CONFIG_HEAD = """# Config reference
 
@@ -122,14 +130,21 @@ def _tables() -> Iterator[str]:
     for branch in BRANCHES:
         yield f"\n## {branch}"
         for name, table in result_schemas([branch]).items():
-            yield f"\n### {name}\n\n{_sentence(table.description)}\n"
-            yield "| Column | Type | Meaning |\n|---|---|---|"
-            yield from (_column(f"`{column.name}`", column) for column in table.columns)
-            if table.extra:
-                yield _column("further columns", table.extra)
+            yield from _table(name, table)
         if statuses := getattr(sys.modules[f"pepbayes.io.schemas.{branch}"], "STATUSES", None):
             yield f"\n### Statuses of {branch}\n\n| Status | Meaning |\n|---|---|"
             yield from (_row(f"`{name}`", _sentence(words)) for name, words in statuses.items())
+    yield "\n## Of `pepbayes predict`\n\nWith `--output NAME.tsv`. All but the first need classes."
+    for name, table in PREDICTED.items():
+        yield from _table(name, table)
+
+
+def _table(name: str, table: TableSchema) -> Iterator[str]:
+    yield f"\n### {name}\n\n{_sentence(table.description)}\n"
+    yield "| Column | Type | Meaning |\n|---|---|---|"
+    yield from (_column(f"`{column.name}`", column) for column in table.columns)
+    if table.extra:
+        yield _column("further columns", table.extra)
 
 
 def _column(label: str, column: Column) -> str:

@@ -14,6 +14,7 @@ import pytest
 import yaml
 
 from pepbayes.demo.run import compare_demo
+from pepbayes.io.schemas.results import result_schemas
 from pepbayes.workflow.bundle import DEMO_CONFIG, ROOT, SNAKEFILE
 
 PROMISED = {
@@ -36,6 +37,23 @@ PROMISED = {
     "cohort/identifications": "peak mz rank accession name start end mass charge probability "
     "evidence",
 }
+BLANK_IN_THE_DEMO = {
+    "no MGF, plate, genes, fractions or plexes": "title spot gene description fraction plex",
+    "no subjects, batches or shuffles": "subject batch new_batch_accuracy new_batch_auc p_value",
+    "no replicates or calibrators": "cv slope intercept weighting lod loq unit lowest "
+    "highest calibrators calibrators_accepted scatter amount amount_low amount_high known_amount "
+    "bias accepted calibration.r_squared",
+    "centroids of natural isotopes": "shift_low shift_high width_low width_high adduct_share "
+    "enrichment",
+    "the features are peptides, not peaks or proteins": "alias_of alias_probability snr "
+    "peaks.width sigma mz_sd median_snr scale aligned_on shift_ppm run log2_shift log2_quantiles "
+    "error_ppm absent_from",
+    "the massome's files are plain": "example",
+    "second peptides are unchanged, and have no precursor of their own": "other_peptides.change "
+    "other_peptides.change_name other_peptides.site_probabilities other_peptides.mass_error_ppm "
+    "other_peptides.isotope_error protein_peptides.change",
+}
+EMPTY = {"None", "", "[]"}
 ALWAYS = {"all", "record_provenance", "write_report"}
 
 
@@ -71,6 +89,19 @@ def test_the_promised_columns(demo, table):
     header = (demo / f"results/{table}.tsv").read_text().partition("\n")[0].split("\t")
     assert header == pq.read_schema(demo / f"results/{table}.parquet").names
     assert set(PROMISED[table].split()) <= set(header)
+
+
+def test_no_column_is_blank_without_a_reason(demo):
+    """A column that was declared, and that its job forgot, fails here."""
+    excused = " ".join(BLANK_IN_THE_DEMO.values()).split()
+    blank = [
+        f"{path.stem}.{column.name}"
+        for name, schema in result_schemas().items()
+        if (path := demo / f"results/{name}.parquet").exists() and len(table := pq.read_table(path))
+        for column in schema.columns
+        if column.name not in excused and not set(map(str, table[column.name].to_pylist())) - EMPTY
+    ]
+    assert [name for name in blank if name not in excused] == []
 
 
 def test_a_second_run_does_nothing(pepbayes, demo):

@@ -12,7 +12,7 @@ class Comparison(NamedTuple):
     agrees: bool
 
 
-class Protein(NamedTuple):
+class DemoProtein(NamedTuple):
     """An invented protein, as its tryptic peptides."""
 
     accession: str
@@ -26,8 +26,8 @@ class Protein(NamedTuple):
         return "".join(self.peptides)
 
 
-def _protein(number: int, name: str, log2_fold_change: float, peptides: str) -> Protein:
-    return Protein(f"DEMO{number:02}", name, log2_fold_change, tuple(peptides.split()))
+def _protein(number: int, name: str, log2_fold_change: float, peptides: str) -> DemoProtein:
+    return DemoProtein(f"DEMO{number:02}", name, log2_fold_change, tuple(peptides.split()))
 
 
 PROTEINS = (

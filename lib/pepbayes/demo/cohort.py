@@ -6,7 +6,7 @@ from pathlib import Path
 import networkx
 import numpy as np
 
-from pepbayes.demo.base import ARCS, PROTEINS, Comparison, Protein
+from pepbayes.demo.base import ARCS, PROTEINS, Comparison, DemoProtein
 from pepbayes.demo.truth import PROTEIN_OF
 from pepbayes.io.schemas.cohort import CLASSIFIERS, DIFFERENCES, EDGES
 from pepbayes.io.tables import read_rows
@@ -29,7 +29,7 @@ def compare(directory: Path) -> list[Comparison]:
     ]
 
 
-def _fold_change(folder: Path, protein: Protein) -> Comparison:
+def _fold_change(folder: Path, protein: DemoProtein) -> Comparison:
     rows = read_rows(folder / "differences.parquet", DIFFERENCES)
     own = [row for row in rows if _node(row["peak"]) == protein.accession and row["status"] == "ok"]
     found, true = (

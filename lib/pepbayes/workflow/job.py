@@ -106,7 +106,8 @@ def _reporting(snakemake: Any) -> Iterator[None]:
         raise SystemExit(1) from None
     used = resource.getrusage(resource.RUSAGE_SELF)
     peak_mb = used.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
-    logger.info(f"took {used.ru_utime + used.ru_stime:.1f} CPU s, and at most {peak_mb:.0f} MB")
+    memory = f"at most {peak_mb:.0f} of the {snakemake.resources.mem_mb} MB asked for"
+    logger.info(f"took {used.ru_utime + used.ru_stime:.1f} CPU s, and {memory}")
     gc.freeze()  # or the exit spends as long on collecting as a short job on its work
 
 
