@@ -111,15 +111,23 @@ def test_a_spectrum_of_a_tail_or_a_minor_isomer_does_not_choose_the_peak():
         assert row["retention_time"] == pytest.approx(eluate(sequence).retention_time, abs=3)
 
 
-@pytest.mark.parametrize(("is_seen", "status"), [(True, "displaced"), (False, "unconfirmed")])
-def test_a_peptide_that_has_moved_is_not_read_from_what_it_left_behind(is_seen, status):
+@pytest.mark.parametrize("lags", [[], [0], [150], [0, 150]])
+def test_a_peptide_that_has_moved_is_not_read_from_what_it_left_behind(lags):
+    """Whichever of its two peaks the run identified."""
     for run in "ab":
         write_run(run, digest())
     moved = eluate(FIRST, eluate(FIRST).retention_time + 150)
     write_run("c", [*digest([FIRST]), moved, eluate(FIRST, ions=400)])
-    matches = sighted("a") + sighted("b") + sighted("c", [FIRST] * is_seen, late=150)
+    matches = sighted("a") + sighted("b") + [sighted("c", [FIRST], lag)[0] for lag in lags]
     row = quantify(matches, "abc")["c", f"{FIRST}/2"]
-    assert (row["status"], row["level"]) == (status, None)
+    assert (row["status"], row["level"]) == ("displaced", None)
+
+
+def test_a_peptide_may_fall_beside_an_isomer_that_stays():
+    isomer = eluate(FIRST, eluate(FIRST).retention_time + 150)
+    write_run("a", [*digest(), isomer])
+    write_run("b", [*digest([FIRST]), isomer, eluate(FIRST, ions=400)])
+    assert quantify(sighted("a"), "ab")["b", f"{FIRST}/2"]["status"] == "ok"
 
 
 def test_charges_fractions_and_replicates_make_one_amount():
@@ -244,9 +252,9 @@ def test_bsa_is_read_at_its_main_peaks_and_found_again_in_a_warped_copy(shared_d
     run, search = shared_data / "runs/BSA1.mzML.gz", shared_data / "runs/BSA1.identifications.tsv"
     cuts = [(eluate(each, 0).ion, 0, math.inf) for each in ("AEFVEVTK", "YLYEIAR", "LVTDLTK")]
     warp = lambda time: time + 200 + 30 * math.sin(time / 400)  # noqa: E731
-    write_mzml("copy.mzML", altered_copy(read_spectra(run, {1}), warp, 0.3, cuts))
+    write_mzml("BSA1.mzML", altered_copy(read_spectra(run, {1}), warp, 0.3, cuts))
     targets = {"identifications": str(search), "max_q_value": 0.05}
-    found = quantify([], [("real", run), "copy"], targets=targets)
+    found = quantify([], [("real", run), ("copy", "BSA1.mzML")], targets=targets)
     assert found["real", "DLGEEHFK/2"]["retention_time"] == pytest.approx(1849, abs=3)
     assert found["real", "HLVDEPQNLIK/2"]["status"] == "truncated"
     sound = {

@@ -80,7 +80,7 @@ class Measurer:
         fits = self._panel.estimator.fit([pair[0] for pair in pairs], [pair[1] for pair in pairs])
         result.curves += map(thinned_curve, fits)
         readings = read_targets(self._steady.targets, fits)
-        for outcome in self._run.finish(self._range) if self._run else ():
+        for outcome in self._run.finish(low, high) if self._run else ():
             readings += outcome.readings
             result.curves += outcome.curves
             result.chromatograms += outcome.chromatograms()

@@ -47,6 +47,8 @@ class TargetReading(NamedTuple):
     """For an elution peak: `identified` or `transferred`."""
     q_value: float = math.nan
     """Of a transfer."""
+    rival_area: float = math.nan
+    """Roughly that of the tallest other elution peak nearby that could be the target's."""
 
     @property
     def signal_to_noise(self) -> float:

@@ -45,7 +45,6 @@ SURVEYS = TableSchema(
         Column("anchor_time", "floats", "The apex; without a peak, the spectrum's time."),
         Column("anchor_height", "floats", "0 without a peak."),
         Column("anchor_error_ppm", "floats", "Measured less true m/z."),
-        Column("anchor_rival", "floats", "A taller peak of the same ion nearby, over this one."),
     ],
 )
 
@@ -76,7 +75,6 @@ CONSENSUS = TableSchema(
         Column("peptide", "string", "In ProForma."),
         Column("time", "float", "On the reference run's clock."),
         Column("error", "float", "Its standard deviation."),
-        Column("rival", "float", "A taller peak of the same ion nearby, over this one."),
     ],
 )
 

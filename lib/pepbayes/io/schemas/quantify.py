@@ -22,7 +22,7 @@ STATUSES = {
     "unconfirmed": "Something lies near the expected time, but cannot be trusted to be the "
     "peptide. It may be there or not.",
     "truncated": "The elution peak is cut off where the scans begin or end.",
-    "displaced": "The run identified the peptide on another peak than the other runs agree on.",
+    "displaced": "In this run the peptide seems to elute at another time than in the others.",
     "weak_standard": "The standard is below its limit of quantification.",
     "below_loq": "Detected, but below the limit of quantification.",
     "below_range": "Below the lowest calibrator.",

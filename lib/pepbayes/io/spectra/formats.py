@@ -89,13 +89,17 @@ def read_spectra(path: AnyPath, ms_levels: Collection[int] | None = None) -> Ite
         )
 
 
+class NothingUsable(InputError):
+    """A sound file that has no spectrum of the levels asked for."""
+
+
 def nothing_usable(path: AnyPath, wanted: Collection[int], held: Mapping[int, int]) -> InputError:
     """The error for a file without the `wanted` levels; `held` counts its spectra by level."""
     levels = " or ".join(f"MS{level}" for level in sorted(wanted))
     others = " and ".join(
         f"{n:,} MS{level} scan{'s' * (n > 1)}" for level, n in sorted(held.items())
     )
-    return InputError(
+    return NothingUsable(
         f"holds no {levels} spectra, only {others}" if held else "holds no spectra",
         file=path,
         remedy="Check that this is the right file, and how it was exported",

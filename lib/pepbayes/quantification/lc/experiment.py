@@ -10,7 +10,7 @@ import numpy as np
 from pepbayes.quantification.lc.alignment import Marks, Warp, align
 from pepbayes.quantification.lc.mass_scales import fit_mass_scales
 from pepbayes.quantification.lc.schedule import Conditions, Consensus, usual_width
-from pepbayes.quantification.lc.survey import Anchor, Survey
+from pepbayes.quantification.lc.survey import Survey
 
 _CANDIDATES, _JUDGES = 5, 10
 """So many runs are tried as the reference, each against so many others."""
@@ -42,7 +42,7 @@ class _Vote(NamedTuple):
     time: float
     error: float
     weight: float
-    anchor: Anchor
+    height: float
 
 
 def combine_runs(
@@ -156,20 +156,18 @@ def _votes(
                 weight = anchor.height / tallest[peptide]
             else:
                 weight, error = _NO_PEAK * (not tallest[peptide]), math.hypot(error, width_s / 2)
-            vote = _Vote(warp.forward(anchor.time), error, weight, anchor)
+            vote = _Vote(warp.forward(anchor.time), error, weight, anchor.height)
             votes.setdefault(peptide, []).append(vote)
     return votes
 
 
 def _agree(votes: Sequence[_Vote], width_s: float) -> Consensus:
     """The peak with most votes near it; of equals, the tallest."""
-    times, errors, weights = np.array([vote[:3] for vote in votes]).T
-    heights = np.array([vote.anchor.height for vote in votes])
+    times, errors, weights, heights = np.array(votes).T
     tried = np.lexsort((-heights, -weights))[:_MOST_TRIED]
     reach = width_s / 2 + 2 * np.hypot(errors, errors[tried, None])
     near = np.abs(times - times[tried, None]) < reach
     agreed = near[np.lexsort((heights[tried], np.round(near @ weights, 6)))[-1]]
     weights = agreed * weights / (errors**2 + (width_s / 4) ** 2)
-    rival = max(vote.anchor.rival for vote, agrees in zip(votes, agreed, strict=True) if agrees)
     error = float(errors[weights > 0].min())
-    return Consensus(float(np.average(times, weights=weights)), error, rival)
+    return Consensus(float(np.average(times, weights=weights)), error)

@@ -12,6 +12,7 @@ import numpy as np
 
 from pepbayes.quantification.estimates import combined_freedom
 from pepbayes.quantification.lc.peaks import Elution, Peak
+from pepbayes.quantification.lc.probes import BEFORE
 from pepbayes.quantification.readings import TargetReading
 from pepbayes.quantification.results import DETECTION_SIGMAS, r_squared
 from pepbayes.spectrum import Floats
@@ -24,42 +25,40 @@ _MOST_FOREIGN, _MOST_DRIFT, _MOST_MASS_DEVIATIONS = 0.3, 0.2, 6.0
 _SCATTER, _SCATTER_SCANS = 0.15, 1
 """The relative noise of a scan that is assumed beforehand, and how many scans that counts as."""
 _TOP = 0.15
+"""Noise is measured on the scans above this share of the apex."""
 _Z_95 = 1.96
 _STICK_MZ = 0.01
 
 
 def fit_lines(name: str, elution: Elution, peak: Peak) -> tuple[TargetReading, dict[str, Any]]:
     """The reading of a peak, and its row of the table `curves`."""
-    probes, likeness = elution.family[0], peak.likeness
+    probes, agreeing = elution.family[0], _agreeing(peak.likeness.ratios)
     heights = elution.chromatograms[0].heights[:, peak.scans]
-    seconds, trace = elution.stretch.seconds[peak.scans], elution.trace[peak.scans]
-    agreeing = _agreeing(likeness.ratios)
-    seen = (heights[: len(agreeing)] > 0) & agreeing[:, None]
-    amounts = (heights[: len(agreeing)] * seen).sum(axis=0) / np.maximum(
-        probes.abundance @ seen, 1e-9
-    )
-    parts = np.minimum(amounts, _OVER_TRACE * trace) * seconds
-    area = float(parts.sum())
+    seconds = elution.stretch.seconds[peak.scans]
+    used = heights[:BEFORE] * agreeing[:, None]
+    amounts = used.sum(axis=0) / np.maximum(probes.abundance @ (used > 0), 1e-9)
+    amounts = np.minimum(amounts, _OVER_TRACE * elution.trace[peak.scans])
+    area = float(amounts @ seconds)
 
     blank_error = area / (DETECTION_SIGMAS * peak.strength)
-    scatter, scans = _scatter(parts / seconds)
-    logs, shares = np.log(likeness.ratios[agreeing]), probes.abundance[agreeing]
-    shares = shares / shares.sum()
-    from_lines = area**2 * float(shares**2 @ (logs - shares @ logs) ** 2)
-    errors = [(scatter * float(parts @ parts), scans), (from_lines + blank_error**2, math.inf)]
-    faults = {
-        "interference": likeness.foreign > _MOST_FOREIGN
-        or agreeing.sum() < 2
-        or likeness.drift > _MOST_DRIFT
-        or abs(peak.mass_deviations) > _MOST_MASS_DEVIATIONS,
-        "below_loq": not peak.is_strong,
-    }
-    status = next((fault for fault, holds in faults.items() if holds), "ok")
+    scatter, freedom = _scatter(amounts)
+    from_scans = scatter * float(amounts**2 @ seconds**2)
+    from_lines = area**2 * _disagreement(peak.likeness.ratios[agreeing], probes.abundance[agreeing])
+    errors = [(from_scans, freedom), (from_lines + blank_error**2, math.inf)]
+    status = _status(peak, int(agreeing.sum()))
     curve = _sticks(name, status, probes.mz, heights @ seconds, area, probes.abundance)
-    variance, freedom = sum(each for each, _ in errors), combined_freedom(errors)
-    reading = TargetReading(name, status, area, variance, freedom, blank_error)
-    shift = 1e-6 * peak.error_ppm * probes.mz[0]
-    return reading._replace(r_squared=curve["r_squared"], lag=0.0, shift=shift), curve
+    reading = TargetReading(
+        name,
+        status,
+        area,
+        variance=sum(variance for variance, _ in errors),
+        freedom=combined_freedom(errors),
+        blank_error=blank_error,
+        shift=1e-6 * peak.error_ppm * probes.mz[0],
+        lag=0.0,
+        r_squared=curve["r_squared"],
+    )
+    return reading, curve
 
 
 def detection_limit(elution: Elution, time: float, width_s: float) -> float:
@@ -83,6 +82,22 @@ def _agreeing(ratios: Floats) -> np.ndarray:
     """The lines near the trace, which the lesser of the two tallest sets."""
     centre = min(ratios[:2])
     return (ratios > centre / _AGREEMENT) & (ratios < centre * _AGREEMENT)
+
+
+def _status(peak: Peak, agreeing_lines: int) -> str:
+    signs_of_another_ion = (
+        agreeing_lines < 2,
+        peak.likeness.foreign > _MOST_FOREIGN,
+        peak.likeness.drift > _MOST_DRIFT,
+        abs(peak.mass_deviations) > _MOST_MASS_DEVIATIONS,
+    )
+    return "interference" if any(signs_of_another_ion) else "ok" if peak.is_strong else "below_loq"
+
+
+def _disagreement(ratios: Floats, abundance: Floats) -> float:
+    """The relative variance of the lines' weighted mean."""
+    logs, shares = np.log(ratios), abundance / abundance.sum()
+    return float(shares**2 @ (logs - shares @ logs) ** 2)
 
 
 def _scatter(amounts: Floats) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from pepbayes.quantification.lc.line_fit import absence
+from pepbayes.quantification.observations import DETECTED
 from pepbayes.quantification.panel import Family
 from pepbayes.quantification.readings import TargetReading
 from pepbayes.spectrum import Floats
@@ -17,7 +18,6 @@ Evidence = Literal["identified", "transferred", ""]
 SAME_MZ = 5e-6
 """Ions closer than this share of their m/z are told apart by time alone."""
 
-_MEASURED = ("ok", "below_loq")
 _NEGLIGIBLE = 0.2
 """A peak under this share of another does not put that one in doubt."""
 
@@ -57,9 +57,7 @@ class Outcome:
 
     def flagged(self, status: str) -> "Outcome":
         """With its values kept."""
-        readings = [
-            r._replace(status=status) if r.status in _MEASURED else r for r in self.readings
-        ]
+        readings = [r._replace(status=status) if r.status in DETECTED else r for r in self.readings]
         return replace(self, readings=readings)
 
     def withdrawn(self, status: str) -> "Outcome":
@@ -122,12 +120,15 @@ def share_out(outcomes: Sequence[Outcome], width_s: float) -> list[Outcome]:
             charges = {each.family.targets[0].ion.charge for each in pair}
             if len(charges) == 1 and abs(pair[0].apex - pair[1].apex) < width_s / 4:
                 lead = _claim(pair[0], width_s) - _claim(pair[1], width_s)
-                for loser in [order[place]] * (lead < 1) + [other] * (lead > -1):
-                    settled[loser] = outcomes[loser].withdrawn("indistinguishable")
+                if lead < 1:
+                    settled[order[place]] = pair[0].withdrawn("indistinguishable")
+                if lead > -1:
+                    settled[other] = pair[1].withdrawn("indistinguishable")
     return settled
 
 
 def _claim(outcome: Outcome, width_s: float) -> float:
-    assert outcome.chromatogram
-    distance = abs(outcome.apex - outcome.chromatogram.expected_time) / width_s
-    return 2.0 if outcome.evidence == "identified" else -distance
+    """In peak widths, of which one makes a claim the better."""
+    if outcome.evidence == "identified" or not outcome.chromatogram:
+        return 2.0
+    return -abs(outcome.apex - outcome.chromatogram.expected_time) / width_s

@@ -26,6 +26,7 @@ _FEWEST_SCANS = 3
 _STRONG = QUANTIFICATION_SIGMAS / DETECTION_SIGMAS
 """The floor is taken for the limit of detection."""
 _DEVIATIONS_A_TOLERANCE = 4
+_MOST_RIVALS = 6
 
 
 class Likeness(NamedTuple):
@@ -87,11 +88,10 @@ class Elution:
         self._smooth = _smoothed(self.trace, max(width_s / 6 / step, 0.7) if step else 0.7)
         self._apexes, self._valleys = _segment(self._smooth)
 
-    def peaks(self, earliest: float, latest: float, least_height: float = 0.0) -> list[Peak]:
+    def peaks(self, earliest: float, latest: float) -> list[Peak]:
         """Those with their apex between two times."""
         times = self.stretch.times[self._apexes]
-        wanted = (earliest <= times) & (times <= latest)
-        wanted &= self._smooth[self._apexes] > least_height
+        wanted = (earliest <= times) & (times <= latest) & (self._smooth[self._apexes] > 0)
         return [self._peak(place) for place in np.flatnonzero(wanted)]
 
     def peak_under(self, time: float) -> Peak | None:
@@ -106,14 +106,17 @@ class Elution:
 
     def is_strong_at(self, time: float) -> bool:
         """Whether the lines hold enough there to hide a peak that could be quantified."""
-        return bool(
-            self.height_at(time) * self.family[0].abundance[1] > _STRONG * self.stretch.floor
-        )
+        second_line = self.height_at(time) * float(self.family[0].abundance[1])
+        return second_line > _STRONG * self.stretch.floor
 
     def rival(self, peak: Peak) -> float:
-        """The tallest other peak that could be the ion's, over this one, if it is taller."""
-        taller = self.peaks(-math.inf, math.inf, peak.height)
-        return max((each.height for each in taller if each.is_plausible), default=0) / peak.height
+        """The height of the tallest other peak that could be the ion's, over this one's."""
+        heights = self._smooth[self._apexes]
+        for place in np.argsort(-heights, kind="stable")[:_MOST_RIVALS]:
+            is_other = not peak.scans.start <= self._apexes[place] < peak.scans.stop
+            if is_other and heights[place] > 0 and self._peak(place).is_plausible:
+                return float(heights[place]) / peak.height
+        return 0.0
 
     def _peak(self, place: int) -> Peak:
         times, smooth, apex = self.stretch.times, self._smooth, self._apexes[place]
@@ -126,15 +129,16 @@ class Elution:
         ends = [smooth[end] for end in (first, last) if end in (0, len(times) - 1)]
         likeness = Likeness(*_likeness(heights, errors, trace, first, last + 1, probes, floor))
         _, offset_ppm, deviation_ppm = self._accuracy
-        stray_ppm = 1e6 * likeness.mass_error * reach / probes.mz[0]
+        tolerance_ppm = 1e6 * reach / probes.mz[0]
+        stray_ppm = likeness.mass_error * tolerance_ppm
+        if math.isnan(deviation_ppm):
+            deviation_ppm = tolerance_ppm / _DEVIATIONS_A_TOLERANCE
         return Peak(
-            scans,
-            (float(times[before]), float(times[after])),
-            _crest_time(times, smooth, apex, before, after),
+            scans=scans,
+            basin=(float(times[before]), float(times[after])),
+            time=_crest_time(times, smooth, apex, before, after),
             error_ppm=stray_ppm + offset_ppm,
-            mass_deviations=stray_ppm / deviation_ppm
-            if deviation_ppm > 0
-            else likeness.mass_error * _DEVIATIONS_A_TOLERANCE,
+            mass_deviations=stray_ppm / deviation_ppm,
             height=height,
             strength=float(trace[scans].max() * probes.abundance[1] / floor),
             is_cut_off=max(ends, default=0) > _CUT_OFF * height,

@@ -27,8 +27,6 @@ class Consensus(NamedTuple):
     time: float
     """On the reference run's clock."""
     error: float
-    rival: float
-    """As an `Anchor`'s, in the runs that agree."""
 
 
 class Conditions(NamedTuple):
@@ -46,13 +44,8 @@ class Expectation(NamedTuple):
     time: float
     error: float = math.nan
     """NaN for a time from the sheet, which the user vouches for and decoys do not test."""
-    rival: float = 0.0
     identified: Anchor | None = None
     """The peak on which this run identified the peptide."""
-
-    @property
-    def identified_time(self) -> float:
-        return self.identified.time if self.identified else math.nan
 
 
 class Schedule(NamedTuple):
@@ -99,4 +92,4 @@ def expect(consensus: Consensus, own: Sequence[Anchor], conditions: Conditions) 
         distance = abs(anchor.time - time)
         return anchor.height * (1 if distance < _NEAR_ERRORS * error else _MINOR), -distance
 
-    return Expectation(time, error, consensus.rival, max(own, key=standing, default=None))
+    return Expectation(time, error, max(own, key=standing, default=None))

@@ -35,8 +35,6 @@ class Anchor(NamedTuple):
     time: float
     height: float = 0.0
     error_ppm: float = math.nan
-    rival: float = 0.0
-    """The tallest other peak of the same ion nearby, over this one, if it is taller."""
 
 
 class Survey(NamedTuple):
@@ -95,10 +93,9 @@ class Surveyor:
         if not (found := self._find(family, time, blocks)):
             self._anchors.append(Anchor(family.name, time))
             return
-        elution, peak = found
+        peak = found.peak
         self._basins[family.name] = peak.basin
-        anchor = Anchor(family.name, peak.time, peak.height, peak.error_ppm, elution.rival(peak))
-        self._anchors.append(anchor)
+        self._anchors.append(Anchor(family.name, peak.time, peak.height, peak.error_ppm))
         self._recent_errors.append(peak.error_ppm)
 
     def _find(self, family: Family, time: float, blocks: Sequence[Block]) -> Sighted | None:

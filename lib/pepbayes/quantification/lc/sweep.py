@@ -54,6 +54,9 @@ class Stretch(NamedTuple):
     floor: float
     """The intensity under which these scans record nothing."""
 
+    def spans(self, time: float, margin: float = 0.0) -> bool:
+        return bool(self.times[0] + margin <= time <= self.times[-1] - margin)
+
 
 class Block:
     """The held scans of one kind."""
@@ -85,7 +88,7 @@ class Block:
             times = self._times[places]
         seconds = np.gradient(times) if times[-1] > times[0] else np.ones(len(times))
         floors = self._floors[places]
-        floor = quantile(floors[floors > 0], 0.5) if floors.any() else 0.0
+        floor = quantile(floors[floors > 0], 0.25) if floors.any() else 0.0
         return Stretch(self, places, times, seconds, floor)
 
 

@@ -72,21 +72,18 @@ class Decoys:
             self._try(scene.views(moved, sought.time, sought.reach + clear), sought)
         for step in _TIME_STEPS:
             time = sought.time + step * sought.reach + math.copysign(clear, step)
-            spans = [(view, *view.stretch.times[[0, -1]]) for view in views]
             self._try(
-                [v for v, first, last in spans if first < time < last], sought._replace(time=time)
+                [view for view in views if view.stretch.spans(time)], sought._replace(time=time)
             )
 
     def q_values(self, traits: Sequence[Floats]) -> Floats:
         """Of the transfers that found a peak."""
-        real, chance = (
-            np.reshape(each, (-1, len(_USUAL_WEIGHTS))) for each in (traits, self._found)
-        )
+        real = np.reshape(traits, (-1, len(_USUAL_WEIGHTS)))
+        chance = np.reshape(self._found, (-1, len(_USUAL_WEIGHTS)))
         can_learn = min(len(real), len(chance)) >= _FEWEST_TO_LEARN
         weights = _learn_weights(real, chance) if can_learn else _USUAL_WEIGHTS
-        return q_values(
-            real @ weights, chance @ weights, max(self._tried, 1) / max(self._transfers, 1)
-        )
+        decoys_each = max(self._tried, 1) / max(self._transfers, 1)
+        return q_values(real @ weights, chance @ weights, decoys_each)
 
     def _try(self, views: Sequence[Elution], sought: Sought) -> None:
         self._tried += bool(views)

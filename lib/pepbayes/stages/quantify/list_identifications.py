@@ -2,20 +2,20 @@
 
 import logging
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pepbayes.chemistry.rounding import unround_peptide
 from pepbayes.config.quantify import IdentificationSettings
-from pepbayes.errors import InputError
 from pepbayes.io.answers import SearchMatch, read_identifications
 from pepbayes.io.answers.answer import run_name
 from pepbayes.io.answers.matching import SpectrumFinder
 from pepbayes.io.labels import read_ms2
 from pepbayes.io.schemas.elution import IDENTIFICATIONS
 from pepbayes.io.schemas.sequence import DISTINCT_PEPTIDES, PEPTIDES
+from pepbayes.io.spectra.formats import NothingUsable
 from pepbayes.io.tables import read_rows, write_table
 from pepbayes.io.user_files import UserFile
 from pepbayes.spectrum import Spectrum
@@ -68,16 +68,14 @@ def _searched(
     taken: set[_Scan] = set()
     with closing(SpectrumFinder((file.path, _noting(file, scans)) for file in spectra)) as finder:
         with_fragments = {scan.file for scan in scans}
-        bare = [file for file in spectra if os.path.realpath(file.path) not in with_fragments]
         for search in searches:
-            accepted = [
-                e for e in read_identifications(search.path) if (e.q_value or 0) <= max_q_value
+            matches = read_identifications(search.path)
+            accepted = [each for each in matches if (each.q_value or 0) <= max_q_value]
+            homes = _homes({each.file for each in accepted}, search, spectra)
+            bare = {run: path for run, path in homes.items() if path not in with_fragments}
+            found = [
+                pair for pair in _place(accepted, search, finder, scans, bare) if _charge(*pair)
             ]
-            placed = [(each, _by_time(each, search, bare, len(spectra))) for each in accepted]
-            others = {id(each.answer): each for each, scan in placed if scan is None}
-            matches = finder.match([each.answer for each in others.values()], search.given)
-            placed += [(others[id(answer)], scans[row]) for row, answer in matches]
-            found = [(each, scan) for each, scan in placed if scan and (each.charge or scan.charge)]
             if len(found) < len(accepted) or not accepted:
                 logger.warning(
                     f"{search.given}: {len(found):,} of its {len(accepted):,} accepted matches "
@@ -88,36 +86,57 @@ def _searched(
 
 
 def _noting(file: UserFile, scans: list[_Scan]) -> Iterator[Spectrum]:
-    """A file need have no MS2 spectra. Any other fault stops the job that measures it."""
+    """A file's MS2 spectra, of which it need have none. Each is also added to `scans`."""
     path = os.path.realpath(file.path)
-    with suppress(InputError):
+    with suppress(NothingUsable):
         for each in read_ms2(file.path):
             charge = each.charges[0] if len(each.charges) == 1 else None
             scans.append(_Scan(path, each.index, each.scans or None, each.retention_time, charge))
             yield each
 
 
-def _by_time(
-    match: SearchMatch, search: UserFile, bare: Sequence[UserFile], files: int
-) -> _Scan | None:
-    """In a file of survey scans alone, a match is placed by its run's name and its time."""
-    name = run_name(match.file or search.path.rpartition(".")[0])[:1]
-    homes = [file for file in bare if run_name(file.path)[:1] == name or files == 1]
-    if len(homes) != 1 or match.retention_time is None:
-        return None
-    return _Scan(os.path.realpath(homes[0].path), None, None, match.retention_time, match.charge)
+def _homes(runs: set[str], search: UserFile, spectra: Sequence[UserFile]) -> dict[str, str]:
+    """The real path of each run that only one file can be. A nameless run has its search's name."""
+    homes = {}
+    for run in runs:
+        name = run_name(run or search.path.rpartition(".")[0])[0]
+        named = [file for file in spectra if run_name(file.path)[0] == name]
+        if len(candidates := spectra if len(runs) == len(spectra) == 1 else named) == 1:
+            homes[run] = os.path.realpath(candidates[0].path)
+    return homes
+
+
+def _place(
+    matches: Sequence[SearchMatch],
+    search: UserFile,
+    finder: SpectrumFinder,
+    scans: Sequence[_Scan],
+    bare: Mapping[str, str],
+) -> Iterator[tuple[SearchMatch, _Scan]]:
+    """By its spectrum; or by its time alone, if its run's file is `bare` of MS2 scans."""
+    others = {}
+    for match in matches:
+        if match.file in bare and match.retention_time is not None:
+            yield match, _Scan(bare[match.file], None, None, match.retention_time, match.charge)
+        else:
+            others[id(match.answer)] = match
+    for row, answer in finder.match([each.answer for each in others.values()], search.given):
+        yield others[id(answer)], scans[row]
+
+
+def _charge(match: SearchMatch, scan: _Scan) -> int | None:
+    return match.charge or scan.charge
 
 
 def _row(match: SearchMatch, scan: _Scan) -> Row:
+    time = match.retention_time if scan.retention_time is None else scan.retention_time
     return {
         "file": scan.file,
         "index": scan.place,
         "scan": scan.scan,
         "peptide": str(unround_peptide(match.peptide)),
-        "charge": match.charge or scan.charge,
+        "charge": _charge(match, scan),
         "proteins": match.proteins,
-        "retention_time": match.retention_time
-        if scan.retention_time is None
-        else scan.retention_time,
+        "retention_time": time,
         "probability": match.answer.probability,
     }

@@ -64,7 +64,9 @@ def summarise_quantities(
         factors[:] = 1
     summary = _Summary(design, targets, known_amounts, np.nan_to_num(factors, nan=1.0), settings)
     peptides = Transposed(PEPTIDE_QUANTITIES, len(design.samples), len(targets) * bool(found))
-    for _, ions in groupby(enumerate(targets), key=lambda pair: _peptide_of(pair[1])):
+    for _, ions in groupby(
+        enumerate(targets), key=lambda pair: _peptide_of(pair[1]) if found else pair[0]
+    ):
         added = [(each, summary.add(each, measured.areas(at), bool(found))) for at, each in ions]
         if found:
             totals = add_charges([means for each, means in added if not each.target.natives])

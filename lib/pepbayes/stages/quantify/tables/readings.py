@@ -9,6 +9,7 @@ import numpy as np
 
 from pepbayes.io.schemas.quantify import READINGS, SCANS
 from pepbayes.io.tables import read_arrays, read_rows
+from pepbayes.quantification.lc.rivals import find_outshone
 from pepbayes.quantification.observations import DETECTED, FLAGGED, Observation, observe_area
 from pepbayes.quantification.readings import NUMBERS, TargetReading
 from pepbayes.quantification.results import FWHM_PER_WIDTH
@@ -41,6 +42,7 @@ class Readings:
                 cells = table["spectrum"], [places[name] for name in table["target"]]
                 for name, values in self._fields.items():
                     values[cells] = table[name]
+        self._flag_outshone()
         self._statuses = [self._status(spectrum) for spectrum in range(len(rows))]
 
     def areas(self, place: int) -> list[Observation]:
@@ -85,6 +87,15 @@ class Readings:
                 f"No scan of {_some(missing)} was selected{f' by {asked!r}' if asked else ''}. "
                 "Check the columns 'spot' and 'scans'; spectrum_qc lists the rows as not_found."
             )
+
+    def _flag_outshone(self) -> None:
+        statuses, areas, rivals = (self._fields[name] for name in ("status", "area", "rival_area"))
+        fractions = np.array([row.fraction for row in self.rows])
+        for fraction in set(fractions):
+            runs = np.flatnonzero(fractions == fraction)
+            for run, target in np.argwhere(find_outshone(areas[runs], rivals[runs])):
+                if statuses[runs[run], target] in DETECTED:
+                    statuses[runs[run], target] = "displaced"
 
     def _status(self, spectrum: int) -> str:
         if self.rows[spectrum].exclude:

@@ -62,7 +62,7 @@ def read_expectations(
         own.setdefault(peptides.get(anchor.target), []).append(anchor)
     by_peptide = {
         each["peptide"]: expect(
-            Consensus(each["time"], each["error"], each["rival"]),
+            Consensus(each["time"], each["error"]),
             own.get(each["peptide"], ()),
             conditions,
         )
