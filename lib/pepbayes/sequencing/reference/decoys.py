@@ -63,10 +63,8 @@ def calibrate(scores: Floats, decoy: Flags) -> Floats:
     hats = np.column_stack([np.interp(scores, _KNOTS, each) for each in np.eye(len(_KNOTS))])
     prior = _LEVEL_SPREAD**2 + _SLOPE_SPREAD**2 * np.outer(_KNOTS, _KNOTS)
     prior += _BEND_SPREAD**2 * np.exp(-np.abs(np.subtract.outer(_KNOTS, _KNOTS)) / _BEND_REACH)
-    centre, precision = (
-        np.diag(prior) / 4 * logistic(_KNOTS),
-        np.linalg.inv(prior).astype(np.float64),
-    )
+    centre = np.diag(prior) / 4 * logistic(_KNOTS)
+    precision = np.linalg.inv(prior).astype(np.float64)
     weights, covariance = fit_decoys(scores + hats @ centre, hats, decoy, precision)
     heights = _KNOTS + centre + weights - np.diag(covariance) / 2 * logistic(_KNOTS)
     least_rise = 0.1 * _KNOTS

@@ -74,6 +74,11 @@ class Scored(NamedTuple):
         """Rough log posteriors, enough to tell which rows are worth keeping."""
         return self.fits + self.log_priors + self.change_log_odds
 
+    @property
+    def added(self) -> Floats:
+        """The mass that a modification adds to the forms, which hold a substitution already."""
+        return np.where(self.changes == SUBSTITUTION, 0.0, self.shifts)
+
     def take(self, rows: NDArray[Any]) -> "Scored":
         """Some of the rows."""
         return Scored._make(column[rows] for column in self)
@@ -118,11 +123,8 @@ class Describer:
     def _measure(
         self, spectrum: Spectrum, de_novo: DeNovo, rows: Scored, family: Ints
     ) -> Contenders:
-        count, ladders, peaks = (
-            len(family),
-            self._ladders(rows),
-            de_novo.leader.target.evidence.peaks,
-        )
+        count, ladders = len(family), self._ladders(rows)
+        peaks = de_novo.leader.target.evidence.peaks
         masses = ladders.prefixes[np.arange(count), ladders.lengths - 1]
         errors = [
             mass_error(spectrum, charge, mass, self._any_isotope)
@@ -167,8 +169,7 @@ class Describer:
 
     def _ladders(self, rows: Scored) -> ions.Ladders:
         masses = self._forms.table.masses[rows.codes]
-        added = np.where(rows.changes == SUBSTITUTION, 0.0, rows.shifts)
-        masses[np.arange(len(added)), rows.positions] += added
+        masses[np.arange(len(masses)), rows.positions] += rows.added
         return ions.Ladders(masses.cumsum(axis=1), unpack(rows.spans)[1])
 
     def _spell(self, rows: Scored, row: int) -> tuple[str, str]:
@@ -192,9 +193,7 @@ class Describer:
 def _distinct(rows: Scored) -> Ints:
     """The first row of each peptide. One may be both listed and tagged, or plain and a variant."""
     firsts: dict[tuple[int, int, float], int] = {}
-    added = np.where(rows.changes == SUBSTITUTION, 0.0, rows.shifts)
-    for row, key in enumerate(
-        zip(rows.keys.tolist(), rows.charges.tolist(), added.tolist(), strict=True)
-    ):
+    keys = zip(rows.keys.tolist(), rows.charges.tolist(), rows.added.tolist(), strict=True)
+    for row, key in enumerate(keys):
         firsts.setdefault(key, row)
     return np.array(list(firsts.values()), np.int64)

@@ -45,6 +45,7 @@ _Y_SHARE, _B_SHARE = 0.5, 0.2
 _FEWEST_SMALL_Y, _LARGEST_SMALL_Y = 2, 7
 """A peptide is scored if it has so many of the ions from y2 up to this."""
 _LEAST_LOG_ODDS = 1.0
+_WIDTH_SIGMAS = 4.0
 _ERROR_PPM = 3.0
 
 
@@ -111,9 +112,8 @@ def _best_span(
             suffix += forms.masses[forms.first[MIDDLE, letters[last - step]]]
             for ion in range(2):
                 row, error = find(peaks, (suffix + WATER if ion else prefix) + PROTON, 0.0)
-                fit = (peaks.traits[row, PRESENT] - peaks.traits[row, ISOTOPE]) * closeness(
-                    error, 4.0
-                )
+                monoisotopic = peaks.traits[row, PRESENT] - peaks.traits[row, ISOTOPE]
+                fit = monoisotopic * closeness(error, _WIDTH_SIGMAS)
                 score += fit * earnings[ion, 0] + (1 - fit) * earnings[ion, 1]
         if score > best:
             best, best_mass = score, prefix + forms.masses[forms.first[LAST, letters[last]]]
@@ -126,7 +126,6 @@ def _small_y_ions(letters: Bytes, forms: FormTable, peaks: Peaks) -> int:
     mz = forms.masses[forms.first[LAST, letters[last]]] + WATER + PROTON
     for step in range(1, min(_LARGEST_SMALL_Y, last)):
         mz += forms.masses[forms.first[MIDDLE, letters[last - step]]]
-        count += (
-            peaks.table[min(int(mz * peaks.accuracy.bins_per_dalton), len(peaks.table) - 1)] > 0
-        )
+        slot = min(int(mz * peaks.accuracy.bins_per_dalton), len(peaks.table) - 1)
+        count += peaks.table[slot] > 0
     return count

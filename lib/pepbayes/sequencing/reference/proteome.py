@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from pepbayes.chemistry.enzymes import Enzyme
 from pepbayes.sequencing.alphabet import LETTERS
+from pepbayes.sequencing.mapping import EFFECTIVE_LETTERS
 
 Bytes = NDArray[np.uint8]
 
@@ -27,8 +28,6 @@ MAY_START, MAY_END, CUT, PROTEIN_START = 1, 2, 4, 8
 """Flags of the bond before a residue. `CUT` is a site of the enzyme."""
 
 _STOP = "*"
-_EFFECTIVE_LETTERS = 16
-"""Two residues of a proteome are the same about one time in so many."""
 
 
 class Proteome(NamedTuple):
@@ -90,7 +89,7 @@ def shortest_unique(proteome: Proteome) -> int:
 
     A shorter match says little about the protein, and its decoy is too often a target as well.
     """
-    return ceil(log(5 * len(proteome.text) / 2, _EFFECTIVE_LETTERS))
+    return ceil(log(5 * len(proteome.text) / 2, EFFECTIVE_LETTERS))
 
 
 def stretch(proteome: Proteome, start: int, length: int) -> str:
