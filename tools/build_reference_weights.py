@@ -71,7 +71,7 @@ def shown(
 
 def search(
     data: Path, instrument: Instrument, rng: np.random.Generator
-) -> Iterator[reference.Trial]:
+) -> Iterator[reference.ReferenceTrial]:
     paths = sorted(data.glob(f"{instrument}/train/*.mgf.gz"))
     examples = [each for path in paths for each in make_examples(read_mgf(path), instrument)]
     examples = split_by_peptide(examples, LEFT_OUT_SHARE)[1]

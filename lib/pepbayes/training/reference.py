@@ -29,7 +29,7 @@ _WRONG_LABELS = 0.005
 _MEMBERS, _HIDDEN = 5, 8
 
 
-class Trial(NamedTuple):
+class ReferenceTrial(NamedTuple):
     """A search of labelled spectra in one reference, with the truth about each candidate."""
 
     candidates: Contenders
@@ -62,7 +62,9 @@ def substitute(peptide: str, rng: np.random.Generator) -> str:
     return peptide[:at] + str(rng.choice(others)) + peptide[at + 1 :]
 
 
-def judge(candidates: Contenders, proteome: Proteome, labels: Sequence[Peptide | None]) -> Trial:
+def judge(
+    candidates: Contenders, proteome: Proteome, labels: Sequence[Peptide | None]
+) -> ReferenceTrial:
     """`labels` are by `scan`, with `None` for a spectrum of no peptide."""
     related, exact = np.zeros((2, len(candidates.scan)), bool)
     for row in np.flatnonzero(~is_decoy(proteome, unpack(candidates.span)[0])).tolist():
@@ -77,10 +79,10 @@ def judge(candidates: Contenders, proteome: Proteome, labels: Sequence[Peptide |
             related[row] = (
                 exact[row] or SequenceMatcher(None, parent, truth).ratio() >= _RELATED_SHARE
             )
-    return Trial(candidates, proteome, related, exact)
+    return ReferenceTrial(candidates, proteome, related, exact)
 
 
-def fit_weights(trials: Sequence[Trial], seed: int) -> MatchWeights:
+def fit_weights(trials: Sequence[ReferenceTrial], seed: int) -> MatchWeights:
     """Each trial has the priors that it would teach if its truth were known."""
     log_priors = []
     for candidates, proteome, _, exact in trials:
@@ -110,13 +112,15 @@ def fit_weights(trials: Sequence[Trial], seed: int) -> MatchWeights:
     )
 
 
-def _true_shares(trial: Trial, standings: Standings) -> Floats:
+def _true_shares(trial: ReferenceTrial, standings: Standings) -> Floats:
     return np.bincount(trial.candidates.contests(), trial.exact * standings.shares).astype(
         np.float64
     )
 
 
-def _winners(trial: Trial, standings: Standings) -> tuple[Floats, Floats, Flags, Flags, Flags]:
+def _winners(
+    trial: ReferenceTrial, standings: Standings
+) -> tuple[Floats, Floats, Flags, Flags, Flags]:
     """Their two sets of features, and whether they are related, miss the truth, and are plain."""
     won, related = trial.candidates.take(standings.winners), trial.related[standings.winners]
     return (
@@ -128,7 +132,7 @@ def _winners(trial: Trial, standings: Standings) -> tuple[Floats, Floats, Flags,
     )
 
 
-def _fit_evidence(trials: Sequence[Trial], log_priors: Sequence[Floats]) -> Floats:
+def _fit_evidence(trials: Sequence[ReferenceTrial], log_priors: Sequence[Floats]) -> Floats:
     """A conditional logit over the contests that hold the truth, with the priors as they are."""
     from scipy.optimize import minimize
 
