@@ -1,6 +1,7 @@
 """An ion to be measured: a molecule, its label, and what charges it."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from pepbayes.chemistry.elements import MONOISOTOPIC_MASSES, PROTON, Formula
 from pepbayes.chemistry.isotopes import FINEST_GAP_DA, IsotopePattern, isotope_pattern
@@ -67,7 +68,12 @@ class Ion:
         return IsotopePattern(tuple(map(self._to_mz, pattern.masses)), pattern.abundances, spreads)
 
     def _charged_formula(self) -> Formula:
-        return self.formula + Formula.of({"H": self.charge - 1}) + Formula.parse(self.adduct)
+        return self.formula + _charge_carriers(self.charge, self.adduct)
 
     def _to_mz(self, mass: float) -> float:
         return (mass + self.extra_mass - self.charge * _ELECTRON) / abs(self.charge)
+
+
+@cache
+def _charge_carriers(charge: int, adduct: str) -> Formula:
+    return Formula.of({"H": charge - 1}) + Formula.parse(adduct)
