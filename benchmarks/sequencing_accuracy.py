@@ -2,8 +2,8 @@
 
     python benchmarks/sequencing_accuracy.py
 
-Each test set is sequenced alone, and again with as many junk spectra. On the two real runs, an
-accepted peptide is looked up in the organism's proteome, which the search never sees.
+Each test set is sequenced alone, and again with as many junk spectra. On the real runs, the answers
+are set beside Comet's, and looked up in the organism's proteome, which the search never sees.
 """
 
 import argparse
@@ -12,8 +12,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow.parquet as pq
-from sequencing_runs import DATA, INSTRUMENTS, print_header, print_row, run_pipeline
+from sequencing_runs import DATA, INSTRUMENTS, REAL_RUNS, print_header, print_row, run_pipeline
 
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.io.fasta import read_fasta
@@ -21,16 +22,15 @@ from pepbayes.io.labels import read_labelled
 from pepbayes.io.spectra.mgf import write_mgf
 from pepbayes.sequencing.error_rates import q_values
 from pepbayes.sequencing.evaluation import ACCEPTED_Q_VALUE, summarise
+from pepbayes.sequencing.results import Identification
 from pepbayes.tasks.evaluate import judge
+from pepbayes.training.assess import verdict
 
-RUNS = {
-    "QC_Shew_18_02_Excerpt.mzXML.gz": "proteomes/shewanella_oneidensis.fasta.gz",
-    "BSA1.mzML.gz": "runs/BSA1.fasta",
-}
+LONG = 18
 
 
-def sequence(folder, spectra):
-    run_pipeline(folder, {"spectra": str(spectra)})
+def sequence(folder, section):
+    run_pipeline(folder, section)
     return pq.read_table(folder / "results" / "peptides.parquet").to_pandas()
 
 
@@ -48,11 +48,10 @@ def junk(spectra):
 
 def test_figures(folder, data, instrument):
     labelled = data / instrument / "test" / "test.mgf.gz"
-    real = sequence(folder / instrument, labelled)
+    real = sequence(folder / instrument, {"spectra": str(labelled)})
     [judged] = judge(labelled, [folder / instrument]).values()
     write_mgf(folder / "junk.mgf", junk(list(read_labelled(labelled))))
-    false = sequence(folder / f"{instrument}_junk", folder / "junk.mgf")
-    # A spectrum's probability does not depend on its file, so the two runs can be pooled.
+    false = sequence(folder / f"{instrument}_junk", {"spectra": str(folder / "junk.mgf")})
     accepted = (
         q_values(np.nan_to_num(np.r_[real.probability, false.probability])) <= ACCEPTED_Q_VALUE
     )
@@ -63,15 +62,38 @@ def test_figures(folder, data, instrument):
 
 
 def show_run(folder, data, name):
-    peptides = sequence(folder / name, data / "runs" / name)
-    proteome = "|".join(each.sequence for each in read_fasta(data / RUNS[name])).replace("I", "L")
-    for limit in (0.01, 0.05, 0.1):
+    run = REAL_RUNS[name]
+    peptides = sequence(folder / name, run.section(data)).dropna(subset="peptide")
+    proteome = "|".join(each.sequence for each in read_fasta(data / run.proteome)).replace("I", "L")
+    letters = peptides.peptide.map(lambda text: Peptide.parse(text).sequence)
+    peptides = peptides.assign(length=letters.str.len(), known=letters.map(proteome.__contains__))
+    matched = beside_comet(peptides, data / run.matches) if run.matches else None
+    for limit in (0.01, 0.05):
         accepted = peptides[peptides.q_value <= limit]
-        letters = [Peptide.parse(text).sequence for text in accepted.peptide]
-        long = np.array([len(each) >= 8 for each in letters], bool)
-        found = np.array([each in proteome for each in letters], bool)[long]
-        shares = (found.mean(), accepted.probability[long].mean()) if long.any() else (np.nan,) * 2
-        print_row(f"`{name}`", len(peptides), limit, long.sum(), *(f"{s:.3f}" for s in shares))
+        long = accepted[accepted.length >= 8]
+        agreed = matched.right[matched.q_value <= limit].mean() if run.matches else np.nan
+        shares = (f"{s:.3f}" for s in (long.probability.mean(), long.known.mean(), agreed))
+        print_row(name, limit, len(accepted), len(long), *shares)
+    if run.matches:
+        long = matched.right[matched.label_length >= LONG]
+        return (
+            f"{name}: {matched.right.mean():.3f} of Comet's {len(matched)}, {long.mean():.3f} long"
+        )
+    return ""
+
+
+def beside_comet(peptides, path):
+    """Comet's matches, with the answer for the same scan."""
+    scans = peptides.native_id.str.extract(r"(\d+)$")[0].astype(int)
+    matches = pd.read_csv(path, sep="\t").rename(columns={"peptide": "label"})
+    both = matches.merge(peptides.assign(scan=scans), on="scan", how="left")
+    verdicts = [
+        verdict(Peptide.parse(label), Identification(peptide=None if pd.isna(found) else found))
+        for label, found in zip(both.label, both.peptide, strict=True)
+    ]
+    return both.assign(
+        right=[each.right for each in verdicts], label_length=[v.label_length for v in verdicts]
+    )
 
 
 def main():
@@ -84,11 +106,9 @@ def main():
         for name in columns[0]:
             print_row(name.replace("_", " "), *(round(each[name] or 0, 3) for each in columns))
         print()
-        print_header(
-            "run", "MS2", "q up to", "accepted, 8+ residues", "in the proteome", "promised"
-        )
-        for name in RUNS:
-            show_run(Path(temporary), data, name)
+        shares = "promised", "in the proteome", "as Comet, where it has a match"
+        print_header("run", "q up to", "accepted", "of 8+ residues", *shares)
+        print(*[show_run(Path(temporary), data, name) for name in REAL_RUNS], sep="\n")
 
 
 if __name__ == "__main__":

@@ -92,7 +92,6 @@ def main():
     print_header("", "ours, µs", "`np.dot` or a plain loop, µs", "ratio")
     for name, rows, inputs, outputs in (
         ("the scorer's", 14, 192, 64),
-        ("the rescorer's", 14, 384, 128),
         ("the sites'", 300, 192, 32),
     ):
         room = rows + TILE_ROWS

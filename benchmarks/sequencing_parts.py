@@ -42,13 +42,18 @@ def figures(data, instrument):
     beams = map(LearnedSequencer(model, settings).candidates, spectra)
     hits = [[is_label(label, s) for s in beam] for label, beam in zip(labels, beams, strict=True)]
     return {
-        "the first candidate, by the sites alone": np.mean([any(each[:1]) for each in hits]),
+        "the first candidate, by the cheap score": np.mean([any(each[:1]) for each in hits]),
         "the candidates rescored": run(effort=BUDGETS["default"]._replace(evaluations=0)),
         "then the chain: the default": run(),
         "(the label is among the candidates)": np.mean([any(each) for each in hits]),
+        "with the whole budget for every spectrum": run(
+            effort=BUDGETS["default"]._replace(spread=np.inf, thrifty=False)
+        ),
+        "`effort: fast`": run(effort="fast"),
+        "`effort: thorough`": run(effort="thorough"),
         "without isotope errors": run(settings=replace(settings, isotope_errors=(0,))),
         "without the trigram prior": run(replace(model, trigrams=model.trigrams * 0)),
-        "without the sites in the final score": run(
+        "without the cheap score in the final score": run(
             replace(model, blend=model.blend._replace(path=0.0))
         ),
         "without knowing the enzyme": run(settings=replace(settings, enzyme=None)),

@@ -20,6 +20,35 @@ DATA = CHECKOUT.parent / "shared" / "data"
 INSTRUMENTS = ("high_resolution", "ion_trap")
 
 
+class RealRun(NamedTuple):
+    """Its files are under `DATA`; `matches` are Comet's, by scan."""
+
+    spectra: str
+    proteome: str
+    matches: str | None = None
+    fixed_modifications: tuple[str, ...] = ("Carbamidomethyl:C",)
+
+    def section(self, data):
+        modifications = list(self.fixed_modifications)
+        return {"spectra": str(data / self.spectra), "fixed_modifications": modifications}
+
+
+REAL_RUNS = {
+    "Erwinia": RealRun(
+        "runs/erwinia_tmt/erwinia_tmt.mzML.gz",
+        "runs/erwinia_tmt/erwinia_carotovora.fasta.gz",
+        "runs/erwinia_tmt/peer_comet.tsv",
+        ("Methylthio:C", "TMT6plex:K", "TMT6plex:N-term"),
+    ),
+    "Shewanella": RealRun(
+        "runs/QC_Shew_18_02_Excerpt.mzXML.gz",
+        "proteomes/shewanella_oneidensis.fasta.gz",
+        "runs/QC_Shew_18_02_Excerpt.identifications.tsv",
+    ),
+    "BSA1": RealRun("runs/BSA1.mzML.gz", "runs/BSA1.fasta"),
+}
+
+
 class Cost(NamedTuple):
     """Of a command and all that it started. The memory is that of its largest process."""
 
@@ -64,18 +93,18 @@ def measure(command, folder, log):
     )
 
 
-def run_pipeline(folder, section, cores=1):
+def run_pipeline(folder, section, cores=1, python=sys.executable):
     """The whole of `pepbayes run`, the report included, in a new folder."""
     folder.mkdir()
     (folder / "config.yaml").write_text(json.dumps({"sequence": section}))
-    command = [sys.executable, "-m", "pepbayes", "run", "config.yaml", "--cores", cores]
+    command = [python, "-m", "pepbayes", "run", "config.yaml", "--cores", cores]
     return measure(command, folder, "run.log")
 
 
-def warm_cache(folder, data, instrument):
+def warm_cache(folder, data, instrument, python=sys.executable):
     """Compile the kernels, which no measured run should have to."""
     write_input(folder / "few.mgf", data, instrument, 5)
-    return run_pipeline(folder / "warm", {"spectra": str(folder / "few.mgf")})
+    return run_pipeline(folder / "warm", {"spectra": str(folder / "few.mgf")}, python=python)
 
 
 def print_row(*cells):

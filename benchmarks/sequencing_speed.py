@@ -4,15 +4,19 @@
 
 Rates are spectra per CPU second from start to end, with a warm cache. Recall is over the distinct
 test spectra in the file. PepNovo+ gives 20 candidates, with the same tolerances and modifications.
+Then each whole real run is timed. `--python` times another installation of pepbayes instead.
 """
 
 import argparse
+import sys
 import tempfile
 from pathlib import Path
 
+import pyarrow.parquet as pq
 from sequencing_runs import (
     DATA,
     INSTRUMENTS,
+    REAL_RUNS,
     measure,
     print_header,
     print_row,
@@ -50,6 +54,8 @@ def main():
     parser.add_argument("--spectra", type=int, default=10_000)
     parser.add_argument("--pepnovo-spectra", type=int, help="time it on the first so many only")
     parser.add_argument("--efforts", nargs="+", default=["fast", "default", "thorough"])
+    parser.add_argument("--runs", nargs="*", choices=REAL_RUNS, default=list(REAL_RUNS))
+    parser.add_argument("--python", default=sys.executable)
     parser.add_argument("--instrument", choices=INSTRUMENTS, default=INSTRUMENTS[0])
     parser.add_argument("--data", type=Path, default=DATA)
     arguments = parser.parse_args()
@@ -64,7 +70,7 @@ def compare(folder, arguments):
         right = f"{recall(arguments, answers, count):.3f}"
         print_row(name, f"{count:,}", *figures, f"{cost.peak_mb:.0f}", right)
 
-    warm_cache(folder, arguments.data, arguments.instrument)
+    warm_cache(folder, arguments.data, arguments.instrument, arguments.python)
     print_header("", "spectra", "CPU s", "spectra / CPU s", "times PepNovo+", "peak MB", "recall")
     peer = None
     if arguments.pepnovo:
@@ -77,8 +83,17 @@ def compare(folder, arguments):
         spectra := folder / "test.mgf", arguments.data, arguments.instrument, arguments.spectra
     )
     for effort in arguments.efforts:
-        cost = run_pipeline(folder / effort, {"spectra": str(spectra), "effort": effort})
+        section = {"spectra": str(spectra), "effort": effort}
+        cost = run_pipeline(folder / effort, section, python=arguments.python)
         show(f"`effort: {effort}`", arguments.spectra, cost, folder / effort)
+    for name in arguments.runs:
+        section = REAL_RUNS[name].section(arguments.data)
+        cost = run_pipeline(folder / name, section, python=arguments.python)
+        scans = pq.read_metadata(folder / name / "results" / "peptides.parquet").num_rows
+        rate = f"{scans / cost.cpu_seconds:.1f}"
+        print_row(
+            name, f"{scans:,}", f"{cost.cpu_seconds:.1f}", rate, "", f"{cost.peak_mb:.0f}", ""
+        )
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from pepbayes.io.spectra.mgf import read_mgf
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.settings import Instrument
 from pepbayes.training import recipe
-from pepbayes.training.calibrate import calibrate
+from pepbayes.training.calibrate import calibrate_together
 from pepbayes.training.examples import LEFT_OUT_SHARE, Example, make_examples, split_by_peptide
 from pepbayes.training.optimise import LearningSchedule
 from pepbayes.training.teacher import add_relatives
@@ -30,10 +30,10 @@ from pepbayes.training.teacher import add_relatives
 SEED = 1
 INSTRUMENTS: tuple[Instrument, ...] = ("high_resolution", "ion_trap")
 BLURRED_SHARE = 0.2
-BATCH_SPECTRA = 96
+BATCH_SPECTRA = 16
 RELATIVES = 10
-SHARED = LearningSchedule(20_000, recipe.LEARNING_RATE, final_share=0.05, uses=3)
-SPECIALISE = LearningSchedule(1_000, recipe.LEARNING_RATE / 8)
+SHARED = LearningSchedule(60_000, recipe.LEARNING_RATE, final_share=0.05)
+SPECIALISE = LearningSchedule(10_000, recipe.LEARNING_RATE / 4)
 
 
 def read_examples(data: Path) -> tuple[list[Example], list[Example]]:
@@ -52,10 +52,10 @@ def report(line: str) -> None:
 
 
 def specialise(shared: Model, fitted: list[Example], instrument: Instrument) -> Model:
-    """The ion trap's spectra are few, so it also sees a third of the others, blurred."""
+    """The ion trap's spectra are few, so it also sees half of the others, blurred."""
     own = [each for each in fitted if each.instrument == instrument]
     if instrument == "ion_trap":
-        own += [each for each in fitted if each.instrument != instrument][::3]
+        own += [each for each in fitted if each.instrument != instrument][::2]
     model, blurred = replace(shared, instrument=instrument), float(instrument == "ion_trap")
     lessons = recipe.Lessons(model, own, BATCH_SPECTRA, SEED + 1, blurred)
     return recipe.train(lessons, SPECIALISE, report, workers=1)
@@ -81,12 +81,16 @@ def main() -> None:
     fitted = add_relatives(fitted, model.frequencies, model.trigrams, RELATIVES, rng)
     lessons = recipe.Lessons(model, fitted, BATCH_SPECTRA, SEED, BLURRED_SHARE)
     model = step("shared", partial(recipe.train, lessons, SHARED, report, workers=1))
-    for instrument in INSTRUMENTS:
-        special = step(instrument, partial(specialise, model, fitted, instrument))
-        own = [each for each in left_out if each.instrument == instrument]
-        calibrated = calibrate(special, own, SEED, afresh=True)
-        write_model(model_path(instrument), calibrated.to_arrays())
-        report(f"Wrote {model_path(instrument)}")
+    specialised = [
+        (
+            step(instrument, partial(specialise, model, fitted, instrument)),
+            [each for each in left_out if each.instrument == instrument],
+        )
+        for instrument in INSTRUMENTS
+    ]
+    for calibrated in calibrate_together(specialised, SEED):
+        write_model(path := model_path(calibrated.instrument), calibrated.to_arrays())
+        report(f"Wrote {path}")
 
 
 if __name__ == "__main__":

@@ -15,8 +15,7 @@ from pepbayes.sequencing.learned import ions, target
 from pepbayes.sequencing.learned.dense import dense
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.peaks import make_peaks
-from pepbayes.sequencing.learned.search import BUDGETS, Searcher, pack, promising, rescore
-from pepbayes.sequencing.learned.splices import splices
+from pepbayes.sequencing.learned.search import BUDGETS, Searcher, pack, promising
 from pepbayes.sequencing.learned.tags import TAGS, without_tag_peaks
 from pepbayes.sequencing.memory import make_memory
 from pepbayes.sequencing.sampler import make_chain
@@ -71,28 +70,6 @@ def test_the_ion_series_are_those_of_chemistry(ion, name):
     found = [ions.ion_mz(ion, prefix, total - prefix) for prefix in prefixes]
     assert found == pytest.approx(kind.ladder(masses)[:: 1 if kind.terminus == "N" else -1])
     assert [ions.suffix_of(ion, mz, total) for mz in found] == pytest.approx(total - prefixes)
-
-
-def test_splices_take_one_stretch_at_a_time(searcher):
-    def codes(text):
-        return searcher.alphabet.encode(Peptide.parse(text))
-
-    others = pack([codes("GLEGGDLVVEAFK"), codes("LGEDNLVVEFAK")])
-    found = splices(codes("LGEDNLVVEFAK"), *others, searcher.alphabet.masses, 10)
-    spelt = {searcher.alphabet.spell(row[:length]) for row, length in zip(*found, strict=True)}
-    assert spelt == {"GLEDNLVVEFAK", "LGEGGDLVVEFAK", "LGEDNLVVEAFK"}
-
-
-def test_rescoring_keeps_the_mass_of_the_shortlist(searcher):
-    search, _ = open_search(searcher, "LVNELTEFAK", quality=0.05)
-    search.add(*search.beam(64, 30))
-    network = search.rescoring.network
-    search.rescoring = search.rescoring._replace(network=network._replace(output=-network.output))
-    search.target = search.target._replace(blend=search.target.blend._replace(rescorer=0.5))
-    before = search.scores.copy()
-    rescore([search], 2)
-    assert set(np.flatnonzero(search.scores != before)) == set(np.argsort(-before)[:2])
-    assert np.logaddexp.reduce(search.scores) == pytest.approx(np.logaddexp.reduce(before))
 
 
 def test_only_a_tags_own_peaks_are_dropped():

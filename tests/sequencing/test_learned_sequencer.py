@@ -63,7 +63,7 @@ def test_simulated_peptides_are_read(text, charge, options):
 
 def test_a_residue_is_no_surer_than_the_alternatives_without_it_allow():
     rng, default, contested = np.random.default_rng(1), sequencer(), 0
-    for _ in range(40):
+    for _ in range(100):
         peptide = Peptide("".join(rng.choice(list("GASPVTLNDEFY"), 10)) + "K")
         found = default.sequence(simulate_ms2(peptide, 2, rng, quality=0.15), 1)
         masses = Peptide.parse(found.peptide).residue_masses()

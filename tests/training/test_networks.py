@@ -38,7 +38,7 @@ def random_model():
         name: NETWORKS[name](
             *(rng.normal(0, 0.6 / s[-2:][0] ** 0.5, s).astype(np.float32) for s in shapes.values())
         )
-        for name, shapes in network_shapes(Sizes((64, 2), (32, 1), (96, 3))).items()
+        for name, shapes in network_shapes(Sizes((64, 2), (96, 3))).items()
     }
     frequencies, trigrams = fit_sequence_prior(["".join(RIVALS[0] + RIVALS[1]) * 100])
     parts = {"frequencies": frequencies, "trigrams": trigrams, "calibration": uncalibrated()}
@@ -58,15 +58,14 @@ def contests_of(model):
 
 
 def by_numba(model):
-    found = {"cheap": [], "scorer": [], "rescorer": [], "checks": []}
+    found = {"cheap": [], "scorer": [], "checks": []}
     for contest, peptides in contests_of(model):
         search = contest.parts[0].search
-        target, again = search.target, search.rescoring
+        target = search.target
         for codes in peptides:
             found["cheap"].append(cheap_score(target, codes) + target.hypothesis.log_prior)
             found["scorer"].append(evaluate(target, codes))
-            found["rescorer"].append(evaluate(again, codes))
-            found["checks"] += residue_checks(again.network, again.work, len(codes)).tolist()
+            found["checks"] += residue_checks(target.network, target.work, len(codes)).tolist()
     return found
 
 
@@ -86,12 +85,11 @@ def by_pytorch(model):
 
     weights, batch = tensors(model)
     cheap = path_scores(weights["sites"], weights["bonds"], batch)[0].tolist()
-    small, large = (peptide_scores(weights[name], batch) for name in ("scorer", "rescorer"))
+    scored = peptide_scores(weights["scorer"], batch)
     return {
         "cheap": [x for row, texts in zip(cheap, RIVALS, strict=True) for x in row[: len(texts)]],
-        "scorer": (small.scores + batch.log_priors).tolist(),
-        "rescorer": (large.scores + batch.log_priors).tolist(),
-        "checks": large.checks[batch.owners < len(batch.lengths)].tolist(),
+        "scorer": (scored.scores + batch.log_priors).tolist(),
+        "checks": scored.checks[batch.owners < len(batch.lengths)].tolist(),
     }
 
 
@@ -109,7 +107,7 @@ def test_the_kernels_give_what_pytorch_gave():
 def test_the_check_notices_any_array_that_is_left_out(name):
     model = random_model()
     network = getattr(model, name)
-    for field in set(network._fields) - ({"check"} if name == "scorer" else set()):
+    for field in network._fields:
         without = network._replace(**{field: getattr(network, field) * 0})
         assert not agrees(by_numba(replace(model, **{name: without}))), field
 

@@ -34,13 +34,14 @@ def make_chain(start: Codes) -> Chain:
     return chain
 
 
-@tight_kernel
+# Not cached: the cache's index would name every type of target, and fail where one is unknown.
+@kernel(cache=False, _nrt=False)
 def no_screen(target: Any, peptide: Codes) -> float:
     """The screen of a model whose score is cheap."""
     return 0.0
 
 
-@tight_kernel
+@kernel(cache=False, _nrt=False)
 def no_gibbs(target: Any, peptide: Codes, score: float, rng: np.random.Generator) -> float:
     """The Gibbs step of a model whose only unknown is the peptide."""
     return score

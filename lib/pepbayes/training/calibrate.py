@@ -16,7 +16,7 @@ from pepbayes.sequencing.evaluation import right_residues
 from pepbayes.sequencing.learned.calibration import Calibration, Calibrator
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.posterior import summarise
-from pepbayes.sequencing.learned.search import Budget, HypothesisSearch
+from pepbayes.sequencing.learned.search import HypothesisSearch
 from pepbayes.sequencing.learned.sequencer import LearnedSequencer
 from pepbayes.sequencing.learned.target import Blend, cheap_score
 from pepbayes.sequencing.settings import Effort
@@ -28,7 +28,6 @@ from pepbayes.training.examples import Example
 JUNK_SHARE = 0.7
 """Junk spectra for each labelled one."""
 _HIDDEN = 6
-_BLENDED = 24
 _ENOUGH = 1500
 """Fewer examples are each drawn again, with other precursors, noise and junk."""
 
@@ -44,61 +43,58 @@ class Trial(NamedTuple):
 
 def calibrate(model: Model, left_out: list[Example], seed: int, *, afresh: bool) -> Model:
     """Unless `afresh`, the model's own calibration is corrected, which takes fewer spectra."""
-    rng = np.random.default_rng([seed, len(left_out)])
     if afresh:
-        model = replace(model, blend=fit_blend(model, left_out, rng))
-    repeats = min(3, -(-_ENOUGH // len(left_out))) if afresh else 1
-    outcomes = collect_outcomes(model, left_out * repeats, rng)
-    calibration = fit_calibration(outcomes, rng, None if afresh else model.calibration)
-    return replace(model, calibration=calibration)
+        return calibrate_together([(model, left_out)], seed)[0]
+    rng = np.random.default_rng([seed, len(left_out)])
+    trials = run_trials(model, left_out, rng)
+    return replace(model, calibration=fit_calibration(trials, rng, model.calibration))
 
 
-def search_case(case: Case, effort: Effort | Budget, seed: int) -> list[HypothesisSearch]:
+def calibrate_together(models: list[tuple[Model, list[Example]]], seed: int) -> list[Model]:
+    """Each model, given with its left-out examples, gets a blend; all get one calibration.
+
+    The tail that decides a q-value of 0.01 rests on a handful of mistakes, so pooling pays.
+    """
+    rng, blended, trials = np.random.default_rng(seed), [], []
+    for model, left_out in models:
+        blended.append(replace(model, blend=fit_blend(model, left_out, rng)))
+        trials += run_trials(blended[-1], left_out * min(3, -(-_ENOUGH // len(left_out))), rng)
+    calibration = fit_calibration(trials, rng)
+    return [replace(model, calibration=calibration) for model in blended]
+
+
+def search_case(case: Case, effort: Effort) -> list[HypothesisSearch]:
     """By the sequencer that users run."""
-    return LearnedSequencer.over(case.searcher, effort).search(case.spectrum, seed)
+    return LearnedSequencer.over(case.searcher, effort).search(case.spectrum, seed=1)
 
 
 def fit_blend(model: Model, examples: list[Example], rng: np.random.Generator) -> Blend:
     """The weights under which the labels are likeliest among the peptides that a search meets."""
-    maker = CaseMaker(replace(model, blend=Blend(1.0, 0.0)), rng)
-    contests = [_best_met(case) for case in filter(None, map(maker.pose, examples))]
-    return blend_of([contest for contest in contests if len(contest)])
-
-
-def _best_met(case: Case) -> Floats:
-    """The three scores of each good peptide less the label's; none if the label was not met."""
-    met = []
-    for search in search_case(case, "default", 1):
-        rows = np.argsort(-search.scores)[:_BLENDED]
-        memory = search.target.memory
-        again = search.score(memory.codes[rows], memory.lengths[rows], again=True).total
-        for row, second in zip(rows, again, strict=True):
-            codes = search.peptide(row)
-            cheap, is_label = cheap_score(search.target, codes), np.array_equal(codes, case.label)
-            met.append((search.scores[row], second, cheap, is_label))
-    table = np.array(met).reshape(-1, 4)
-    return table[:, :3] - table[table[:, 3].argmax(), :3] if table[:, 3].any() else table[:0, :3]
-
-
-def blend_of(contests: list[Floats]) -> Blend:
-    """Each contest has a column for the scorer, the rescorer and the cheap score."""
+    maker, contests = CaseMaker(replace(model, blend=Blend(1.0, 0.0)), rng), []
+    for case in filter(None, map(maker.pose, examples)):
+        met = [
+            (score, cheap_score(search.target, codes), np.array_equal(codes, case.label))
+            for search in search_case(case, "default")
+            for row, score in enumerate(search.scores.tolist())
+            if score > search.scores.max() - 10
+            for codes in [search.peptide(row)]
+        ]
+        if any(is_label for *_, is_label in met):
+            table = np.array(met)
+            contests.append(table[:, :2] - table[table[:, 2].argmax(), :2])
 
     def loss(weights: Floats) -> float:
-        pull = 5.0 * np.square(weights - (0.4, 0.5, 0.1)).sum()
+        pull = 5.0 * np.square(weights - (1.0, 0.0)).sum()
         return float(sum(np.logaddexp.reduce(contest @ weights) for contest in contests) + pull)
 
-    bounds = [(0.1, 2.0), (0.0, 2.0), (0.0, 1.0)]
-    first, second, path = minimize(loss, (0.4, 0.5, 0.1), bounds=bounds).x.tolist()
-    return Blend(first + second, path, second / (first + second))
+    return Blend(*minimize(loss, (1.0, 0.0), bounds=[(0.3, 2.0), (0.0, 1.0)]).x.tolist())
 
 
-def collect_outcomes(
-    model: Model, examples: list[Example], rng: np.random.Generator
-) -> list[Trial]:
+def run_trials(model: Model, examples: list[Example], rng: np.random.Generator) -> list[Trial]:
     """Search each example as it is and varied, and some as junk, a third of all at low effort."""
-    outcomes = []
-    for case in _trials(CaseMaker(model, rng), examples, rng):
-        if searches := search_case(case, "fast" if rng.random() < 0.3 else "default", 1):
+    trials = []
+    for case in _variants(CaseMaker(model, rng), examples, rng):
+        if searches := search_case(case, "fast" if rng.random() < 0.3 else "default"):
             posterior, masses = summarise(searches, 1), case.searcher.alphabet.masses
             label, answer = masses[case.label].tolist(), masses[posterior.entries[0].codes].tolist()
             right = np.array(right_residues(label, answer))
@@ -107,29 +103,31 @@ def collect_outcomes(
                 # Under a wrong precursor, a stretch read from the C-terminus is still right.
                 right |= right_residues(label[::-1], answer[::-1])[::-1]
             features = posterior.peptide_features, posterior.residue_features
-            outcomes.append(Trial(*features, right, whole))
-    return outcomes
+            trials.append(Trial(*features, right, whole))
+    return trials
 
 
 def fit_calibration(
-    outcomes: list[Trial], rng: np.random.Generator, start: Calibration | None = None
+    trials: list[Trial], rng: np.random.Generator, start: Calibration | None = None
 ) -> Calibration:
     """From nothing, or as a correction of another calibration, for which few spectra suffice."""
-    peptides = np.concatenate([each.peptide_features for each in outcomes])
-    residues = np.concatenate([each.residue_features for each in outcomes])
-    peptide_right = np.array([each.whole for each in outcomes])
-    residue_right = np.concatenate([each.right for each in outcomes])
+    peptides = np.concatenate([each.peptide_features for each in trials])
+    residues = np.concatenate([each.residue_features for each in trials])
+    peptide_right = np.array([each.whole for each in trials])
+    residue_right = np.concatenate([each.right for each in trials])
     if start:
         return Calibration(
             _correct(start.peptide, peptides, peptide_right, 1.0),
-            _correct(start.residue, residues, residue_right, len(outcomes) / len(residues)),
+            _correct(start.residue, residues, residue_right, len(trials) / len(residues)),
         )
     return Calibration(
-        _fit(peptides, peptide_right, 12.0, rng), _fit(residues, residue_right, 60.0, rng)
+        _fit(peptides, peptide_right, 24.0, rng), _fit(residues, residue_right, 100.0, rng)
     )
 
 
-def _trials(maker: CaseMaker, examples: list[Example], rng: np.random.Generator) -> Iterator[Case]:
+def _variants(
+    maker: CaseMaker, examples: list[Example], rng: np.random.Generator
+) -> Iterator[Case]:
     for example in examples:
         other = examples[rng.integers(len(examples))]
         plain = maker.pose(example, recalibrated=rng.random() < 0.5)

@@ -25,7 +25,7 @@ from pepbayes.spectrum import Floats
 from pepbayes.training.cases import Case
 
 ENTRANTS = 16
-"""Peptides in a contest of the scorers, the label first."""
+"""Peptides in a contest of the scorer, the label first."""
 PATHS = 48
 """The same for the cheap score: the entrants, and further candidates of the beam."""
 _HARDEST = 11
@@ -35,7 +35,7 @@ Indices = NDArray[np.int32]
 
 
 class Peptides(NamedTuple):
-    """What the scorers see. Each peptide's rows are followed by an empty one."""
+    """What the scorer sees. Each peptide's rows are followed by an empty one."""
 
     sequence: Singles
     observed: Singles

@@ -32,8 +32,6 @@ Weights = dict[str, Any]
 _INTENSITY_WEIGHT = 2.0
 _CHECK_WEIGHT = 2.0
 _SITE_WEIGHTS = {IS_BOND: 0.1, EARNING: 0.02}
-_IMITATION_SHARE = 0.5
-"""Of the scorer's loss: to agree with the rescorer, which says more than one label does."""
 
 
 class ScorerOutputs(NamedTuple):
@@ -44,11 +42,10 @@ class ScorerOutputs(NamedTuple):
     checks: Any
 
 
-def loss(weights: dict[str, Weights], batch: ContestBatch) -> Any:
-    """Of the cheap score, the scorer and the rescorer. No weight enters two of them."""
-    large, small = (peptide_scores(weights[name], batch) for name in ("rescorer", "scorer"))
+def losses(weights: dict[str, Weights], batch: ContestBatch) -> Any:
+    """Of the cheap score and of the scorer. No weight enters both."""
     cheap = path_loss(weights["sites"], weights["bonds"], batch)
-    return torch.stack([cheap, scorer_loss(small, batch, large), scorer_loss(large, batch)])
+    return torch.stack([cheap, scorer_loss(weights["scorer"], batch)])
 
 
 def path_loss(sites: Weights, bonds: Weights, batch: ContestBatch) -> Any:
@@ -62,19 +59,11 @@ def path_loss(sites: Weights, bonds: Weights, batch: ContestBatch) -> Any:
     return total
 
 
-def scorer_loss(
-    scored: ScorerOutputs, batch: ContestBatch, imitated: ScorerOutputs | None = None
-) -> Any:
+def scorer_loss(weights: Weights, batch: ContestBatch) -> Any:
     """The label's surprise among the entrants, and two lessons that every row gives."""
-
-    def log_shares(each: ScorerOutputs) -> Any:
-        return torch.log_softmax((each.scores + batch.log_priors).view(-1, ENTRANTS), dim=1)
-
-    total = _damped(-log_shares(scored)[:, 0])
-    if imitated:
-        theirs = log_shares(imitated).detach()
-        distance = (theirs.exp() * (theirs - log_shares(scored))).sum(dim=1).mean()
-        total = total.lerp(distance, _IMITATION_SHARE)
+    scored = peptide_scores(weights, batch)
+    scores = (scored.scores + batch.log_priors).view(-1, ENTRANTS)
+    total = _damped(-torch.log_softmax(scores, dim=1)[:, 0])
     labels, filled = batch.is_natural_label, (batch.owners < len(batch.lengths)).float()
     misfit = (scored.misfit.square().sum(dim=1) * labels).sum() / labels.sum().clamp(min=1)
     checks = binary_cross_entropy_with_logits(scored.checks, batch.right, filled)

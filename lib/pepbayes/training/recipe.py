@@ -21,11 +21,11 @@ from pepbayes.training.examples import Example
 from pepbayes.training.optimise import LearningSchedule, Report, initial_arrays, optimise
 from pepbayes.training.sequence_prior import fit_sequence_prior
 
-SIZES = Sizes(sites=(32, 5), scorer=(64, 2), rescorer=(128, 4))
+SIZES = Sizes(sites=(32, 5), scorer=(64, 2))
 LEARNING_RATE = 7e-3
 _FEWEST_STEPS = 200
 _POOL_BATCHES = 40
-_MINING_BLEND = Blend(0.85, 0.15)
+_MINING_BLEND = Blend(0.8, 0.25)
 
 
 @dataclass
@@ -55,14 +55,12 @@ def new_model(
     """With random networks, and the sequence prior of the proteins."""
     rng = np.random.default_rng(seed)
     frequencies, trigrams = fit_sequence_prior(proteins)
-    return Model(
-        instrument,
-        *(NETWORKS[name](*initial_arrays(s, rng)) for name, s in network_shapes(sizes).items()),
-        Blend(1.0, 0.0),
-        frequencies,
-        trigrams,
-        uncalibrated(),
+    sites, bonds, scorer = (
+        NETWORKS[name](*initial_arrays(shapes, rng))
+        for name, shapes in network_shapes(sizes).items()
     )
+    blend = Blend(1.0, 0.0)
+    return Model(instrument, sites, bonds, scorer, blend, frequencies, trigrams, uncalibrated())
 
 
 def train(lessons: Lessons, schedule: LearningSchedule, report: Report, workers: int = 0) -> Model:
@@ -79,7 +77,7 @@ def train(lessons: Lessons, schedule: LearningSchedule, report: Report, workers:
         multiprocessing_context="fork" if workers else None,
     )
     batches = _reused(iter(loader), schedule.uses, np.random.default_rng(lessons.seed))
-    optimise(shared, batches, networks.loss, schedule, report)
+    optimise(shared, batches, networks.losses, schedule, report)
     return model
 
 

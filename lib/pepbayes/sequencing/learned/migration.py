@@ -28,7 +28,7 @@ _GROWN = {
 
 
 def from_version_1(old: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
-    """It had no bond network, no rescorer, no means, and one output for a site."""
+    """It had no bond network, no means, and one output for a site."""
     arrays = dict(old)
     for name, (before, now) in _GROWN.items():
         arrays[name] = np.insert(old[name], [before] * (now - before), 0.0, axis=0)
@@ -43,5 +43,4 @@ def from_version_1(old: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
         "bonds.right": np.zeros((DESCRIPTOR_SIZE + 1, bonds.WIDTH)),
         "bonds.clues": np.zeros((CLUE.size, bonds.WIDTH)),
         "bonds.output": np.zeros(bonds.WIDTH + 1),
-        **{f"re{name}": array for name, array in arrays.items() if name.startswith("scorer.")},
     }

@@ -29,7 +29,6 @@ NETWORKS: dict[str, Any] = {
     "sites": SiteNetwork,
     "bonds": BondNetwork,
     "scorer": ScoreNetwork,
-    "rescorer": ScoreNetwork,
 }
 
 
@@ -38,7 +37,6 @@ class Sizes(NamedTuple):
 
     sites: tuple[int, int]
     scorer: tuple[int, int]
-    rescorer: tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -49,8 +47,6 @@ class Model:
     sites: SiteNetwork
     bonds: BondNetwork
     scorer: ScoreNetwork
-    rescorer: ScoreNetwork
-    """A larger scorer, for the few best peptides."""
     blend: Blend
     frequencies: Singles
     trigrams: Singles
@@ -96,7 +92,6 @@ class Model:
             part(SiteNetwork, "sites"),
             part(BondNetwork, "bonds"),
             part(ScoreNetwork, "scorer"),
-            part(ScoreNetwork, "rescorer"),
             Blend(*numbers("blend").tolist()),
             numbers("frequencies"),
             numbers("trigrams"),
@@ -122,7 +117,6 @@ def network_shapes(sizes: Sizes) -> dict[str, Shapes]:
             "output": (bonds.WIDTH + 1,),
         },
         "scorer": _score_shapes(*sizes.scorer),
-        "rescorer": _score_shapes(*sizes.rescorer),
     }
 
 
@@ -141,7 +135,7 @@ def _score_shapes(width: int, depth: int) -> Shapes:
 
 
 def _has_right_shapes(model: Model) -> bool:
-    networks = model.sites, model.scorer, model.rescorer
+    networks = model.sites, model.scorer
     sizes = Sizes(*((each.means.shape[1], len(each.means)) for each in networks))
     return (
         all(width > 0 and width % OUTPUT_MULTIPLE == 0 for width, _ in sizes)

@@ -68,7 +68,7 @@ def summarise(searches: list[HypothesisSearch], count: int) -> Posterior:
         codes = searches[owner].peptide(index - starts[owner])
         entries.append(Entry(searches[owner], codes, scores.item(index), shares.item(index)))
     best = entries[0]
-    target, length = best.search.rescoring, len(best.codes)
+    target, length = best.search.target, len(best.codes)
     masses, agreement = target.space.masses, np.zeros(length)
     for search, start in zip(searches, starts, strict=False):
         _add_agreement(search.target.memory, shares[start:], masses, best.codes, agreement)

@@ -1,5 +1,6 @@
 """The search of one spectrum: hypotheses, sites, candidates, then the chain."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,14 +18,14 @@ from pepbayes.sequencing.learned.landscape import make_landscape
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.peaks import Peaks, make_accuracy, make_peaks
 from pepbayes.sequencing.learned.residues import make_residues
-from pepbayes.sequencing.learned.scorer import make_workspace
+from pepbayes.sequencing.learned.scorer import make_workspace, residue_checks
 from pepbayes.sequencing.learned.sites import score_sites
-from pepbayes.sequencing.learned.splices import splices
 from pepbayes.sequencing.learned.tags import tag_of, without_tag_peaks
 from pepbayes.sequencing.learned.target import (
     LearnedTarget,
     Pace,
     Scores,
+    evaluate,
     explore,
     score_all,
     score_parts,
@@ -42,9 +43,8 @@ PACE = Pace(temperature=1.0, screen_sharpness=0.6, round_steps=50, restart_penal
 GUIDE_SHARPNESS = 0.7
 MIXTURE = Mixture(detour=0.4, shuffle=0.2, independent_every=25, scramble=0.1)
 _ROUNDS_LIMIT = 400
-_PATHS_A_CANDIDATE = 12
-_USUAL_MASS_DA = 1600.0
-_SHORTLIST_MARGIN = 6.0
+_SETTLED_RESIDUES, _SETTLED_SHARE = 0.6, 0.04
+_HOPELESS_RESIDUES, _HOPELESS_SHARE = 6.0, 0.1
 _CHAIN_MARGIN = 7.0
 """A hypothesis gets a chain if its best candidate is within so many log odds of the best."""
 
@@ -60,34 +60,16 @@ class Budget(NamedTuple):
     evaluations: int
     """New peptides that a chain may score."""
     patience: int
-    shortlist: int = 0
-    """So many of the best peptides go to the rescorer."""
-    splices: int = 0
-    spread: float = 99.0
+    spread: float = np.inf
     """A candidate is scored if its cheap score is within this of the best."""
-    growth: float = 0.0
-    """The work grows with this power of the peptide's mass."""
-
-    def for_mass(self, mass: float) -> "Budget":
-        """A short peptide has few doubtful stretches, and a long one many."""
-        factor = min(max(mass / _USUAL_MASS_DA, 0.5), 1.6) ** self.growth
-        return self._replace(
-            beam_width=round(self.beam_width * factor),
-            evaluations=round(self.evaluations * factor),
-            patience=round(self.patience * factor),
-            splices=round(self.splices * factor),
-        )
-
-    @property
-    def capacity(self) -> int:
-        """The most peptides that one search may meet."""
-        return self.candidates + self.splices + self.evaluations
+    thrifty: bool = False
+    """Whether a chain gets less of this where it can change little: see `share_of_work`."""
 
 
 BUDGETS: dict[Effort, Budget] = {
-    "fast": Budget(2, 0.4, 24, 10, 24, 2, 3),
-    "default": Budget(4, 1.0, 64, 24, 300, 24, 12),
-    "thorough": Budget(8, 2.0, 256, 160, 1500, 80, 64),
+    "fast": Budget(2, 0.4, 24, 10, 24, 2, 8.0, thrifty=True),
+    "default": Budget(4, 1.0, 64, 24, 300, 24, 12.0, thrifty=True),
+    "thorough": Budget(8, 2.0, 256, 160, 1500, 80),
 }
 
 
@@ -99,8 +81,6 @@ class HypothesisSearch:
     moves: Moves
     graph: Graph
     site_states: Singles
-    rescoring: LearnedTarget
-    """The target, with the rescorer as its network."""
     starts: int = 0
     """The first so many peptides met were candidates."""
     used_builtin: bool = False
@@ -124,27 +104,29 @@ class HypothesisSearch:
         moves = self.moves
         return beam_search(moves.space, moves.guide, self.target.bonds, width, count, spread)
 
-    def add_builtin(self, budget: Budget) -> None:
-        """Score the beam's best paths, then the best of them spliced with all the others."""
-        count = budget.candidates * (_PATHS_A_CANDIDATE if budget.splices else 1)
-        codes, lengths = self.beam(budget.beam_width, count, budget.spread)
-        self.add(codes[: budget.candidates], lengths[: budget.candidates])
-        if budget.splices and len(lengths) > 1 and self.scores.size:
-            best, masses = self.peptide(int(self.scores.argmax())), self.target.space.masses
-            self.add(*splices(best, codes, lengths, masses, budget.splices))
-        self.used_builtin = True
-
     def add(self, codes: Codes, lengths: NDArray[np.int64]) -> None:
         """Score candidates."""
         score_all(self.target, codes, lengths)
         self.starts = len(self.scores)
 
-    def score(self, codes: Codes, lengths: NDArray[np.int64], *, again: bool = False) -> Scores:
-        """Score peptides of the hypothesis's mass without remembering them; `again`, by the
-        rescorer."""
+    def score(self, codes: Codes, lengths: NDArray[np.int64]) -> Scores:
+        """Score peptides of the hypothesis's mass without remembering them."""
         scores = Scores(*np.empty((3, len(lengths))))
-        score_parts(self.rescoring if again else self.target, codes, lengths, scores)
+        score_parts(self.target, codes, lengths, scores)
         return scores
+
+    def share_of_work(self) -> float:
+        """How much of its budget a chain deserves, by the residues of the best that look wrong.
+
+        With none there is nothing to mend. With many, no whole peptide will be likely.
+        """
+        best = self.peptide(int(self.scores.argmax()))
+        evaluate(self.target, best)
+        checks = residue_checks(self.target.network, self.target.work, len(best))
+        doubt = float((1 / (1 + np.exp(checks.clip(-20, 20)))).sum())
+        if doubt > _HOPELESS_RESIDUES:
+            return _HOPELESS_SHARE
+        return max((doubt - _SETTLED_RESIDUES) / _HOPELESS_RESIDUES, _SETTLED_SHARE)
 
     def refine(self, evaluations: int, patience: int, rng: np.random.Generator) -> None:
         """Run the chain from the best of the peptides met, of which there must be one."""
@@ -172,7 +154,7 @@ class Searcher:
             self.alphabet, settings.enzyme, model.frequencies, model.trigrams
         )
         self._steps = make_steps(self.alphabet, self.accuracy)
-        self._work, self._rescorer_work = map(make_workspace, (model.scorer, model.rescorer))
+        self._work = make_workspace(model.scorer)
         self._tag = next(filter(None, map(tag_of, self.alphabet.tokens)), None)
         coarse_precursor = settings.precursor_tolerance.daltons(1500.0) > 0.2
         spacing = (0.08 if coarse_precursor else 0.02) if instrument == "ion_trap" else 0.01
@@ -212,10 +194,8 @@ class Searcher:
             make_memory(capacity),
             PACE,
         )
-        rescoring = target._replace(network=model.rescorer, work=self._rescorer_work)
-        return HypothesisSearch(
-            target, Moves(space, self.blocks, guide, MIXTURE), graph, sites.states, rescoring
-        )
+        moves = Moves(space, self.blocks, guide, MIXTURE)
+        return HypothesisSearch(target, moves, graph, sites.states)
 
 
 def make_tables(settings: SearchSettings) -> tuple[Alphabet, Blocks]:
@@ -235,29 +215,9 @@ def refine_best(searches: list[HypothesisSearch], budget: Budget, rng: np.random
     ranked = sorted(searches, key=lambda search: -search.scores.max())
     for rank, search in enumerate(ranked if budget.evaluations else []):
         if search.scores.max() >= max(each.scores.max() for each in ranked) - _CHAIN_MARGIN:
-            own = budget.for_mass(search.target.hypothesis.centre)
-            search.refine(own.evaluations // (1 + rank), own.patience, rng)
-
-
-def rescore(searches: list[HypothesisSearch], count: int) -> None:
-    """Let the rescorer divide anew the posterior mass that the best peptides hold together.
-
-    Their total stays, so that they remain comparable with the peptides that it did not see.
-    """
-    share = searches[0].target.blend.rescorer if searches else 0.0
-    if not (share and count):
-        return
-    scores = np.sort(np.concatenate([search.scores for search in searches]))
-    least = max(scores[-count:][0], scores[-1] - _SHORTLIST_MARGIN)
-    chosen = [(search, np.flatnonzero(search.scores >= least)) for search in searches]
-    before = np.logaddexp.reduce(scores[scores >= least])
-    for search, rows in chosen:
-        memory = search.target.memory
-        again = search.score(memory.codes[rows], memory.lengths[rows], again=True).total
-        search.scores[rows] += share * (again - search.scores[rows])
-    after = np.logaddexp.reduce(np.concatenate([search.scores[rows] for search, rows in chosen]))
-    for search, rows in chosen:
-        search.scores[rows] += before - after
+            share = search.share_of_work() if budget.thrifty else 1.0
+            evaluations = math.ceil(share * budget.evaluations / (1 + rank))
+            search.refine(evaluations, math.ceil(share * budget.patience), rng)
 
 
 def pack(peptides: list[Codes]) -> tuple[Codes, NDArray[np.int64]]:

@@ -18,7 +18,6 @@ from pepbayes.sequencing.learned.search import (
     pack,
     promising,
     refine_best,
-    rescore,
 )
 from pepbayes.sequencing.precursors import mass_error, windows
 from pepbayes.sequencing.results import Alternative, Identification
@@ -51,6 +50,8 @@ class LearnedSequencer:
     def _use(self, searcher: Searcher, effort: Effort | Budget) -> None:
         self.searcher = searcher
         self._budget = effort if isinstance(effort, Budget) else BUDGETS[effort]
+        if not searcher.model.scorer.check.any():  # of format 1: it cannot tell where to save
+            self._budget = self._budget._replace(spread=np.inf, thrifty=False)
         self._filler = StartFiller(searcher.alphabet, searcher.blocks)
 
     def sequence(
@@ -78,7 +79,6 @@ class LearnedSequencer:
         if not searches and candidates != "builtin":
             searches = self._open(spectrum, (), "builtin", rng)
         refine_best(searches, self._budget, rng)
-        rescore(searches, self._budget.shortlist)
         return searches
 
     def candidates(self, spectrum: Spectrum) -> list[Start]:
@@ -106,18 +106,16 @@ class LearnedSequencer:
         rng: np.random.Generator,
     ) -> list[HypothesisSearch]:
         """A search for each hypothesis that has a candidate, with those scored."""
-        searcher = self.searcher
+        searcher, budget = self.searcher, self._budget
         peaks = searcher.peaks(spectrum)
         hypotheses = searcher.hypotheses(spectrum, peaks)
-        chosen = len(promising(hypotheses, self._budget))
+        chosen = len(promising(hypotheses, budget))
+        capacity = budget.candidates + budget.evaluations + len(starts) + _RANDOM_STARTS
         searches: list[HypothesisSearch] = []
         for rank, hypothesis in enumerate(hypotheses):
             if rank >= chosen and searches:
                 break
-            budget = self._budget.for_mass(hypothesis.centre)
-            search = searcher.open(
-                peaks, hypothesis, budget.capacity + len(starts) + _RANDOM_STARTS
-            )
+            search = searcher.open(peaks, hypothesis, capacity)
             space = search.target.space
             peptides = [
                 self._filler.complete(start, space, rng)
@@ -129,7 +127,8 @@ class LearnedSequencer:
             if peptides:
                 search.add(*pack([codes for codes in peptides if codes is not None]))
             if candidates == "builtin":
-                search.add_builtin(budget)
+                search.add(*search.beam(budget.beam_width, budget.candidates, budget.spread))
+                search.used_builtin = True
             searches += [search] if search.scores.size else []
         return searches
 

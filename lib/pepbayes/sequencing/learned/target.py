@@ -32,12 +32,10 @@ class Pace(NamedTuple):
 
 
 class Blend(NamedTuple):
-    """The log posterior is `scale` times the network and priors, plus `path` times the sites."""
+    """The log posterior: `scale` times the scorer and priors, plus `path` times the cheap score."""
 
     scale: float
     path: float
-    rescorer: float = 0.0
-    """The share of the network's part that the rescorer takes over, for the best peptides."""
 
 
 class Scores(NamedTuple):
@@ -68,7 +66,7 @@ class LearnedTarget(NamedTuple):
 
 @tight_kernel
 def cheap_score(target: LearnedTarget, peptide: Codes) -> float:
-    """By the sites and the bonds, at a fiftieth of the network's cost."""
+    """By the sites and the bonds, at a small part of the scorer's cost."""
     log_priors = target.evidence.residues.log_priors
     sites = path_score(target.landscape, target.space, log_priors, peptide)
     return sites + bonds_score(target.bonds, peptide)
