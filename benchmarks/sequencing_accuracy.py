@@ -27,6 +27,8 @@ from pepbayes.tasks.evaluate import judge
 from pepbayes.training.assess import verdict
 
 LONG = 18
+SAME = str.maketrans("IN", "LD")
+"""Real samples hold deamidated N, which is D. Recall makes no such allowance."""
 
 
 def sequence(folder, section):
@@ -61,17 +63,21 @@ def test_figures(folder, data, instrument):
     }
 
 
+def plain_letters(text):
+    return Peptide.parse(text).sequence.translate(SAME)
+
+
 def show_run(folder, data, name):
     run = REAL_RUNS[name]
     peptides = sequence(folder / name, run.section(data)).dropna(subset="peptide")
-    proteome = "|".join(each.sequence for each in read_fasta(data / run.proteome)).replace("I", "L")
-    letters = peptides.peptide.map(lambda text: Peptide.parse(text).sequence)
+    proteome = "|".join(each.sequence for each in read_fasta(data / run.proteome)).translate(SAME)
+    letters = peptides.peptide.map(plain_letters)
     peptides = peptides.assign(length=letters.str.len(), known=letters.map(proteome.__contains__))
     matched = beside_comet(peptides, data / run.matches) if run.matches else None
     for limit in (0.01, 0.05):
         accepted = peptides[peptides.q_value <= limit]
         long = accepted[accepted.length >= 8]
-        agreed = matched.right[matched.q_value <= limit].mean() if run.matches else np.nan
+        agreed = agreement(matched[matched.q_value <= limit]) if run.matches else np.nan
         shares = (f"{s:.3f}" for s in (long.probability.mean(), long.known.mean(), agreed))
         print_row(name, limit, len(accepted), len(long), *shares)
     if run.matches:
@@ -80,6 +86,10 @@ def show_run(folder, data, name):
             f"{name}: {matched.right.mean():.3f} of Comet's {len(matched)}, {long.mean():.3f} long"
         )
     return ""
+
+
+def agreement(matched):
+    return (matched.label.map(plain_letters) == matched.peptide.map(plain_letters)).mean()
 
 
 def beside_comet(peptides, path):

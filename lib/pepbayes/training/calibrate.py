@@ -28,6 +28,8 @@ from pepbayes.training.examples import Example
 JUNK_SHARE = 0.7
 """Junk spectra for each labelled one."""
 _HIDDEN = 6
+_CAUTION = 0.85
+"""On a peptide's log odds. Without it, cross-validation finds more errors than q-values promise."""
 _ENOUGH = 1500
 """Fewer examples are each drawn again, with other precursors, noise and junk."""
 
@@ -59,7 +61,8 @@ def calibrate_together(models: list[tuple[Model, list[Example]]], seed: int) -> 
     for model, left_out in models:
         blended.append(replace(model, blend=fit_blend(model, left_out, rng)))
         trials += run_trials(blended[-1], left_out * min(3, -(-_ENOUGH // len(left_out))), rng)
-    calibration = fit_calibration(trials, rng)
+    (hidden, output, direct), residue = fit_calibration(trials, rng)
+    calibration = Calibration(Calibrator(hidden, _CAUTION * output, _CAUTION * direct), residue)
     return [replace(model, calibration=calibration) for model in blended]
 
 
