@@ -104,6 +104,12 @@ def test_outside_starts_are_refined_and_the_builtin_ones_fill_in():
     assert sequencer().sequence(spectrum, 1, [Start(tuple(masses[3:]))], "none").used_builtin
 
 
+def test_a_chain_gets_little_where_the_builtin_candidates_leave_no_doubt():
+    spectrum, default = spectrum_of("AEFVEVTKLVTDLTK"), sequencer()
+    assert default.sequence(spectrum, 1).steps <= 200
+    assert default.sequence(spectrum, 1, candidates="random").peptides_scored > 150
+
+
 def test_odd_spectra_give_a_status_or_an_answer():
     default, rng = sequencer(), np.random.default_rng(1)
     for _ in range(60):

@@ -215,7 +215,8 @@ def refine_best(searches: list[HypothesisSearch], budget: Budget, rng: np.random
     ranked = sorted(searches, key=lambda search: -search.scores.max())
     for rank, search in enumerate(ranked if budget.evaluations else []):
         if search.scores.max() >= max(each.scores.max() for each in ranked) - _CHAIN_MARGIN:
-            share = search.share_of_work() if budget.thrifty else 1.0
+            # Other starts may look hopeless and yet lie near the truth.
+            share = search.share_of_work() if budget.thrifty and search.used_builtin else 1.0
             evaluations = math.ceil(share * budget.evaluations / (1 + rank))
             search.refine(evaluations, math.ceil(share * budget.patience), rng)
 
