@@ -26,6 +26,7 @@ FATES = ("present", "open_end", "substituted", "relative", "absent")
 _RELATED_SHARE = 0.7
 _WRONG_LABELS = 0.005
 """A floor under the chance of a label, so that a wrong one does not flatten the weights."""
+_LEAST_READING_WEIGHT = 0.3
 _MEMBERS, _HIDDEN = 5, 8
 
 
@@ -153,7 +154,10 @@ def _fit_evidence(trials: Sequence[ReferenceTrial], log_priors: Sequence[Floats]
             right + _WRONG_LABELS
         ).sum() + weights @ weights, 2 * weights - pull @ features
 
-    return minimize(loss, np.eye(features.shape[1])[0] * 0.5, jac=True, method="L-BFGS-B").x
+    # No label here is deamidated, so the fit would learn that isotope errors cost nothing.
+    bounds = [*[(None, None)] * (features.shape[1] - 1), (_LEAST_READING_WEIGHT, None)]
+    start = np.eye(features.shape[1])[0] / 2
+    return minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds).x
 
 
 def _fit_network(features: Floats, truth: Flags, seed: int) -> SmallNetwork:
