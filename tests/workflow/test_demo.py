@@ -38,7 +38,8 @@ PROMISED = {
     "evidence",
 }
 BLANK_IN_THE_DEMO = {
-    "no MGF, plate, genes, fractions or plexes": "title spot gene description fraction plex",
+    "no MGF, plate, genes, fractions or reporters": "title spot gene description fraction plex "
+    "foreign_share",
     "no subjects, batches or shuffles": "subject batch new_batch_accuracy new_batch_auc p_value",
     "no replicates or calibrators": "cv slope intercept weighting lod loq unit lowest "
     "highest calibrators calibrators_accepted scatter amount amount_low amount_high known_amount "

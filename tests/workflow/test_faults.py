@@ -109,7 +109,7 @@ def test_one_corrupt_file_in_twenty_is_named_and_other_work_stays(pepbayes, tmp_
     ]
     assert len(errors) == 1
     assert errors[0].startswith("error: run7.mgf, line")
-    before = {path: path.stat().st_mtime_ns for path in tmp_path.glob("work/**/spectra.parquet")}
+    before = {path: path.stat().st_mtime_ns for path in tmp_path.glob("work/**/census.json")}
     assert len(before) == 3
     (tmp_path / "run7.mgf").write_bytes(whole)
     assert "Finished 2 jobs" in pepbayes(*command).stdout

@@ -139,9 +139,7 @@ def test_a_published_model_with_denoising_and_pepnovos_output(tmp_path, run_work
         "candidates": {"files": "pepnovo.txt"},
         "published": {"breakdown": True, "traces": [1], "prior_proteins": "proteins.fasta"},
     }
-    done = run_workflow(
-        {"sequence": section}, tmp_path, "--until", "collect_peptides", "join_chunks"
-    )
+    done = run_workflow({"sequence": section}, tmp_path, "--until", "count_ions", "join_chunks")
     rows = table(tmp_path, "peptides")
     assert [(row["peptide"], row["started_from"], row["q_value"]) for row in rows] == [
         (PLAIN, "outside", None),
