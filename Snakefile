@@ -14,7 +14,10 @@ min_version("9.0")
 study = load_study(workflow, config)
 
 RULES = {
-    "sequence": ["chunks", "convert", "recalibrate", "denoise", "sequence", "reference", "peptides"],
+    "sequence": [
+        *("chunks", "convert", "recalibrate", "denoise"),
+        *("sequence", "reference", "peptides"),
+    ],
     "quantify": ["identifications", "alignment", "quantify", "reporters", "roll_up"],
     "cohort": ["cohort", "network", "classify"],
     "massome": ["massome"],

@@ -6,7 +6,7 @@ import pytest
 
 from pepbayes.config.validation import validate_config
 from pepbayes.errors import PepbayesError
-from pepbayes.stages.sequence.plan import chunk_count
+from pepbayes.stages.sequence.plan.chunks import chunk_count
 from pepbayes.stages.study import plan_study
 
 
