@@ -60,7 +60,7 @@ def real(data):
             for each in ("cohort.tsv", "peer_limma.tsv.gz")
         )
         table, (classes, labels) = (
-            read_protein_table(data / name / file, sheet["sample"]),
+            read_protein_table(data / name / file, list(sheet["sample"])),
             encode(sheet["class"]),
         )
         values, mz = (
