@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pepbayes.chemistry.elements import ISOTOPE_SPACING
+from pepbayes.chemistry.elements import ISOTOPE_SPACING, PROTON
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.search import Digestion
 from pepbayes.config.sequence import SequenceOptions
@@ -50,16 +50,16 @@ ISOTOPE, MIXED, WEAK, FAR = range(len(CASES), len(CASES) + 4)
 
 
 def spectra():
-    def of(text, time=0.0, quality=1.0, seed=1):
-        spectrum = simulate_ms2(
-            Peptide.parse(text), 2, np.random.default_rng(seed), quality=quality
-        )
+    def of(text, time=0.0, seed=1):
+        spectrum = simulate_ms2(Peptide.parse(text), 2, np.random.default_rng(seed))
         return replace(spectrum, label="", retention_time=time)
 
     yield from (of(truth) for truth, *_ in CASES.values())
     yield replace(high := of("QTALVELLK"), precursor_mz=high.precursor_mz + ISOTOPE_SPACING)
     yield mix(of("GDTHGLAVGAFR"), of("TLTEPSAPLDR", seed=2), 0.4)
-    yield from (of("LVNEITEFAK", time, quality=0.02) for time in (30.0, 3000.0))
+    two_ions = [Peptide(each).mass + PROTON for each in ("TEFAK", "FAK")]
+    mz = np.sort([*two_ions, 211.3, 333.7, 488.9, 701.6, 845.1, 990.8])
+    yield from (of("LVNEITEFAK", time).with_peaks(mz, np.ones(len(mz))) for time in (30.0, 3000.0))
     yield from (of(each, seed=number) for number, each in enumerate(PLAIN))
     yield from (simulate_noise(np.random.default_rng(number)) for number in range(20))
 
@@ -105,7 +105,7 @@ def test_an_isotope_error_that_was_not_listed_beats_a_change(study):
 def test_a_mixed_spectrum_gives_its_second_peptide_and_no_other_does(study):
     [row] = table(study, "other_peptides")
     assert (row["index"], row["peptide"], row["proteins"]) == (MIXED, "TLTEPSAPLDR", ["P3#2"])
-    assert row["precursor_mz"] == pytest.approx(Peptide("TLTEPSAPLDR").mass / 2 + 1.00728, abs=1e-4)
+    assert row["precursor_mz"] == pytest.approx(Peptide("TLTEPSAPLDR").mass / 2 + PROTON, abs=1e-4)
 
 
 def test_a_weak_scan_gains_from_a_sure_one_only_if_it_is_near_in_time(study):
