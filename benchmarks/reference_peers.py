@@ -65,7 +65,7 @@ def comet(program, folder, rules):
 
 
 def sage(python, folder, rules):
-    fixed = {rule.residues or "^": f"[UNIMOD:{rule.modification.accession}]" for rule in rules}
+    fixed = {rule.residues or "^": str(rule.modification.mass) for rule in rules}
     script = Path(__file__).with_name("sage_search.py").resolve()
     cost = measure([python, script, json.dumps(fixed)], folder, "sage.log")
     return cost, accepted(pd.read_json(folder / "sage.json"))
