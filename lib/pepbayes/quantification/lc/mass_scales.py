@@ -31,7 +31,7 @@ class MassScale(NamedTuple):
         return MassScale(np.zeros(1), np.zeros(1))
 
     def at(self, time: float | Floats) -> Floats:
-        return np.interp(time, self.times, self.offsets_ppm)
+        return np.asarray(np.interp(time, self.times, self.offsets_ppm))
 
 
 def fit_mass_scales(runs: Sequence[tuple[Sequence[Anchor], Warp]]) -> list[MassScale]:

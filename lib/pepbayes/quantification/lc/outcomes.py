@@ -74,8 +74,11 @@ class Outcome:
 
     def stamped(self) -> "Outcome":
         """With its evidence on every reading."""
-        facts = {"evidence": self.evidence, "q_value": self.q_value, "retention_time": self.apex}
-        return replace(self, readings=[each._replace(**facts) for each in self.readings])
+        readings = [
+            each._replace(evidence=self.evidence, q_value=self.q_value, retention_time=self.apex)
+            for each in self.readings
+        ]
+        return replace(self, readings=readings)
 
     def chromatograms(self) -> Iterator[Chromatogram]:
         """One for each native."""

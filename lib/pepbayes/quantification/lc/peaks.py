@@ -92,7 +92,7 @@ class Elution:
         """Those with their apex between two times."""
         times = self.stretch.times[self._apexes]
         wanted = (earliest <= times) & (times <= latest) & (self._smooth[self._apexes] > 0)
-        return [self._peak(place) for place in np.flatnonzero(wanted)]
+        return [self._peak(place) for place in np.flatnonzero(wanted).tolist()]
 
     def peak_under(self, time: float) -> Peak | None:
         """That on whose slopes a spectrum at this time was taken."""

@@ -141,5 +141,5 @@ def _fit_curve(sample: Errors, residuals: Floats, scale: float) -> Floats:
         weights = sample.trust / (1 + ((residuals - basis @ curve) / scale) ** 2 / 3)
         weighted = basis.T * weights
         normal = weighted @ basis + _CURVE_STIFFNESS * bends.T @ bends
-        curve = np.linalg.solve(normal, weighted @ residuals)
+        curve[:] = np.linalg.solve(normal, weighted @ residuals)
     return curve
