@@ -96,7 +96,7 @@ def screened(sequence, search, mass, reach, changed_rows):
     plain, changed = screen.make_shortlist(300), screen.make_shortlist(changed_rows)
     spans, room = np.array([(1 << LENGTH_BITS) + len(sequence)]), np.empty(MAX_LENGTH, np.uint8)
     screen.screen(rules, flat_premise(mass, reach), spans, plain, changed, room)
-    return forms, names, plain, changed
+    return forms, names, plain.rows, changed.rows
 
 
 def test_every_form_with_up_to_three_variable_modifications_is_screened():

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from pepbayes.chemistry.elements import PROTON, WATER
 from pepbayes.chemistry.modifications import Modification
-from pepbayes.sequencing.alphabet import Codes
 from pepbayes.sequencing.learned.search import HypothesisSearch, pack
 from pepbayes.sequencing.precursors import mass_error
 from pepbayes.sequencing.reference import ions
@@ -19,7 +18,7 @@ from pepbayes.sequencing.reference.changes import ANYWHERE, C_TERM, ChangeTable
 from pepbayes.sequencing.reference.forms import Forms, spell_with
 from pepbayes.sequencing.reference.index import Ints, ProteomeIndex, unpack
 from pepbayes.sequencing.reference.proteome import stretch
-from pepbayes.sequencing.reference.screen import PLAIN, SUBSTITUTION, UNNAMED
+from pepbayes.sequencing.reference.screen import PLAIN, SUBSTITUTION, UNNAMED, Screened
 from pepbayes.sequencing.settings import SearchSettings
 from pepbayes.spectrum import Floats, Spectrum
 
@@ -51,17 +50,9 @@ class DeNovo(NamedTuple):
 
 
 class Scored(NamedTuple):
-    """The columns of a `Shortlist`, what the networks made of each row, and its hypothesis."""
+    """Screened peptides, what the networks made of each, and its hypothesis."""
 
-    screened: Floats
-    keys: Ints
-    spans: Ints
-    codes: Codes
-    log_priors: Floats
-    change_log_odds: Floats
-    changes: Ints
-    positions: Ints
-    shifts: Floats
+    screened: Screened
     fits: Floats
     sites: Floats
     charges: Ints
@@ -72,21 +63,19 @@ class Scored(NamedTuple):
     @property
     def scores(self) -> Floats:
         """Rough log posteriors, enough to tell which rows are worth keeping."""
-        return self.fits + self.log_priors + self.change_log_odds
-
-    @property
-    def added(self) -> Floats:
-        """The mass that a modification adds to the forms, which hold a substitution already."""
-        return np.where(self.changes == SUBSTITUTION, 0.0, self.shifts)
+        return self.fits + self.screened.log_priors + self.screened.change_log_odds
 
     def take(self, rows: NDArray[Any]) -> "Scored":
         """Some of the rows."""
-        return Scored._make(column[rows] for column in self)
+        screened = Screened._make(column[rows] for column in self.screened)
+        return Scored(screened, *(column[rows] for column in self[1:]))
 
     @staticmethod
     def join(parts: Iterable["Scored"]) -> "Scored":
         """End to end."""
-        return Scored._make(map(np.concatenate, zip(*parts, strict=True)))
+        screened, *others = zip(*parts, strict=True)
+        joined = Screened._make(map(np.concatenate, zip(*screened, strict=True)))
+        return Scored(joined, *map(np.concatenate, others))
 
 
 class Describer:
@@ -109,26 +98,25 @@ class Describer:
 
     def describe(self, spectrum: Spectrum, de_novo: DeNovo, rows: Scored) -> Contenders | None:
         """`None` if no row is a peptide worth the name."""
-        rows = rows.take(np.lexsort((rows.spans, -rows.scores)))
         rows = rows.take(_distinct(rows))
-        rows = rows.take((rows.changes != UNNAMED) | (np.abs(rows.shifts) > _SMALLEST_UNNAMED_DA))
-        if not rows.spans.size:
+        if not rows.fits.size:
             return None
-        family = ions.families(self._ladders(rows), self._tolerance)
+        family = ions.families(self._ladders(rows.screened), self._tolerance)
         near = np.flatnonzero(rows.scores >= rows.scores[0] - _KEPT_LOG_ODDS)[:_KEPT_ROWS]
         heads = np.flatnonzero(family == np.arange(len(family)))[:_KEPT_FAMILIES]
         kept = np.array(sorted({*near.tolist(), *heads.tolist()}))
         return self._measure(spectrum, de_novo, rows.take(kept), family[kept])
 
     def _measure(
-        self, spectrum: Spectrum, de_novo: DeNovo, rows: Scored, family: Ints
+        self, spectrum: Spectrum, de_novo: DeNovo, scored: Scored, family: Ints
     ) -> Contenders:
-        count, ladders = len(family), self._ladders(rows)
+        rows, count = scored.screened, len(family)
+        ladders = self._ladders(rows)
         peaks = de_novo.leader.target.evidence.peaks
         masses = ladders.prefixes[np.arange(count), ladders.lengths - 1]
         errors = [
             mass_error(spectrum, charge, mass, self._any_isotope)
-            for charge, mass in zip(rows.charges.tolist(), masses.tolist(), strict=True)
+            for charge, mass in zip(scored.charges.tolist(), masses.tolist(), strict=True)
         ]
         shared = [
             ions.shared_bonds(prefixes[:length], de_novo.prefixes, self._tolerance)
@@ -141,24 +129,24 @@ class Describer:
             rank=np.full(count, 1),
             span=rows.spans,
             peptide=np.array(peptides, object),
-            charge=rows.charges,
+            charge=scored.charges,
             origin=np.where(rows.changes == PLAIN, REFERENCE, changed),
             position=rows.positions,
             shift=rows.shifts,
             name=np.array(names, object),
             family=family,
-            precursor_mz=(masses + WATER) / rows.charges + PROTON,
+            precursor_mz=(masses + WATER) / scored.charges + PROTON,
             mass_error_ppm=np.array([error for error, _ in errors]),
             isotope_error=np.array([isotope for _, isotope in errors]),
-            fit=rows.fits,
-            sites=rows.sites,
+            fit=scored.fits,
+            sites=scored.sites,
             log_prior=rows.log_priors,
             change_log_odds=rows.change_log_odds,
             log_size=np.full(count, self._log_size),
-            precursor_error=(rows.centres - masses) / rows.error_scales,
-            error_scale=rows.error_scales,
-            reading_log_prior=rows.reading_log_priors,
-            **ions.match_ions(peaks, ladders, rows.charges)._asdict(),
+            precursor_error=(scored.centres - masses) / scored.error_scales,
+            error_scale=scored.error_scales,
+            reading_log_prior=scored.reading_log_priors,
+            **ions.match_ions(peaks, ladders, scored.charges)._asdict(),
             de_novo_shared=np.array(shared),
             de_novo_fit=np.full(count, de_novo.fit),
             de_novo_letters=np.full(count, de_novo.letters),
@@ -167,12 +155,12 @@ class Describer:
             retention_time=np.full(count, spectrum.retention_time, np.float64),
         )
 
-    def _ladders(self, rows: Scored) -> ions.Ladders:
+    def _ladders(self, rows: Screened) -> ions.Ladders:
         masses = self._forms.table.masses[rows.codes]
         masses[np.arange(len(masses)), rows.positions] += rows.added
         return ions.Ladders(masses.cumsum(axis=1), unpack(rows.spans)[1])
 
-    def _spell(self, rows: Scored, row: int) -> tuple[str, str]:
+    def _spell(self, rows: Screened, row: int) -> tuple[str, str]:
         """A row in ProForma, and the name of its change."""
         change, position = int(rows.changes[row]), int(rows.positions[row])
         letters = list(stretch(self._proteome, *unpack(int(rows.spans[row]))))
@@ -190,10 +178,16 @@ class Describer:
         return "".join(spelt), "" if change == UNNAMED else self._names[change]
 
 
-def _distinct(rows: Scored) -> Ints:
-    """The first row of each peptide. One may be both listed and tagged, or plain and a variant."""
-    firsts: dict[tuple[int, int, float], int] = {}
-    keys = zip(rows.keys.tolist(), rows.charges.tolist(), rows.added.tolist(), strict=True)
-    for row, key in enumerate(keys):
-        firsts.setdefault(key, row)
-    return np.array(list(firsts.values()), np.int64)
+def _distinct(scored: Scored) -> Ints:
+    """The best row of each peptide that is worth the name, from the best down.
+
+    One may be both listed and tagged, or plain and a variant.
+    """
+    rows, firsts = scored.screened, dict[tuple[int, int, float], int]()
+    keys = list(zip(rows.keys.tolist(), scored.charges.tolist(), rows.added.tolist(), strict=True))
+    for row in np.lexsort((rows.spans, -scored.scores)).tolist():
+        firsts.setdefault(keys[row], row)
+    best = np.array(list(firsts.values()), np.int64)
+    return best[
+        (rows.changes[best] != UNNAMED) | (np.abs(rows.shifts[best]) > _SMALLEST_UNNAMED_DA)
+    ]

@@ -1,8 +1,6 @@
 """Match one spectrum to a reference: find spans, screen them, and score the best."""
 
-from collections.abc import Iterable
 from math import log
-from typing import Any
 
 import numpy as np
 
@@ -27,10 +25,9 @@ from pepbayes.sequencing.reference.index import (
 from pepbayes.sequencing.reference.proteome import shortest_unique
 from pepbayes.sequencing.reference.screen import (
     PLAIN,
-    SUBSTITUTION,
     Premise,
     Rules,
-    Shortlist,
+    Screened,
     make_shortlist,
     screen,
 )
@@ -90,13 +87,13 @@ class Matcher:
     ) -> list[Scored]:
         """The peptides with other ends, a change, or an isotope error that was not asked for."""
         if _is_settled(listed, de_novo):
-            spans = listed.spans[[listed.fits.argmax()]]
+            spans = listed.screened.spans[[listed.fits.argmax()]]
         else:
             spans = self._tags.spans(*_sites(de_novo.leader))
-        found, best = [], listed.screened.max(initial=-np.inf)
+        found, best = [], listed.screened.scores.max(initial=-np.inf)
         for search in sorted(searches, key=lambda search: search is not de_novo.leader):
             found.append(self._score(search, spans, best - _SCREEN_LOG_ODDS, may_change=True))
-            best = found[-1].screened.max(initial=best)
+            best = found[-1].screened.scores.max(initial=best)
         if window := _other_isotope(de_novo.leader.target.hypothesis, found[0], searches):
             peaks = de_novo.leader.target.evidence.peaks
             search = self._searcher.open(peaks, rank_hypotheses(peaks, [window])[0], 1)
@@ -121,15 +118,15 @@ class Matcher:
         plain = make_shortlist(_PLAIN_ROWS, floor)
         changed = make_shortlist(_CHANGED_ROWS * may_change, floor)
         screen(self.rules, premise, spans, plain, changed, np.empty(MAX_LENGTH, np.uint8))
-        taken = np.concatenate([plain.scores, changed.scores]) > -np.inf
-        pairs: Iterable[Any] = zip(plain[:-1], changed[:-1], strict=True)
-        columns = map(np.concatenate, pairs)
-        rows = Shortlist._make([*(column[taken] for column in columns), plain.floor])
-        added = np.where(rows.changes == SUBSTITUTION, 0.0, rows.shifts)
-        scores = self._judge.score(search, rows.codes, unpack(rows.spans)[1], rows.positions, added)
+        taken = np.concatenate([plain.rows.scores, changed.rows.scores]) > -np.inf
+        pairs = zip(plain.rows, changed.rows, strict=True)
+        rows = Screened._make(np.concatenate(pair)[taken] for pair in pairs)
+        lengths, fits, sites = unpack(rows.spans)[1], np.empty(0), np.empty(0)
+        if taken.any():
+            scores = self._judge.score(search, rows.codes, lengths, rows.positions, rows.added)
+            fits, sites = scores.total - scores.letters, scores.sites
         shared = hypothesis.charge, hypothesis.centre, hypothesis.error_scale, hypothesis.log_prior
-        repeated = (np.full(len(added), value) for value in shared)
-        return Scored._make([*rows[:-1], scores.total - scores.letters, scores.sites, *repeated])
+        return Scored._make([rows, fits, sites, *(np.full(len(fits), each) for each in shared)])
 
 
 def _is_settled(found: Scored, de_novo: DeNovo) -> bool:
@@ -156,10 +153,9 @@ def _other_isotope(
     own: Hypothesis, found: Scored, searches: list[HypothesisSearch]
 ) -> Window | None:
     """That of an isotope error not yet tried, if the best changed peptide is as far off as that."""
-    changed = found.take(found.changes != PLAIN)
-    if not changed.shifts.size:
+    if not (changed := found.screened.changes != PLAIN).any():
         return None
-    shift = changed.shifts[changed.scores.argmax()]
+    shift = found.screened.shifts[changed][found.scores[changed].argmax()]
     error = round(shift / ISOTOPE_SPACING)
     offset = error * ISOTOPE_SPACING
     tried = any(

@@ -43,8 +43,8 @@ _T3_WIDTH = 2.72
 """The area under `exp(precursor_log_prior)`, in error scales."""
 
 
-class Shortlist(NamedTuple):
-    """The best peptides so far, in no order. A free row has a score of minus infinity."""
+class Screened(NamedTuple):
+    """Columns with a row a peptide."""
 
     scores: Floats
     keys: Ints
@@ -57,6 +57,17 @@ class Shortlist(NamedTuple):
     changes: Ints
     positions: Ints
     shifts: Floats
+
+    @property
+    def added(self) -> Floats:
+        """The mass that a modification adds to the forms, which hold a substitution already."""
+        return np.where(self.changes == SUBSTITUTION, 0.0, self.shifts)
+
+
+class Shortlist(NamedTuple):
+    """The best peptides so far, in no order. A free row has a score of minus infinity."""
+
+    rows: Screened
     floor: Floats
     """One value: the score that a peptide must reach."""
 
@@ -93,8 +104,9 @@ def make_shortlist(size: int, floor: float = -np.inf) -> Shortlist:
     """An empty one."""
     keys, spans, changes, positions = np.zeros((4, size), np.int64)
     codes, (priors, odds, shifts) = np.zeros((size, MAX_LENGTH), np.uint8), np.zeros((3, size))
-    scores, least = np.full(size, -np.inf), np.full(1, floor)
-    return Shortlist(scores, keys, spans, codes, priors, odds, changes, positions, shifts, least)
+    scores = np.full(size, -np.inf)
+    rows = Screened(scores, keys, spans, codes, priors, odds, changes, positions, shifts)
+    return Shortlist(rows, np.full(1, floor))
 
 
 @tight_kernel
@@ -119,7 +131,7 @@ def screen(
             mass += forms.masses[codes[position]]
             missed += (position > 0) & (proteome.bonds[start + position] & CUT > 0)
         log_prior = open_ends * OPEN_END_LOG_ODDS + missed * _MISSED_CLEAVAGE_LOG_ODDS
-        may_change = len(changed.scores) > 0 and length >= rules.min_length and open_ends < 2
+        may_change = len(changed.rows.scores) > 0 and length >= rules.min_length and open_ends < 2
         variable = 0
         for _ in range(_MAX_FORMS_A_SPAN):
             form = _Form(span, codes, mass, log_prior + variable * _VARIABLE_LOG_ODDS)
@@ -235,7 +247,7 @@ def _modify(
 
 @tight_kernel
 def _offer(
-    out: Shortlist,
+    shortlist: Shortlist,
     form: _Form,
     score: float,
     change: int,
@@ -244,8 +256,9 @@ def _offer(
     log_odds: float,
 ) -> None:
     """A peptide is listed once, under its likeliest span; among equals, the first target."""
+    out, floor = shortlist
     score += form.log_prior + log_odds
-    if not score > out.floor[0] - 1e-9 or score == -np.inf:
+    if not score > floor[0] - 1e-9 or score == -np.inf:
         return
     key = 0 if change in (PLAIN, SUBSTITUTION) else position + 1
     for code in form.codes:
@@ -267,4 +280,4 @@ def _offer(
         out.codes[row, place] = form.codes[place]
     for other in range(len(out.scores)):
         score = min(score, out.scores[other])
-    out.floor[0] = max(out.floor[0], score)
+    floor[0] = max(floor[0], score)
