@@ -81,12 +81,12 @@ def answer(index, peptide, origin, letters, q_value, rank=1):
     return row, known | match | {"fit": index + 0.5, "before": "K", "after": "A"}
 
 
-def finish_run(directory, with_reference):
+def finish_run(directory, with_reference, answers=ANSWERS):
     """What a run leaves, with made-up answers."""
     results = directory / "results"
     path = {name: results / f"{name}.parquet" for name in RESULTS}
     (directory / "p.fasta").write_text("".join(f">{k}\n{v}\n" for k, v in PROTEINS.items()))
-    rows, matches = zip(*(answer(at, *each) for at, each in enumerate(ANSWERS)), strict=True)
+    rows, matches = zip(*(answer(at, *each) for at, each in enumerate(answers)), strict=True)
     other, other_match = answer(1, *SECOND, rank=2)
     decoy = answer(9, "LLEVLATQK", "reference", "LLEVLATQK", 0.007)[1]
     matches = [m for m in matches if m["sequence"]]
@@ -106,7 +106,7 @@ def finish_run(directory, with_reference):
     search = SequenceOptions(**config).search()
     list_peptides(tables, *outputs, {FILE: FILE}, search, proteomes, path["proteins"])
     rng = np.random.default_rng(0)
-    spectra = (simulate_ms2(Peptide.parse(text), 2, rng) for text, *_ in ANSWERS)
+    spectra = (simulate_ms2(Peptide.parse(text), 2, rng) for text, *_ in answers)
     save_spectra(directory / "store", (replace(each, label="") for each in spectra))
     write_stores(directory / STORES_FILE, {FILE: StoredFile("store")})
     inputs = [{"file": FILE, "path": FILE}]
@@ -140,6 +140,12 @@ def vocabulary():
 def table(run, name, *columns):
     rows = read_rows(run / f"results/{name}.parquet", RESULTS[name])
     return [tuple(row[column] for column in columns) for row in rows]
+
+
+@pytest.mark.parametrize(("peptide", "counts"), [("GG", False), ("LARGGG", True)])
+def test_a_de_novo_peptide_adds_to_no_group_that_may_hold_it_by_accident(tmp_path, peptide, counts):
+    finish_run(tmp_path, True, [*ANSWERS, (peptide, "de_novo", None, 0.001)])
+    assert ((peptide,) in table(tmp_path, "protein_peptides", "sequence")) == counts
 
 
 def test_groups_count_their_peptides_and_meet_their_decoys(run):

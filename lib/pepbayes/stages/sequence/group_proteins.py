@@ -26,7 +26,7 @@ Holders = dict[str, list[str]]
 
 _COPIED = ("q_value", "peptide", "origin", "change", "file", "index")
 _LIKELIEST_ACCIDENT = 0.05
-"""A de novo peptide founds no group if it is so short that the proteins may well hold it anyway."""
+"""A de novo peptide counts for no protein if it is so short that one may well hold it anyway."""
 
 
 class _Seen(NamedTuple):
@@ -156,7 +156,11 @@ def _assign(
     """The rows of `protein_peptides`, by the leading protein that holds them."""
     sizes = {each.group.members[0]: len(each.group.peptides) for each in groups}
     places: dict[str, dict[str, _Seen]] = defaultdict(dict)
+    residues = sum(len(entries[accession].sequence) for accession in sizes)
     for seen in sorted(confident, key=lambda each: each.best.row["probability"]):
+        by_accident = chance_of_occurring(seen.best.in_protein, residues) > _LIKELIEST_ACCIDENT
+        if by_accident and seen.best.row["origin"] == "de_novo":
+            continue
         for accession in sizes.keys() & holders.get(seen.best.in_protein, ()):
             owners = places[seen.best.peptide.sequence]
             earlier = owners[accession].spectra if accession in owners else 0
