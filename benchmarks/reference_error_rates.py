@@ -2,10 +2,10 @@
 
     python benchmarks/reference_error_rates.py [--work FOLDER]
 
-Labelled spectra are searched with their peptides in a proteome, changed in it, and left out. The
-Erwinia run is searched with a foreign proteome beside its own, and with its own proteins changed
-and removed; there the confident matches of the first search stand for the truth. Finished runs
-are kept in FOLDER.
+Labelled spectra are searched with their peptides in a proteome, changed in it, and left out, and
+without being told of their modifications. The Erwinia run is searched with a foreign proteome
+beside its own, and with its own proteins changed and removed; there the confident matches of the
+first search stand for the truth. Finished runs are kept in FOLDER.
 """
 
 import argparse
@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 from reference_runs import RUNS, YEAST, answers, proteins, search, write_fasta
 from sequencing_runs import DATA, print_header, print_row
 
+from pepbayes.chemistry.elements import PROTON, WATER
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.io.labels import read_labelled
 from pepbayes.io.schemas.sequence import PEPTIDES
@@ -23,6 +24,7 @@ from pepbayes.io.tables import read_metadata
 from pepbayes.training.reference import substitute
 
 SEED = 1
+ION_TOLERANCE_DA = 0.02
 
 
 def is_right(peptide, truth):
@@ -31,38 +33,54 @@ def is_right(peptide, truth):
     return len(ours) == len(theirs) and np.allclose(ours, theirs, atol=0.1)
 
 
-def print_origins(name, rows, wrong):
-    """`wrong` holds an estimate for each row."""
-    for origin, own in rows.assign(wrong=wrong).groupby("origin"):
-        kept = [own[own.q_value <= level] for level in (0.01, 0.05)]
-        if len(kept[-1]):
-            cells = (cell for each in kept for cell in (len(each), f"{each.wrong.sum():.0f}"))
+def ions_seen(peptide, spectrum):
+    """A plain count of singly charged b and y ions, which owes nothing to our score."""
+    prefixes = np.cumsum(Peptide.parse(peptide).residue_masses())
+    mz = np.concatenate([prefixes[:-1], prefixes[-1] - prefixes[:-1] + WATER]) + PROTON
+    return (np.abs(np.subtract.outer(mz, spectrum.mz)).min(axis=1) < ION_TOLERANCE_DA).sum()
+
+
+def print_origins(name, rows, wrong, disputed=False):
+    """`wrong` holds an estimate for each row. Where `disputed`, it has more ions than the truth."""
+    for origin, own in rows.assign(wrong=wrong, disputed=disputed).groupby("origin"):
+        cells = []
+        for kept in (own[own.q_value <= level] for level in (0.01, 0.05)):
+            doubt = f" ({kept.disputed.sum()})" * bool(kept.disputed.any())
+            cells += [len(kept), f"{kept.wrong.sum():.0f}{doubt}"]
+        if cells[-2]:
             print_row(name, origin, *cells)
 
 
 def labelled(folder, rng):
     path = DATA / "high_resolution" / "test" / "test.mgf.gz"
-    labels = [spectrum.label for spectrum in read_labelled(path)]
+    spectra = list(read_labelled(path))
+    labels = [spectrum.label for spectrum in spectra]
     peptides = [Peptide.parse(label).sequence for label in labels]
     background = proteins(DATA / "proteomes" / "escherichia_coli.fasta.gz")
     for peptide in peptides:  # a few are of this organism, and must not be there twice
         background = {name: each for name, each in background.items() if peptide not in each}
+    unlisted = {"fixed_modifications": [], "variable_modifications": []}
     added = {
-        "peptides added": peptides,
-        "one residue changed": [substitute(peptide, rng) for peptide in peptides],
-        "left out": [],
+        "peptides added": (peptides, {}),
+        "modifications not listed": (peptides, unlisted),
+        "one residue changed": ([substitute(peptide, rng) for peptide in peptides], {}),
+        "left out": ([], {}),
     }
     shares = {}
-    for name, own in added.items():
+    for name, (own, options) in added.items():
         entries = background | {f"added{at}": f"MSAK{each}AGK" for at, each in enumerate(own)}
         reference = write_fasta(folder / f"{name}.fasta", entries)
-        _, rows = search(folder / name, {"spectra": str(path), "reference": reference})
+        _, rows = search(folder / name, {"spectra": str(path), "reference": reference, **options})
         right, alone = (
             np.array([is_right(each, labels[at]) for at, each in column.items()])
             for column in (rows.peptide, rows.de_novo_peptide)
         )
         shares[name], shares["de novo alone"] = right.sum() / len(labels), alone.sum() / len(labels)
-        print_origins(f"Labelled, {name}", rows, ~right)
+        disputed = [
+            ions_seen(each, spectra[at]) > ions_seen(labels[at], spectra[at])
+            for at, each in rows.peptide.items()
+        ]
+        print_origins(f"Labelled, {name}", rows, ~right, ~right & disputed)
     return shares
 
 
@@ -130,7 +148,8 @@ def main():
     print_header("Search", "Origin", "q ≤ 0.01", "Wrong", "q ≤ 0.05", "Wrong")
     shares = labelled(folder, rng)
     tampered(folder, entrapped(folder, rng), rng)
-    print("\nRight, of the labelled:", ", ".join(f"{n} {s:.1%}" for n, s in shares.items()))
+    print("\nIn brackets, those that have more b and y ions than their label.")
+    print("Right, of the labelled:", ", ".join(f"{n} {s:.1%}" for n, s in shares.items()))
     wrong_reference(folder)
 
 
