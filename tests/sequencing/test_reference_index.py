@@ -133,6 +133,19 @@ def test_a_shift_is_offered_as_each_substitution_that_has_its_mass_but_never_as_
     assert (names[changed.changes[best]], changed.positions[best]) == ("Deamidated", 2)
 
 
+def test_a_change_may_displace_a_fixed_modification_but_never_doubles_it():
+    search = settings(["TMT6plex:N-term", "TMT6plex:K"])
+
+    def offered(truth):
+        mass = Peptide.parse(truth).mass - WATER
+        _, names, _, changed = screened("QAYGK", search, mass, 0.003, 40)
+        named = np.isfinite(changed.scores) & (changed.changes >= 0)
+        return {changed.positions[at]: names[changed.changes[at]] for at in np.flatnonzero(named)}
+
+    assert offered("[-17.0265]-QAYGK[TMT6plex]")[0] == "Gln->pyro-Glu instead of TMT6plex"
+    assert offered("[TMT6plex]-QAY[TMT6plex]GK[TMT6plex]") == {2: "TMT6plex"}
+
+
 def test_tags_lead_to_a_peptide_with_open_ends_and_to_one_with_a_change():
     search = replace(settings(), variable_modifications=())
     index, peptide = indexed([*PROTEINS, "GGKAAVNELTEFAGSK"]), "AAVNELTEFAGSK"

@@ -24,7 +24,7 @@ FASTA = f"""\
 >sp|P1|FIRST_TEST
 MK{"".join(PLAIN[:20])}
 >P2 with a stop, an unknown letter and a selenocysteine
-{"".join(PLAIN[20:])}*AXAKGSELUAVFDTK
+{"".join(PLAIN[20:])}*AXAKGSELUAVFDTKQTCALVELFK
 >P3
 MSRLVNEITEFAKHLVDEPQNLIKQTALVELLKAEFVEVTKLVTDLTKYLYEIARDDSPDLPK
 >P3
@@ -44,6 +44,13 @@ CASES = {
         "+42.011 at K8",
     ),
     "deamidated": ("LVDEITEFAK", "LVN[+0.9840]EITEFAK", "modified", "+0.984 at N3"),
+    "displacing": (
+        "QTC[Propionamide]ALVELFK",
+        "QTC[+71.0371]ALVELFK",
+        "modified",
+        "+14.016 at C3",
+    ),
+    "too short to look up": ("YEFR", "YEFR", "de_novo", None),
     "only in the FASTA's decoys": ("VAEEGEELVEFK", "VAEEGEELVEFK", "de_novo", None),
 }
 ISOTOPE, MIXED, WEAK, FAR = range(len(CASES), len(CASES) + 4)
@@ -124,7 +131,18 @@ def test_a_modification_is_named_placed_and_tabulated(study):
     assert (row["change_name"], row["proteins"]) == ("Acetyl", ["P3", "P3#2"])
     assert row["site_probabilities"][7] > 0.9
     settings = {each["name"]: each["setting"] for each in table(study, "modifications")}
-    assert settings == {"Acetyl": ["Acetyl:K"], "Deamidated": ["Deamidated:N"]}
+    assert settings == {
+        "Acetyl": ["Acetyl:K"],
+        "Deamidated": ["Deamidated:N"],
+        "Propionamide instead of Carbamidomethyl": ["+14.0157:C"],
+    }
+
+
+def test_a_de_novo_peptide_loses_probability_only_if_the_reference_could_have_matched_it(study):
+    rows = dict(zip(CASES, table(study, "peptides"), strict=False))
+    short, long = rows["too short to look up"], rows["only in the FASTA's decoys"]
+    assert short["probability"] == pytest.approx(short["de_novo_probability"], abs=1e-9)
+    assert long["probability"] < long["de_novo_probability"] - 1e-4
 
 
 def test_q_values_are_of_each_origin_and_alternatives_start_with_the_answer(study):

@@ -64,12 +64,22 @@ MODIFICATIONS = TableSchema(
     "With `reference`, one row for each unlisted mass shift of the sure matches, by their count",
     (
         Column("mass_shift", "float", "In Da", 8),
-        Column("name", "string", "Unimod's; `no NAME` where a fixed modification is missing"),
+        Column(
+            "name",
+            "string",
+            "Unimod's. A fixed modification may be missing (`no TMT6plex`) or displaced "
+            "(`Acetyl instead of TMT6plex`)",
+        ),
         Column("residues", "strings", "That hold a tenth or more of its sites' probability"),
         Column("spectra", "int", "The matches that have it, whether or not its site is sure"),
         Column("peptides", "int", "Their distinct sequences"),
         Column("localised", "int", "The matches whose best site has a probability of 0.9 or more"),
-        Column("setting", "strings", "What to list in `variable_modifications` to search for it"),
+        Column(
+            "setting",
+            "strings",
+            "What to list in `variable_modifications` to search for it. A missing "
+            "one must also leave `fixed_modifications`",
+        ),
     ),
 )
 DE_NOVO_AGREEMENT = TableSchema(

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pepbayes.chemistry.elements import PROTON, WATER
-from pepbayes.chemistry.modifications import Modification
 from pepbayes.sequencing.learned.search import HypothesisSearch, pack
 from pepbayes.sequencing.precursors import mass_error
 from pepbayes.sequencing.reference import ions
@@ -91,7 +90,7 @@ class Describer:
         tolerance_da: float,
     ) -> None:
         self._proteome, self._forms, self._tolerance = index.proteome, forms, tolerance_da
-        self._termini, self._names = changes.termini, names
+        self._changes, self._names = changes, names
         self._any_isotope = replace(settings, isotope_errors=tuple(range(-3, 7)))
         unlisted = _USUAL_LENGTHS * len(index.proteome.text) // 2
         self._log_size = log(len(index.peptide_spans) or unlisted)
@@ -171,10 +170,11 @@ class Describer:
         spelt = self._forms.spell(letters, codes)
         if change in (PLAIN, SUBSTITUTION):
             return "".join(spelt), token.letter if change == SUBSTITUTION else ""
-        terminus = ANYWHERE if change == UNNAMED else self._termini[change]
+        terminus = ANYWHERE if change == UNNAMED else self._changes.termini[change]
         part = {ANYWHERE: "side_chain", C_TERM: "c_term"}.get(terminus, "n_term")
-        added = Modification.from_mass(float(rows.shifts[row]))
-        spelt[position] = spell_with(token, letters[position], part, added)
+        shift = float(rows.shifts[row])
+        displaced = 0.0 if change == UNNAMED else self._changes.displaced[change]
+        spelt[position] = spell_with(token, letters[position], part, shift, displaced)
         return "".join(spelt), "" if change == UNNAMED else self._names[change]
 
 

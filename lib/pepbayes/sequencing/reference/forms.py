@@ -99,11 +99,15 @@ def letter_masses(fixed: Sequence[ModificationRule]) -> Floats:
     return np.array([next(forms_of(each, MIDDLE, fixed, ())).mass for each in REFERENCE_LETTERS])
 
 
-def spell_with(token: Token, letter: str, part: str, added: Modification) -> str:
-    """A token in ProForma with a modification added to a part, or taken off if it undoes one."""
-    carried: tuple[Modification, ...] = getattr(token, part)
-    kept = tuple(each for each in carried if abs(each.mass + added.mass) > SAME_MASS)
-    changed: Any = {part: kept if kept != carried else (*carried, added)}
+def spell_with(token: Token, letter: str, part: str, shift: float, displaced: float) -> str:
+    """A token in ProForma with a part shifted. It first loses what has the mass `displaced`."""
+    carried: list[Modification] = list(getattr(token, part))
+    if lost := next((each for each in carried if abs(each.mass - displaced) <= SAME_MASS), None):
+        carried.remove(lost)
+        shift += lost.mass
+    if abs(shift) > SAME_MASS:
+        carried.append(Modification.from_mass(shift))
+    changed: Any = {part: tuple(carried)}
     return str(_alone(replace(token, **changed))).replace("?", letter)
 
 

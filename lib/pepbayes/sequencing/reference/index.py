@@ -21,6 +21,7 @@ from pepbayes.sequencing.reference.proteome import (
     Bytes,
     Proteome,
     open_ends,
+    shortest_unique,
 )
 from pepbayes.sequencing.settings import MAX_LENGTH
 from pepbayes.spectrum import Floats
@@ -72,6 +73,12 @@ def make_index(proteome: Proteome, letter_masses: Floats) -> ProteomeIndex:
         _digest(proteome, letter_masses, masses, spans)
     order = np.argsort(masses, kind="stable")
     return ProteomeIndex(proteome, word_starts, word_positions, masses[order], spans[order])
+
+
+def shortest_matches(index: ProteomeIndex) -> tuple[int, int]:
+    """The fewest residues of any match, and of one that the enzyme explains."""
+    unique, has_enzyme = shortest_unique(index.proteome), len(index.peptide_spans) > 0
+    return max(WORD_LENGTH, unique), max(WORD_LENGTH, unique - has_enzyme)
 
 
 def unpack(spans: Spans) -> tuple[Spans, Spans]:

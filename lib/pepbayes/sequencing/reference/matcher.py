@@ -16,13 +16,12 @@ from pepbayes.sequencing.reference.changes import make_changes
 from pepbayes.sequencing.reference.describe import DeNovo, Describer, Scored
 from pepbayes.sequencing.reference.forms import Forms
 from pepbayes.sequencing.reference.index import (
-    WORD_LENGTH,
     Ints,
     ProteomeIndex,
+    shortest_matches,
     spans_by_mass,
     unpack,
 )
-from pepbayes.sequencing.reference.proteome import shortest_unique
 from pepbayes.sequencing.reference.screen import (
     PLAIN,
     Premise,
@@ -58,9 +57,8 @@ class Matcher:
         self._tags = TagSearch(index, self.forms, tolerance, _VISITS[has_enzyme])
         self._excesses = self.forms.excesses(FIRST, LAST)
         changes, names = make_changes(settings)
-        shortest, longest = max(settings.length_range[0], WORD_LENGTH), settings.length_range[1]
-        unique = shortest_unique(index.proteome)
-        lengths = max(shortest, unique), max(shortest, unique - has_enzyme), longest
+        (shortest, longest), (loose, specific) = settings.length_range, shortest_matches(index)
+        lengths = max(shortest, loose), max(shortest, specific), longest
         self.rules = Rules(index.proteome, self.forms.table, changes, *lengths)
         self._describer = Describer(settings, index, self.forms, changes, names, tolerance)
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from statistics import median_low
 from typing import NamedTuple
 
+from pepbayes.sequencing.reference.changes import INSTEAD, MISSING
+
 _GAP_DA = 0.008
 """Shifts with no wider gap between them are one."""
 _LOCALISED = 0.9
@@ -51,7 +53,8 @@ def _summarise(group: list[Shifted]) -> Shift:
     residues = _residues(group)
     letters = "".join(each for each in residues if len(each) == 1)
     sites = [letters] * bool(letters) + [each for each in residues if len(each) > 1]
-    label = name.removeprefix("no ") if name else f"{mass:+.4f}"
+    # A variable modification adds to a fixed one, so what displaces that is listed by its excess.
+    label = name.removeprefix(MISSING) if name and INSTEAD not in name else f"{mass:+.4f}"
     return Shift(
         mass_shift=mass,
         name=name,

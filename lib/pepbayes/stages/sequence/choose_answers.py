@@ -17,7 +17,7 @@ from pepbayes.io.tables import open_table, read_arrays, read_rows, write_table
 from pepbayes.sequencing.learned.sequencer import confident_stretch
 from pepbayes.sequencing.reference import arbitration
 from pepbayes.sequencing.reference.candidates import COLUMN_TYPES, Contenders
-from pepbayes.sequencing.reference.index import ProteomeIndex
+from pepbayes.sequencing.reference.index import ProteomeIndex, shortest_matches
 from pepbayes.sequencing.reference.matches import ReferenceMatch, list_matches
 from pepbayes.sequencing.reference.rescoring import decide
 from pepbayes.sequencing.reference.weights import MatchWeights
@@ -47,8 +47,13 @@ def choose_answers(
     weights = MatchWeights.from_arrays(read_model(WEIGHTS_FILE, WEIGHTS))
     schema = candidates_schema(COLUMN_TYPES)
     everything = Contenders.join(Contenders(**read_arrays(path, schema)) for path in candidates)
-    probabilities = np.concatenate(
-        [read_arrays(path, SEQUENCED_CHUNK, ["probability"])["probability"] for path in chunks]
+    shortest = shortest_matches(index)[1]
+    probabilities = np.array(
+        [
+            row["probability"] if _could_match(row, shortest) else np.nan
+            for path in chunks
+            for row in read_rows(path, SEQUENCED_CHUNK, ["probability", "residue_probabilities"])
+        ]
     )
     rows = enumerate(chain.from_iterable(read_rows(path, SEQUENCED_CHUNK) for path in chunks))
     listed: list[Row] = []
@@ -64,11 +69,16 @@ def choose_answers(
             found = np.isin(answered, [m.scan for m in matches.values() if arbitration.is_found(m)])
             discount = arbitration.de_novo_discount(probabilities[answered], found)
             learned[file]["de_novo_discount"] = discount
-            chooser = _Chooser(matches, accessions, discount, alternatives)
+            chooser = _Chooser(matches, accessions, discount, shortest, alternatives)
             answers.write(chooser.answer(*each) for each in islice(rows, held.stop - held.start))
             others.write(row | {"file": file} for row in chooser.others)
             listed += [_listed(each, file, held.start, accessions) for each in matches.values()]
     write_table(outputs.matches, MATCHES, listed, learned)
+
+
+def _could_match(row: Row, shortest: int) -> bool:
+    """No shorter peptide is looked up, so the lack of a match says nothing against it."""
+    return row["probability"] is not None and len(row["residue_probabilities"]) >= shortest
 
 
 def _match(
@@ -93,10 +103,11 @@ class _Chooser:
         matches: dict[tuple[int, int], ReferenceMatch],
         accessions: Sequence[str],
         discount: float,
+        shortest: int,
         alternatives: int,
     ) -> None:
         self._matches, self._accessions = matches, accessions
-        self._discount, self._alternatives = discount, alternatives
+        self._discount, self._shortest, self._alternatives = discount, shortest, alternatives
         self.others: list[Row] = []
 
     def answer(self, at: int, row: Row) -> Row:
@@ -104,7 +115,8 @@ class _Chooser:
             return row
         lists = (row[f"alternative_{name}"] for name in ("peptides", "charges", "probabilities"))
         de_novo = list(map(Alternative, *lists))
-        match, ranked = arbitration.arbitrate(self._matches.get((at, 1)), de_novo, self._discount)
+        discount = self._discount if _could_match(row, self._shortest) else 1.0
+        match, ranked = arbitration.arbitrate(self._matches.get((at, 1)), de_novo, discount)
         peptides, charges, probabilities = zip(*ranked[: self._alternatives], strict=True)
         row = row | {
             "probability": probabilities[0],
