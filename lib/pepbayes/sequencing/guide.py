@@ -5,8 +5,8 @@
     table[bin]  = site score here + the best (token prior + table) one token further
 
 Filled once from the heavy end, it tells a walk in one look-up what each next token can still
-reach, so neither the beam nor a proposal wastes steps on masses that lead nowhere. For one token,
-a stretch of bins is a shifted maximum over contiguous memory, which vectorises.
+reach, so neither the beam nor a proposal wastes steps on masses that lead nowhere. For a run of
+bins, each token is a shifted maximum over contiguous memory, which vectorises.
 """
 
 from functools import lru_cache
@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.alphabet import FIRST, LAST, MIDDLE, Alphabet
 from pepbayes.sequencing.space import Space
+from pepbayes.sequencing.vectors import RUN, raise_from_ahead
 from pepbayes.spectrum import Floats
 
 Singles = NDArray[np.float32]
@@ -25,7 +26,6 @@ Singles = NDArray[np.float32]
 IMPOSSIBLE = -1e30
 END_PADDING_BINS = 2
 NEGLIGIBLE_LOG_WEIGHT = -12.0
-_BLOCK_BINS = 1024
 
 
 class Guide(NamedTuple):
@@ -88,20 +88,15 @@ def _fill_table(
         for index in range(max(end, steps[code]), len(sites)):
             reached = sites[index] + log_priors[FIRST, code]
             table[index - steps[code]] = max(table[index - steps[code]], reached)
-    block = _BLOCK_BINS
+    gains, left = log_priors[MIDDLE], end % RUN
     for step in steps:
-        block = min(block, step)  # so that a block reads only bins that are finished
-    for stop in range(end, 0, -block):
-        start = max(stop - block, 0)
-        own = table[start:stop]
+        left = end if step < RUN else left  # a run may read only bins that are finished
+    for start in range(end - RUN, left - 1, -RUN):
+        raise_from_ahead(table, start, steps, gains, sites)
+    for index in range(left - 1, -1, -1):
         for code in range(len(steps)):
-            if log_priors[MIDDLE, code] > IMPOSSIBLE / 2:
-                ahead, gain = table[start + steps[code] :], log_priors[MIDDLE, code]
-                for index in range(len(own)):
-                    own[index] = max(own[index], ahead[index] + gain)
-        added = sites[start:stop]
-        for index in range(len(own)):
-            own[index] += added[index]
+            table[index] = max(table[index], table[index + steps[code]] + gains[code])
+        table[index] += sites[index]
     for index in range(end, len(sites)):
         table[index] = sites[index]
 

@@ -52,6 +52,27 @@ def raise_to(_: Any, array: Any, held: Any, offered: Any, weight: Any) -> Any:
 
 
 @intrinsic
+def raise_from_ahead(_: Any, table: Any, start: Any, steps: Any, gains: Any, added: Any) -> Any:
+    """Raise the run at `start` to each run a step ahead plus its gain; then add that of `added`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        own = _run_at(context, builder, table, arguments[0], arguments[1])
+        best = cgutils.alloca_once_value(builder, builder.load(own, align=4))
+        lists = [
+            context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (2, 3)
+        ]
+        with cgutils.for_range(builder, lists[0].nitems) as loop:
+            step, gain = (builder.load(builder.gep(each.data, [loop.index])) for each in lists)
+            ahead = _run_at(context, builder, table, arguments[0], builder.add(arguments[1], step))
+            offered = builder.fadd(builder.load(ahead, align=4), spread(builder, gain))
+            builder.store(_maximum(builder, builder.load(best), offered), best)
+        extra = builder.load(_run_at(context, builder, added, arguments[4], arguments[1]), align=4)
+        builder.store(builder.fadd(builder.load(best), extra), own, align=4)
+
+    return types.void(table, types.intp, steps, gains, added), emit
+
+
+@intrinsic
 def rectified_product(_: Any, vectors: Any, rows: Any, weights: Any, output: Any) -> Any:
     """`max(vectors[rows].sum(axis=0) + weights @ vectors[: len(weights)], 0) @ output[:RUN]`."""
 
