@@ -123,6 +123,16 @@ def test_a_peptide_that_has_moved_is_not_read_from_what_it_left_behind(lags):
     assert (row["status"], row["level"]) == ("displaced", None)
 
 
+@pytest.mark.parametrize(("early_s", "status"), [(0, "ok"), (40, "displaced")])
+def test_a_transfer_does_not_take_the_other_of_two_isomers(early_s, status):
+    """Both have moved, so that the lesser lies where the peptide is expected."""
+    time = eluate(FIRST).retention_time
+    for run, first in (("a", time), ("b", time - early_s)):
+        write_run(run, [*digest([FIRST]), eluate(FIRST, first), eluate(FIRST, first + 40, 5000)])
+    row = quantify(sighted("a"), "ab")["b", f"{FIRST}/2"]
+    assert (row["status"], row["retention_time"]) == (status, pytest.approx(time, abs=3))
+
+
 def test_a_peptide_may_fall_beside_an_isomer_that_stays():
     isomer = eluate(FIRST, eluate(FIRST).retention_time + 150)
     write_run("a", [*digest(), isomer])

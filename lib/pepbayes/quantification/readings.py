@@ -49,6 +49,8 @@ class TargetReading(NamedTuple):
     """Of a transfer."""
     rival_area: float = math.nan
     """Roughly that of the tallest other elution peak nearby that could be the target's."""
+    rival_lag_s: float = math.nan
+    """By which that peak is the later."""
 
     @property
     def signal_to_noise(self) -> float:

@@ -109,14 +109,14 @@ class Elution:
         second_line = self.height_at(time) * float(self.family[0].abundance[1])
         return second_line > _STRONG * self.stretch.floor
 
-    def rival(self, peak: Peak) -> float:
-        """The height of the tallest other peak that could be the ion's, over this one's."""
+    def rival(self, peak: Peak) -> Peak | None:
+        """The tallest other peak that could be the ion's."""
         heights = self._smooth[self._apexes]
         for place in np.argsort(-heights, kind="stable")[:_MOST_RIVALS]:
             is_other = not peak.scans.start <= self._apexes[place] < peak.scans.stop
-            if is_other and heights[place] > 0 and self._peak(place).is_plausible:
-                return float(heights[place]) / peak.height
-        return 0.0
+            if is_other and heights[place] > 0 and (other := self._peak(place)).is_plausible:
+                return other
+        return None
 
     def _peak(self, place: int) -> Peak:
         times, smooth, apex = self.stretch.times, self._smooth, self._apexes[place]

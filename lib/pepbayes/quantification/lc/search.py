@@ -88,7 +88,9 @@ class PeakSearch:
         readings, curves = self.integrator.fit_peak(family, self.views, found)
         is_alone = len(family.targets) == 1
         if is_alone and evidence:
-            readings = [readings[0]._replace(rival_area=elution.rival(peak) * readings[0].area)]
+            rival = elution.rival(peak) or peak._replace(height=0.0, time=math.nan)
+            area = readings[0].area * rival.height / peak.height
+            readings = [readings[0]._replace(rival_area=area, rival_lag_s=rival.time - peak.time)]
         start, end = elution.stretch.times[peak.scans][[0, -1]].tolist()
         drawn = self._chromatogram(elution, start, end)._replace(apex=peak.time)
         outcome = Outcome(family, readings, curves, drawn, evidence, peak.height)
