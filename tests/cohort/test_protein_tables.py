@@ -127,6 +127,8 @@ def test_missing_values_can_be_declared_unmeasured(run_stages, tmp_path):
     )
     run = run_stages(**options, missing_values="unmeasured")
     assert not any(row["absent_from"] for row in run.contrasts)
+    [message] = [row["message"] for row in run.warnings if row["kind"] == "missing_values"]
+    assert "the protein's median" in message
 
 
 def test_runs_name_columns_and_rows_of_one_sample_are_replicates(run_stages, tmp_path):

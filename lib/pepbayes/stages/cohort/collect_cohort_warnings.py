@@ -111,17 +111,17 @@ def _of_other_columns(samples: Samples, columns: Mapping[str, Facts]) -> Iterato
 
 def _of_values(samples: Samples) -> Iterator[Caution]:
     cohort, names = samples.cohort, np.array(samples.peaks["peak"], dtype=object)
-    values, undetected = cohort.values, cohort.undetected
+    values, undetected, kind = cohort.values, cohort.undetected, samples.measure.features
     if (missing := np.isnan(values) & ~undetected).any():
         yield Caution(
             "missing_values",
             f"{missing.sum():,} of {values.size:,} values are missing. Differences leave them out; "
-            "classifiers and the network take the peak's median. If missing means absent, set "
+            f"classifiers and the network take the {kind}'s median. If missing means absent, set "
             "'missing_values: undetected'.",
         )
     constant = ~(np.fmax.reduce(values) > np.fmin.reduce(values))
     if cohort.censored and cohort.logarithmic:
         constant &= ~undetected.any(axis=0)
     if constant.any():
-        message = f"Peaks that never vary play no part: {listed(names[constant])}."
+        message = f"{kind.capitalize()}s that never vary play no part: {listed(names[constant])}."
         yield Caution("constant_peaks", message)

@@ -50,7 +50,7 @@ def make_nodes(
         "constraints": _constraints(named, place, settings),
         "partners": [(place[a], place[b]) for a, b in known if a in place and b in place],
         "aliases": list(_alias_arcs(study, prepared, aliases, settings)),
-        "cautions": list(_cautions(made, aliases, settings)),
+        "cautions": list(_cautions(made, aliases, settings, study.measure.features)),
     }
     write_table(nodes, NODES, _node_rows(study, made, preparation), metadata)
     write_result(peaks, PEAKS, _peak_columns(study, aliases, chosen))
@@ -130,12 +130,14 @@ def _peak_columns(samples: Samples, aliases: Aliases, chosen: Ints) -> dict[str,
     } | samples.peaks
 
 
-def _cautions(nodes: Nodes, aliases: Aliases, settings: NodeSettings) -> Iterator[Caution]:
+def _cautions(
+    nodes: Nodes, aliases: Aliases, settings: NodeSettings, kind: str
+) -> Iterator[Caution]:
     primaries = np.isnan(aliases.probability).sum()
     if primaries > np.count_nonzero(nodes.peaks >= 0) >= settings.max_peaks:
         yield Caution(
             "max_peaks",
-            f"The network has {settings.max_peaks:,} of the {primaries:,} peaks: the strongest, "
+            f"The network has {settings.max_peaks:,} of the {primaries:,} {kind}s: the strongest, "
             "and those that best separate the classes. Raise 'max_peaks' for more.",
         )
     if len(nodes.states) < FEW_CASES:
