@@ -133,6 +133,18 @@ def test_a_transfer_does_not_take_the_other_of_two_isomers(early_s, status):
     assert (row["status"], row["retention_time"]) == (status, pytest.approx(time, abs=3))
 
 
+@pytest.mark.parametrize(("agreeing", "status"), [("a", "unconfirmed"), ("ab", "absent")])
+def test_a_peptide_is_not_absent_from_a_time_that_the_runs_disagree_on(agreeing, status):
+    for run in "ab":
+        write_run(run, digest())
+    write_run("c", [*digest([FIRST]), eluate(FIRST, eluate(FIRST).retention_time + 300, 5000)])
+    write_run("d", digest([FIRST]))
+    matches = [each for run in agreeing for each in sighted(run)] + sighted("c", [FIRST], 300)
+    found = quantify(matches, "abcd")
+    assert [found[run, f"{FIRST}/2"]["status"] for run in "cd"] == ["displaced", status]
+    assert (found["d", f"{FIRST}/2"]["detection_limit"] is None) == (status == "unconfirmed")
+
+
 def test_a_peptide_may_fall_beside_an_isomer_that_stays():
     isomer = eluate(FIRST, eluate(FIRST).retention_time + 150)
     write_run("a", [*digest(), isomer])

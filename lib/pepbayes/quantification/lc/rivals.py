@@ -33,6 +33,12 @@ def find_swapped(rival_shares: Floats, rival_lags_s: Floats, identified: np.ndar
     return ~identified & is_mirrored & (product > 1 / _SAME_SHARE) & (product < _SAME_SHARE)
 
 
+def find_contested(identified: np.ndarray, displaced: np.ndarray) -> np.ndarray:
+    """For each target: whether half of the runs that identified it did so at some other time."""
+    elsewhere = (identified & displaced).sum(axis=0)
+    return (elsewhere > 0) & (2 * elsewhere >= identified.sum(axis=0))
+
+
 def _usual(values: Floats) -> Floats:
     """The lower median over the runs."""
     counts = np.isfinite(values).sum(axis=0, keepdims=True)

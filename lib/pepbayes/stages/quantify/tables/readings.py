@@ -9,7 +9,7 @@ import numpy as np
 
 from pepbayes.io.schemas.quantify import READINGS, SCANS
 from pepbayes.io.tables import read_arrays, read_rows
-from pepbayes.quantification.lc.rivals import find_outshone, find_swapped
+from pepbayes.quantification.lc.rivals import find_contested, find_outshone, find_swapped
 from pepbayes.quantification.observations import DETECTED, FLAGGED, Observation, observe_area
 from pepbayes.quantification.readings import NUMBERS, TargetReading
 from pepbayes.quantification.results import FWHM_PER_WIDTH
@@ -42,7 +42,10 @@ class Readings:
                 cells = table["spectrum"], [places[name] for name in table["target"]]
                 for name, values in self._fields.items():
                     values[cells] = table[name]
-        self._flag_displaced()
+        fractions = np.array([row.fraction for row in rows])
+        for runs in (np.flatnonzero(fractions == each) for each in set(fractions)):
+            self._flag_displaced(runs)
+            self._doubt_absences(runs)
         self._statuses = [self._status(spectrum) for spectrum in range(len(rows))]
 
     def areas(self, place: int) -> list[Observation]:
@@ -88,17 +91,23 @@ class Readings:
                 "Check the columns 'spot' and 'scans'; spectrum_qc lists the rows as not_found."
             )
 
-    def _flag_displaced(self) -> None:
-        statuses, areas, rivals = (self._fields[name] for name in ("status", "area", "rival_area"))
-        shares, lags = rivals / np.where(areas > 0, areas, np.nan), self._fields["rival_lag_s"]
-        identified = self._fields["evidence"] == "identified"
-        fractions = np.array([row.fraction for row in self.rows])
-        for fraction in set(fractions):
-            runs = np.flatnonzero(fractions == fraction)
-            swapped = find_swapped(shares[runs], lags[runs], identified[runs])
-            for run, target in np.argwhere(swapped | find_outshone(areas[runs], rivals[runs])):
-                if statuses[runs[run], target] in DETECTED:
-                    statuses[runs[run], target] = "displaced"
+    def _flag_displaced(self, runs: np.ndarray) -> None:
+        names = ("area", "rival_area", "rival_lag_s", "evidence")
+        areas, rivals, lags, evidence = (self._fields[name][runs] for name in names)
+        shares, statuses = rivals / np.where(areas > 0, areas, np.nan), self._fields["status"]
+        swapped = find_swapped(shares, lags, evidence == "identified")
+        for run, target in np.argwhere(swapped | find_outshone(areas, rivals)):
+            if statuses[runs[run], target] in DETECTED:
+                statuses[runs[run], target] = "displaced"
+
+    def _doubt_absences(self, runs: np.ndarray) -> None:
+        """Nothing at the chosen time proves little, if the runs disagree on that time."""
+        statuses, evidence = (self._fields[name][runs] for name in ("status", "evidence"))
+        contested = find_contested(evidence == "identified", statuses == "displaced")
+        places, targets = np.nonzero(contested & (statuses == "absent"))
+        for name, value in TargetReading("", "unconfirmed")._asdict().items():
+            if name in self._fields:
+                self._fields[name][runs[places], targets] = value
 
     def _status(self, spectrum: int) -> str:
         if self.rows[spectrum].exclude:
