@@ -27,11 +27,12 @@ DESIGNS = {
     "6 and 6": {},
     "6 and 6, a sharp limit": {"limit_sd": 0},
     "6 and 6, a fifth lost at random too": {"lost_at_random": 0.2},
+    "6 and 6, each protein with a limit of its own": {"own_limit_sd": 2},
     "6 pairs": {"paired": True},
     "50 and 50, a change of 0.4": {"samples": 100, "change": 0.4},
 }
 TABLES = {"maxquant_cd34": "proteinGroups.txt.gz", "fragpipe_pgrmc1": "combined_protein.tsv.gz"}
-SHUFFLES = 40
+SHUFFLES = 100
 
 
 def line(*cells):
@@ -82,13 +83,19 @@ def real(data):
             line(contrast, len(complete), *apart, *map(len, called), len(called[0] & called[1]))
             if contrast == "PGRMC1 - MIAPACA":
                 print("bait:", ours["p_value"].rank()["O00264"], "of", ours["p_value"].count())
-        rng = np.random.default_rng(0)
-        shuffles = (replace(cohort, labels=rng.permutation(labels)) for _ in range(SHUFFLES))
-        tests = [each for s in shuffles for each in compare_classes(s).contrasts.values()]
-        p_values = np.concatenate([each.p_value[np.isfinite(each.p_value)] for each in tests])
-        any_found = sum((each.q_value < 0.05).any() for each in tests)
-        print(f"shuffled: {any_found} of {len(tests)} contrasts find anything;", end=" ")
-        print(*(f"{np.mean(p_values < level):.4f} under {level}" for level in (0.05, 0.01, 0.001)))
+        for censored in (True, False):
+            shuffled(replace(cohort, censored=censored))
+
+
+def shuffled(cohort):
+    """Without the limit the test is limma's, which shows what the shuffles themselves bring."""
+    rng = np.random.default_rng(1)
+    shuffles = (replace(cohort, labels=rng.permutation(cohort.labels)) for _ in range(SHUFFLES))
+    tests = [each for s in shuffles for each in compare_classes(s).contrasts.values()]
+    p_values = np.concatenate([each.p_value[np.isfinite(each.p_value)] for each in tests])
+    any_found = sum((each.q_value < 0.05).any() for each in tests)
+    print(f"shuffled, limit {cohort.censored}: {any_found} of {len(tests)} find anything;", end=" ")
+    print(*(f"{np.mean(p_values < level):.4f} under {level}" for level in (0.05, 0.01, 0.001)))
 
 
 def prior():

@@ -102,6 +102,35 @@ def test_the_limit_finds_more_and_does_not_shrink_the_changes():
     assert sizes[1] < 0.9 < sizes[0] < 1.1
 
 
+def test_proteins_that_are_lost_above_the_limit_are_not_found_by_chance(monkeypatch):
+    """The control holds every protein to the common curve."""
+    cohort, _ = simulate(proteins=3000, samples=20, changed_share=0, own_limit_sd=3)
+    cohort = replace(cohort, labels=np.arange(20) % 4)
+    partial = np.isnan(cohort.values).any(axis=0)
+
+    def holds():
+        p_values = np.array(
+            [c.p_value[partial] for c in compare_classes(cohort).contrasts.values()]
+        )
+        return at_most((p_values < 0.01).sum(), np.isfinite(p_values).sum(), 0.01)
+
+    assert holds()
+    monkeypatch.setattr(dropout, "OWN_LIMIT_SD", 1e-3)
+    assert not holds()
+
+
+def test_the_only_value_of_a_class_counts_for_less(monkeypatch):
+    """It may be an outlier, as one 1.5 below the rest is in a real pull-down."""
+    cohort, _ = simulate(proteins=300, changed_share=0)
+    cohort.values[:, 0] = np.where(cohort.labels, np.nan, 24 + 0.01 * np.arange(12))
+    cohort.values[:2, 0] = np.nan, 22.5
+    doubted = compare_classes(cohort).overall
+    monkeypatch.setattr(dropout, "LONE_VALUE_WEIGHT", 1.0)
+    trusted = compare_classes(cohort).overall
+    assert doubted.p_value[0] > 5 * trusted.p_value[0]
+    assert doubted.log2_fold_change_high[0] > trusted.log2_fold_change_high[0]
+
+
 def test_each_run_has_its_own_limit():
     cohort, _ = simulate(proteins=2000, changed_share=0, limit=22, limit_sd=0)
     cohort.values[0, cohort.values[0] < 26] = np.nan

@@ -34,7 +34,7 @@ class Censored(NamedTuple):
     values: Floats
     """0 unless seen."""
     seen: Floats
-    """1 or 0."""
+    """The weight of a value that was detected; 0 for any other."""
     lost: Floats
     """The weight of a value that was not detected; 0 for any other."""
     limits: Floats

@@ -22,6 +22,14 @@ assumes smooth data, is exp(-r) / sqrt(pi r): too small by a factor of about exp
 """
 KNOWN_LIMIT_WIDTH = 0.3
 """In log2, for a limit that was measured from the noise."""
+OWN_LIMIT_SD = 2.0
+"""In log2, the prior of how far a peak's own limit lies above the curve."""
+LONE_VALUE_WEIGHT = 0.25
+"""Of the only value that was detected in a class.
+
+Nothing shows whether it is an outlier, and in a class that is mostly lost it often is.
+"""
+_OWN_LIMITS = np.arange(0, 8.1, 0.25)
 _LEAST_VARIANCE = 1e-4
 _CELLS_AT_ONCE = 50_000
 _CURVE_CELLS, _CURVE_ROUNDS = 300_000, 4
@@ -97,9 +105,12 @@ def compare_censored(
     to_levels = np.vstack([0 * to_effects[0], to_effects[: design.classes - 1]])
     for peaks in _chunks(count, len(design.labels)):
         data = _censored(observed.take(peaks), curve, design, residual_degrees[peaks], prior)
+        unseen = (data.seen @ design.indicators == 0) & (data.lost @ design.indicators > 0)
+        on_curve = np.isnan(observed.limits[peaks])
+        raised = _own_limits(data, fit(data, whole), on_curve & ~unseen[:, design.labels])
+        data = data._replace(limits=data.limits + on_curve * raised[:, None])
         best = fit(data, whole)
         alike = fit(data, MeanSpace(design.covariates, design.blocks))
-        unseen = (data.seen @ design.indicators == 0) & (data.lost @ design.indicators > 0)
         costs = UNSEEN_CLASS_COST * unseen
         tests.explained[peaks] = _t_squared(data, alike.loss - best.loss - costs.sum(axis=1))
         for number, (one, other) in enumerate(pairs):
@@ -114,6 +125,22 @@ def compare_censored(
             below, above = (_reach(data, space, charged, way * moved) for way in (-1, 1))
             tests.effects[number][:, peaks] = effect, effect - below, effect + above
     return tests
+
+
+def _own_limits(data: Censored, fitted: Solution, telling: Mask) -> Floats:
+    """How far above the curve each peak's limit lies, by the `telling` cases.
+
+    Some proteins are lost at a level at which most are seen. To the curve, a class that happens to
+    hold several such losses must then be far lower. The classes in which the protein is seen show
+    its own limit, as they show its scatter. One that is never lost there keeps the curve's.
+    """
+    reach = np.sqrt(data.widths**2 + SCATTER * np.exp(2 * fitted.log_sd)[:, None])
+    losses = []
+    for raised in _OWN_LIMITS:
+        z = (fitted.means - data.limits - raised) / reach
+        of_cases = telling * (data.lost * softplus(z) + data.seen * softplus(-z))
+        losses.append(of_cases.sum(axis=1) + (raised / OWN_LIMIT_SD) ** 2 / 2)
+    return _OWN_LIMITS[np.argmin(losses, axis=0)]
 
 
 def _chunks(peaks: int, cases: int) -> Iterator[Ints]:
@@ -138,9 +165,11 @@ def _censored(
         np.bincount(design.labels)[design.labels],
         residual_degrees + prior.degrees,
     )
+    seen = np.isfinite(observed.values)
+    is_lone = (seen @ design.indicators == 1) & (observed.lost @ design.indicators > 0)
     return Censored(
         values=np.nan_to_num(observed.values - centres),
-        seen=np.isfinite(observed.values).astype(np.float64),
+        seen=seen * np.where(is_lone[:, design.labels], LONE_VALUE_WEIGHT, 1.0),
         lost=np.where(observed.lost, weights, 0.0),
         limits=np.where(known, observed.limits, curve.limits) - centres,
         widths=np.where(known, KNOWN_LIMIT_WIDTH, curve.width),

@@ -22,6 +22,8 @@ class ProteinDesign:
     """Where half of the values are detected. The proteins' levels lie about 25."""
     limit_sd: float = 1.0
     """Of the normal noise on each value's own limit; 0 makes it sharp."""
+    own_limit_sd: float = 0.0
+    """Of the half-normal amount by which each protein's limit lies higher."""
     lost_at_random: float = 0.0
     loading_sd: float = 0.0
     paired: bool = False
@@ -50,7 +52,8 @@ def simulate_proteins(design: ProteinDesign, rng: np.random.Generator) -> Simula
     values += 0.05 * np.outer(age - 50, place[::-1] < design.aged_share * design.proteins)
     loadings = design.loading_sd * rng.normal(size=design.samples)
     values += loadings[:, None]
-    lost = values < design.limit + design.limit_sd * rng.normal(size=shape)
+    limits = design.limit + design.own_limit_sd * abs(rng.spawn(1)[0].normal(size=design.proteins))
+    lost = values < limits + design.limit_sd * rng.normal(size=shape)
     values[lost | (rng.random(shape) < design.lost_at_random)] = np.nan
     covariates = (
         Covariate(age),
