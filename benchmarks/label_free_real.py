@@ -26,6 +26,8 @@ from pepbayes.simulation.plate import write_sheet
 from pepbayes.stages.quantify.tables.listings import read_listings
 
 SCALE, CUT_EVERY, CUT_MARGIN_S = 0.4, 4, 20.0
+FOOT_S = 5.0
+"""An instrument picks a precursor as soon as it appears, a scan or two before the bounds."""
 
 
 def run_workflow(folder, config):
@@ -58,23 +60,24 @@ def tally(rows):
 
 
 def hidden(folder, files):
-    """A value is right if one of the hidden spectra lies within its integration bounds."""
+    """A value is right if a hidden spectrum lies on its peak, and the run would choose that too."""
     runs, searches = files[::2], files[1::2]
     known, _ = quantify(folder / "all", runs, searched(*searches))
-    print_header("hidden", "ions", "ok", "hold a spectrum", "on the same apex", "the rest")
+    print_header("hidden", "ions", "ok", "within bounds", "or foot", "same apex", "the rest")
     for run, search in enumerate(searches):
         others = [each for each in searches if each != search]
         found = quantify(folder / str(run), runs, searched(*others))[0][run]
         own = {name: row for name, row in known[run].items() if row.get("identified_times")}
         pairs = [(found[name], row) for name, row in own.items() if name in found]
         ok = [(row, truth) for row, truth in pairs if row["status"] == "ok"]
-        holding = sum(
-            any(row["start"] <= time <= row["end"] for time in truth["identified_times"])
+        gaps = [
+            min(max(row["start"] - time, time - row["end"]) for time in truth["identified_times"])
             for row, truth in ok
-        )
+        ]
+        holding = (sum(gap <= margin for gap in gaps) for margin in (0, FOOT_S))
         same = sum(abs(row["apex"] - (truth["apex"] or math.inf)) < 1 for row, truth in ok)
         rest = tally(row for row, _ in pairs if row["status"] != "ok")
-        print_row(runs[run].name, len(pairs), len(ok), holding, same, rest)
+        print_row(runs[run].name, len(pairs), len(ok), *holding, same, rest)
 
 
 def warp(time):
