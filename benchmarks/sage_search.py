@@ -10,7 +10,9 @@ from pathlib import Path
 
 import numpy as np
 from sagepy import core
-from sagepy.core.fdr import lda_rescore_psms
+from sagepy.core.fdr import assign_initial_spectrum_q_psms, lda_rescore_psms
+from sagepy.core.ml.retention_alignment import global_alignment_psm
+from sagepy.core.ml.retention_model import predict_sage_rt
 
 PRECURSOR_TOLERANCE = core.Tolerance(ppm=(-20, 20))
 
@@ -24,8 +26,9 @@ def spectra():
             charge = int(fields["CHARGE"].split("+")[0])
             precursor = core.Precursor(charge=charge, mz=float(fields["PEPMASS"].split()[0]))
             mz, intensity = peaks.T.copy()
+            total, minutes = float(intensity.sum()), float(fields["RTINSECONDS"]) / 60
             raw = core.RawSpectrum(
-                0, str(number), float(intensity.sum()), [precursor], mz, intensity
+                0, str(number), total, [precursor], mz, intensity, scan_start_time=minutes
             )
             yield processor.process(raw)
 
@@ -44,18 +47,23 @@ def main():
         min_matched_peaks=4,
         min_isotope_err=0,
         max_isotope_err=3,
+        annotate_matches=False,
         **modifications,
     )
-    found = scorer.score_collection_psm(
-        configuration.generate_indexed_database(), list(spectra()), 1
-    )
-    matches = [each for matches in found.values() for each in matches]
-    lda_rescore_psms(matches, PRECURSOR_TOLERANCE)
+    database = configuration.generate_indexed_database()
+    # score_collection_psm would spell the modified peptides, which fails for TMT.
+    best = filter(None, scorer.score_collection(database, list(spectra()), 1))
+    matches = [core.Psm(each.spec_id, each.peptide_idx.idx, [], each) for each in best]
+    assign_initial_spectrum_q_psms(matches)
+    global_alignment_psm(matches)
+    predict_sage_rt(matches, database)
+    if not lda_rescore_psms(matches, PRECURSOR_TOLERANCE):
+        sys.exit("Sage could not fit its discriminant")
     rows = [
         {
             "score": each.sage_feature.discriminant_score,
-            "decoy": each.decoy,
-            "letters": each.sequence,
+            "decoy": each.sage_feature.label < 0,
+            "letters": database[each.peptide_idx].sequence,
         }
         for each in matches
     ]
