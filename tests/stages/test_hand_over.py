@@ -219,6 +219,14 @@ def test_the_mzidentml_is_valid_and_reads_back(run, vocabulary):
     assert [len(group["ProteinDetectionHypothesis"]) for group in groups] == [2, 1, 1]
 
 
+def test_two_modifications_of_a_terminus_are_exported_as_their_sum(tmp_path):
+    stacked = ("[TMT6plex][+14.0157]-YLYEIAR", "modified", "YLYEIAR", 0.001)
+    assert export(finish_run(tmp_path, True, [*ANSWERS, stacked])).exit_code == 0
+    found = etree.parse(tmp_path / "export/peptides.mzid").iter("{*}Modification")
+    masses = [float(m.get("monoisotopicMassDelta")) for m in found if m.get("location") == "0"]
+    assert masses == pytest.approx([42.0106, 243.1786], abs=1e-4)
+
+
 def test_percolator_gets_targets_decoys_and_numbers(run):
     header, *rows = csv.reader(
         (run / "export/matches.pin").read_text().splitlines(), delimiter="\t"

@@ -13,6 +13,7 @@ from lxml.builder import E
 
 from pepbayes import __version__
 from pepbayes.chemistry.elements import to_mz
+from pepbayes.chemistry.modifications import Modification
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.io.atomic import atomic_path
 from pepbayes.io.exports.mzidentml.study import SearchRecord, analyses, inputs, protocols
@@ -123,7 +124,8 @@ def _place(letters: str, protein: str) -> dict[str, Any]:
 
 def _sites(peptide: Peptide) -> Iterator[Element]:
     """Location 0 is the N-terminus, and one past the last residue the C-terminus."""
-    for location, carried in enumerate((peptide.n_term, *peptide.modifications, peptide.c_term)):
+    sites = _as_one(peptide.n_term), *peptide.modifications, _as_one(peptide.c_term)
+    for location, carried in enumerate(sites):
         for each in carried:
             mass = round(each.mass, 6)
             yield element(
@@ -132,6 +134,13 @@ def _sites(peptide: Peptide) -> Iterator[Element]:
                 location=location,
                 monoisotopicMassDelta=mass,
             )
+
+
+def _as_one(terminal: Sequence[Modification]) -> Sequence[Modification]:
+    """psm_utils refuses the whole file for one terminus with two modifications."""
+    if len(terminal) < 2:
+        return terminal
+    return [Modification.from_mass(sum(each.mass for each in terminal))]
 
 
 def _results(
