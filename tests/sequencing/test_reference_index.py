@@ -22,6 +22,7 @@ from pepbayes.sequencing.reference.index import (
     LENGTH_BITS,
     make_index,
     occurrences,
+    shortest_matches,
     spans_by_mass,
     unpack,
 )
@@ -80,6 +81,21 @@ def test_a_peptide_is_in_the_proteins_whose_cuts_explain_it_best_with_i_as_l():
     index = indexed(["GGKLVNELTEKAA", "GGALVNELTEKAA", "IVNEITEK"])
     proteins, offsets = locate(index.proteome, occurrences(index, 4, 8))
     assert list(zip(proteins, offsets, strict=True)) == [(0, 3), (2, 0)]
+
+
+@pytest.mark.parametrize(
+    ("residues", "enzyme", "lengths"),
+    [
+        (1_500_000, "trypsin", (6, 5)),
+        (4_500_000, "trypsin", (7, 5)),
+        (11_000_000, "trypsin", (7, 6)),
+        (1_500_000, "none", (6, 6)),
+    ],
+)
+def test_a_larger_reference_needs_longer_matches(residues, enzyme, lengths):
+    index = indexed(PROTEINS, enzyme)
+    grown = index.proteome._replace(text=np.zeros(2 * residues, np.uint8))
+    assert shortest_matches(index._replace(proteome=grown)) == lengths
 
 
 def flat_premise(mass, reach):

@@ -39,6 +39,8 @@ LENGTH_BITS = 6
 
 _ROUNDING_DA = 0.001
 _READ_AHEAD = 128
+_SPECIFIC_SHARE = 0.02
+"""Of the stretches, those that an enzyme cuts at both ends."""
 
 
 class ProteomeIndex(NamedTuple):
@@ -77,8 +79,9 @@ def make_index(proteome: Proteome, letter_masses: Floats) -> ProteomeIndex:
 
 def shortest_matches(index: ProteomeIndex) -> tuple[int, int]:
     """The fewest residues of any match, and of one that the enzyme explains."""
-    unique, has_enzyme = shortest_unique(index.proteome), len(index.peptide_spans) > 0
-    return max(WORD_LENGTH, unique), max(WORD_LENGTH, unique - has_enzyme)
+    share = _SPECIFIC_SHARE if len(index.peptide_spans) else 1.0
+    loose, specific = shortest_unique(index.proteome), shortest_unique(index.proteome, share)
+    return max(WORD_LENGTH, loose), max(WORD_LENGTH, specific)
 
 
 def unpack(spans: Spans) -> tuple[Spans, Spans]:

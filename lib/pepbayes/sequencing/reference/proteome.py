@@ -84,12 +84,13 @@ def open_ends(
     return start_is_open.astype(np.int64) + (proteome.bonds[starts + lengths] & MAY_END == 0)
 
 
-def shortest_unique(proteome: Proteome) -> int:
+def shortest_unique(proteome: Proteome, share: float = 1.0) -> int:
     """The length from which the targets hold at most a fifth of all sequences by chance.
 
     A shorter match says little about the protein, and its decoy is too often a target as well.
+    Only this `share` of the stretches count.
     """
-    return ceil(log(5 * len(proteome.text) / 2, EFFECTIVE_LETTERS))
+    return ceil(log(5 * share * len(proteome.text) / 2, EFFECTIVE_LETTERS))
 
 
 def stretch(proteome: Proteome, start: int, length: int) -> str:
