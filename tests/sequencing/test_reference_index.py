@@ -26,6 +26,7 @@ from pepbayes.sequencing.reference.index import (
     spans_by_mass,
     unpack,
 )
+from pepbayes.sequencing.reference.ions import agreement
 from pepbayes.sequencing.reference.proteome import is_decoy, locate, make_proteome, stretch
 from pepbayes.sequencing.reference.tags import TagSearch
 from pepbayes.sequencing.settings import MAX_LENGTH, SearchSettings
@@ -160,6 +161,22 @@ def test_a_change_may_displace_a_fixed_modification_but_never_doubles_it():
 
     assert offered("[-17.0265]-QAYGK[TMT6plex]")[0] == "Gln->pyro-Glu instead of TMT6plex"
     assert offered("[TMT6plex]-QAY[TMT6plex]GK[TMT6plex]") == {2: "TMT6plex"}
+
+
+def test_the_loss_of_a_labelled_first_residue_is_no_modification():
+    search = settings(["TMT6plex:N-term"])
+    for added, offered in ((0.0, False), (0.5, True)):
+        mass = Peptide.parse("[TMT6plex]-AYGK").mass - WATER + added
+        changed = screened("LAYGK", search, mass, 0.003, 40)[-1]
+        assert np.isfinite(changed.scores).any() == offered
+
+
+@pytest.mark.parametrize(
+    ("other", "share"), [("LQNDK", 1.0), ("LGANDK", 5 / 6), ("LQDDK", 4 / 5), ("QLNDK", 4 / 5)]
+)
+def test_only_the_same_peptide_agrees_wholly(other, share):
+    one, other = (np.cumsum(Peptide(each).residue_masses()) for each in ("IQNDK", other))
+    assert agreement(one, other, 0.014) == agreement(other, one, 0.014) == share
 
 
 def test_tags_lead_to_a_peptide_with_open_ends_and_to_one_with_a_change():

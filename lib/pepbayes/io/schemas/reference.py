@@ -22,7 +22,9 @@ MATCH_FEATURES = (
     Column("fit", "float", "The learned score, without the prior of the letters", 6),
     Column("margin", "float", "Log odds against the best unrelated candidate, up to 25", 5),
     Column("de_novo_gap", "float", "`fit` less that of the de novo peptide", 5),
-    Column("de_novo_shared", "float", "The share of its bonds that the de novo peptide has", 3),
+    Column(
+        "de_novo_shared", "float", "The share of bonds that it and the de novo peptide agree on", 3
+    ),
     Column("log_prior", "float", "Of its ends, modifications and change, in this run", 4),
     Column("open_ends", "float", "How many of its ends the enzyme does not explain"),
     Column("precursor_error", "float", "After recalibration, in units of the usual error", 3),

@@ -60,7 +60,7 @@ class Contenders(NamedTuple):
     strong_explained: Floats
     """These six are as in `ions.IonMatch`."""
     de_novo_shared: Floats
-    """The share of its bonds that the de novo peptide has as well."""
+    """Its `ions.agreement` with the de novo peptide."""
     de_novo_fit: Floats
     de_novo_letters: Floats
     """The two parts of the de novo peptide's score."""

@@ -118,7 +118,7 @@ class Describer:
             for charge, mass in zip(scored.charges.tolist(), masses.tolist(), strict=True)
         ]
         shared = [
-            ions.shared_bonds(prefixes[:length], de_novo.prefixes, self._tolerance)
+            ions.agreement(prefixes[:length], de_novo.prefixes, self._tolerance)
             for prefixes, length in zip(*ladders, strict=True)
         ]
         peptides, names = zip(*(self._spell(rows, row) for row in range(count)), strict=True)

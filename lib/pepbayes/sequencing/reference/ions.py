@@ -53,16 +53,25 @@ def families(ladders: Ladders, tolerance_da: float) -> Ints:
     return found
 
 
+def agreement(one: Floats, other: Floats, tolerance_da: float) -> float:
+    """The share of the longer ladder's rungs that both have. The last is the whole mass.
+
+    So it is 1 only for the same peptide, and not if one reads two residues where the other has one.
+    """
+    same_mass = abs(one[-1] - other[-1]) <= tolerance_da
+    return (_shared_bonds(one, other, tolerance_da) + int(same_mass)) / max(len(one), len(other))
+
+
 @tight_kernel
-def shared_bonds(one: Floats, other: Floats, tolerance_da: float) -> float:
-    """The share of one ladder's bonds that the other has at the same prefix or suffix mass."""
+def _shared_bonds(one: Floats, other: Floats, tolerance_da: float) -> int:
+    """How many of one ladder's bonds the other has at the same prefix or suffix mass."""
     shared, excess = 0, one[len(one) - 1] - other[len(other) - 1]
     for prefix in one[: len(one) - 1]:
         nearest = np.inf
         for rung in other[: len(other) - 1]:
             nearest = min(nearest, abs(prefix - rung), abs(prefix - rung - excess))
         shared += nearest <= tolerance_da
-    return shared / (len(one) - 1)
+    return shared
 
 
 @tight_kernel
@@ -72,7 +81,7 @@ def _gather(ladders: Ladders, tolerance_da: float, found: Ints) -> None:
         for head in range(row):
             if found[head] == head:
                 other = ladders.prefixes[head, : ladders.lengths[head]]
-                if shared_bonds(own, other, tolerance_da) >= _KIN_SHARE:
+                if _shared_bonds(own, other, tolerance_da) >= _KIN_SHARE * (len(own) - 1):
                     found[row] = head
                     break
 

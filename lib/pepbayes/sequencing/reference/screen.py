@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.jit import tight_kernel
-from pepbayes.sequencing.alphabet import Codes
+from pepbayes.sequencing.alphabet import MIDDLE, Codes
 from pepbayes.sequencing.learned.hypotheses import Hypothesis, precursor_log_prior
 from pepbayes.sequencing.learned.landscape import Landscape
 from pepbayes.sequencing.learned.residues import place_in
@@ -242,7 +242,18 @@ def _modify(
             if changes.log_odds[row] + fit > best_odds + best_fit:
                 best, shift = row, changes.masses[row]
                 best_odds, best_fit = changes.log_odds[row], fit
-    _offer(out, form, score + best_fit, best, position, shift, best_odds)
+    if (best != UNNAMED and position > 0) or not _fits_shortened(rules.forms, hypothesis, form):
+        _offer(out, form, score + best_fit, best, position, shift, best_odds)
+
+
+@tight_kernel
+def _fits_shortened(forms: FormTable, hypothesis: Hypothesis, form: _Form) -> bool:
+    """Whether the shift is just the loss of the first or the last residue: another peptide."""
+    for code in (form.codes[0], form.codes[len(form.codes) - 1]):
+        rest = form.mass - forms.masses[forms.first[MIDDLE, forms.letters[code]]]
+        if hypothesis.low <= rest <= hypothesis.high:
+            return True
+    return False
 
 
 @tight_kernel
