@@ -1,6 +1,8 @@
 """Match one spectrum to a reference: find spans, screen them, and score the best."""
 
+from collections.abc import Iterable
 from math import log
+from typing import Any
 
 import numpy as np
 
@@ -117,7 +119,7 @@ class Matcher:
         changed = make_shortlist(_CHANGED_ROWS * may_change, floor)
         screen(self.rules, premise, spans, plain, changed, np.empty(MAX_LENGTH, np.uint8))
         taken = np.concatenate([plain.rows.scores, changed.rows.scores]) > -np.inf
-        pairs = zip(plain.rows, changed.rows, strict=True)
+        pairs: Iterable[Any] = zip(plain.rows, changed.rows, strict=True)
         rows = Screened._make(np.concatenate(pair)[taken] for pair in pairs)
         lengths, fits, sites = unpack(rows.spans)[1], np.empty(0), np.empty(0)
         if taken.any():
