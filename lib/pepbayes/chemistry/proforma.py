@@ -26,7 +26,7 @@ _TAGS = rf"(?P<tags>(?:{_TAG})*+)"
 _ISOTOPE = re.compile(r"<(\d+[A-Z][a-z]?|D)>")
 _FIXED = re.compile(rf"<{_TAG}@([^<>]+)>")
 _N_TERM = re.compile(rf"(?=\[){_TAGS}-")
-_RESIDUE = re.compile(rf"(?P<letter>[A-Za-z]){_TAGS}")
+_RESIDUES = re.compile(rf"(?P<letters>[A-Za-z]+){_TAGS}")
 _C_TERM = re.compile(rf"-(?=\[){_TAGS}")
 _CHARGE = re.compile(r"/\+?([1-9]\d{0,2})")
 
@@ -56,7 +56,7 @@ class Peptide:
     def residue_masses(self) -> list[float]:
         """The mass of each residue, with the terminal modifications on the end residues."""
         masses = [
-            self._residue_mass(letter) + self._added_mass(added)
+            self._residue_mass(letter) + (self._added_mass(added) if added else 0.0)
             for letter, added in zip(self.sequence, self.modifications, strict=True)
         ]
         masses[0] += self._added_mass(self.n_term)
@@ -127,12 +127,13 @@ class Peptide:
 
 
 def _write_tags(added: Modifications) -> str:
-    return "".join(f"[{each.name}]" for each in added)
+    return "".join(f"[{each.name}]" for each in added) if added else ""
 
 
 def _read_tags(match: re.Match[str] | None) -> Modifications:
-    tags = re.findall(_TAG, match["tags"]) if match and match["tags"] else []
-    return tuple(filter(None, map(_read_tag, tags)))
+    if not (match and match["tags"]):
+        return ()
+    return tuple(filter(None, map(_read_tag, re.findall(_TAG, match["tags"]))))
 
 
 def _read_tag(tag: str) -> Modification | None:
@@ -156,12 +157,15 @@ class _Parser:
     def peptide(self) -> Peptide:
         isotopes, rules = self._globals()
         n_term = _read_tags(self._take(_N_TERM))
-        letters, modifications = [], []
-        while match := self._take(_RESIDUE):
-            letters.append(letter := match["letter"].upper())
-            modifications.append(added := _read_tags(match))
-            if letter not in RESIDUE_MASSES and not (letter == GAP and added):
-                self._refuse(f"residue {len(letters)}, '{letter}', has no definite mass")
+        letters = ""
+        modifications: list[Modifications] = []
+        while match := self._take(_RESIDUES):
+            run = match["letters"].upper()
+            modifications += [()] * (len(run) - 1) + [_read_tags(match)]
+            for place, letter in enumerate(run, len(letters)):
+                if letter not in RESIDUE_MASSES and not (letter == GAP and modifications[place]):
+                    self._refuse(f"residue {place + 1}, '{letter}', has no definite mass")
+            letters += run
         c_term = _read_tags(self._take(_C_TERM))
         charge = int(match[1]) if (match := self._take(_CHARGE)) else None
         if self.position < len(self.text):
@@ -170,7 +174,7 @@ class _Parser:
             )
         if not letters:
             self._refuse("it has no residues")
-        peptide = Peptide("".join(letters), tuple(modifications), n_term, c_term, isotopes, charge)
+        peptide = Peptide(letters, tuple(modifications), n_term, c_term, isotopes, charge)
         return peptide.with_fixed(rules)
 
     def _globals(self) -> tuple[tuple[str, ...], list[ModificationRule]]:
