@@ -41,10 +41,12 @@ def figures(data, instrument):
 
     beams = map(LearnedSequencer(model, settings).candidates, spectra)
     hits = [[is_label(label, s) for s in beam] for label, beam in zip(labels, beams, strict=True)]
+    unrefereed = BUDGETS["default"]._replace(finalists=1)
     return {
         "the first candidate, by the cheap score": np.mean([any(each[:1]) for each in hits]),
-        "the candidates rescored": run(effort=BUDGETS["default"]._replace(evaluations=0)),
-        "then the chain: the default": run(),
+        "the candidates rescored": run(effort=unrefereed._replace(evaluations=0)),
+        "then the chain": run(effort=unrefereed),
+        "then the referee: the default": run(),
         "(the label is among the candidates)": np.mean([any(each) for each in hits]),
         "with the whole budget for every spectrum": run(
             effort=BUDGETS["default"]._replace(spread=np.inf, thrifty=False)

@@ -5,6 +5,7 @@ After a change to a network or a feature, run this file to record them again.
 """
 
 import json
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,7 +39,7 @@ def random_model():
         name: NETWORKS[name](
             *(rng.normal(0, 0.6 / s[-2:][0] ** 0.5, s).astype(np.float32) for s in shapes.values())
         )
-        for name, shapes in network_shapes(Sizes((64, 2), (96, 3))).items()
+        for name, shapes in network_shapes(Sizes((64, 2), (96, 3), (32, 1))).items()
     }
     frequencies, trigrams = fit_sequence_prior(["".join(RIVALS[0] + RIVALS[1]) * 100])
     parts = {"frequencies": frequencies, "trigrams": trigrams, "calibration": uncalibrated()}
@@ -58,14 +59,16 @@ def contests_of(model):
 
 
 def by_numba(model):
-    found = {"cheap": [], "scorer": [], "checks": []}
+    found = defaultdict(list)
     for contest, peptides in contests_of(model):
         search = contest.parts[0].search
         target = search.target
         for codes in peptides:
             found["cheap"].append(cheap_score(target, codes) + target.hypothesis.log_prior)
-            found["scorer"].append(evaluate(target, codes))
-            found["checks"] += residue_checks(target.network, target.work, len(codes)).tolist()
+            for name, each in (("scorer", target), ("referee", search.referee)):
+                found[name].append(evaluate(each, codes))
+                checks = residue_checks(each.network, each.work, len(codes))
+                found[f"{name}'s checks"] += checks.tolist()
     return found
 
 
@@ -85,12 +88,14 @@ def by_pytorch(model):
 
     weights, batch = tensors(model)
     cheap = path_scores(weights["sites"], weights["bonds"], batch)[0].tolist()
-    scored = peptide_scores(weights["scorer"], batch)
-    return {
-        "cheap": [x for row, texts in zip(cheap, RIVALS, strict=True) for x in row[: len(texts)]],
-        "scorer": (scored.scores + batch.log_priors).tolist(),
-        "checks": scored.checks[batch.owners < len(batch.lengths)].tolist(),
+    found = {
+        "cheap": [x for row, texts in zip(cheap, RIVALS, strict=True) for x in row[: len(texts)]]
     }
+    for name in ("scorer", "referee"):
+        scored = peptide_scores(weights[name], batch)
+        found[name] = (scored.scores + batch.log_priors).tolist()
+        found[f"{name}'s checks"] = scored.checks[batch.owners < len(batch.lengths)].tolist()
+    return found
 
 
 def agrees(found):

@@ -16,7 +16,8 @@ from pepbayes.sequencing.evaluation import right_residues
 from pepbayes.sequencing.learned.calibration import Calibration, Calibrator
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.posterior import summarise
-from pepbayes.sequencing.learned.search import HypothesisSearch
+from pepbayes.sequencing.learned.referee import choose_finalists, opinions
+from pepbayes.sequencing.learned.search import BUDGETS, HypothesisSearch
 from pepbayes.sequencing.learned.sequencer import LearnedSequencer
 from pepbayes.sequencing.learned.target import Blend, cheap_score
 from pepbayes.sequencing.settings import Effort
@@ -73,8 +74,8 @@ def search_case(case: Case, effort: Effort) -> list[HypothesisSearch]:
 
 def fit_blend(model: Model, examples: list[Example], rng: np.random.Generator) -> Blend:
     """The weights under which the labels are likeliest among the peptides that a search meets."""
-    maker, contests = CaseMaker(replace(model, blend=Blend(1.0, 0.0)), rng), []
-    for case in filter(None, map(maker.pose, examples)):
+    tables = []
+    for case in _posed(replace(model, blend=Blend(1.0, 0.0)), examples, rng):
         met = [
             (score, cheap_score(search.target, codes), np.array_equal(codes, case.label))
             for search in search_case(case, "default")
@@ -82,15 +83,30 @@ def fit_blend(model: Model, examples: list[Example], rng: np.random.Generator) -
             if score > search.scores.max() - 10
             for codes in [search.peptide(row)]
         ]
-        if any(is_label for *_, is_label in met):
-            table = np.array(met)
-            contests.append(table[:, :2] - table[table[:, 2].argmax(), :2])
+        tables += [np.array(met)] if met else []
+    blend, tables = Blend(*_likeliest_weights(tables)), []
+    for case in _posed(replace(model, blend=blend), examples, rng):
+        if finalists := choose_finalists(
+            search_case(case, "default"), BUDGETS["default"].finalists
+        ):
+            right = [np.array_equal(search.peptide(row), case.label) for search, row in finalists]
+            tables.append(np.c_[opinions(finalists), right])
+    return Blend(blend.scale, blend.path, *_likeliest_weights(tables))
+
+
+def _posed(model: Model, examples: list[Example], rng: np.random.Generator) -> Iterator[Case]:
+    return filter(None, map(CaseMaker(model, rng).pose, examples))
+
+
+def _likeliest_weights(tables: list[Floats]) -> list[float]:
+    """Of two scores. A table has a row a peptide: both scores, and whether it is the label."""
+    contests = [each[:, :2] - each[each[:, 2].argmax(), :2] for each in tables if each[:, 2].any()]
 
     def loss(weights: Floats) -> float:
         pull = 5.0 * np.square(weights - (1.0, 0.0)).sum()
         return float(sum(np.logaddexp.reduce(contest @ weights) for contest in contests) + pull)
 
-    return Blend(*minimize(loss, (1.0, 0.0), bounds=[(0.3, 2.0), (0.0, 1.0)]).x.tolist())
+    return minimize(loss, (1.0, 0.0), bounds=[(0.3, 2.0), (0.0, 1.0)]).x.tolist()
 
 
 def run_trials(model: Model, examples: list[Example], rng: np.random.Generator) -> list[Trial]:

@@ -31,6 +31,7 @@ Weights = dict[str, Any]
 
 _INTENSITY_WEIGHT = 2.0
 _CHECK_WEIGHT = 2.0
+_REFEREE_DROPOUT = 0.02
 _SITE_WEIGHTS = {IS_BOND: 0.1, EARNING: 0.02}
 
 
@@ -43,9 +44,10 @@ class ScorerOutputs(NamedTuple):
 
 
 def losses(weights: dict[str, Weights], batch: ContestBatch) -> Any:
-    """Of the cheap score and of the scorer. No weight enters both."""
+    """Of the cheap score, the scorer and the referee. No weight enters two."""
     cheap = path_loss(weights["sites"], weights["bonds"], batch)
-    return torch.stack([cheap, scorer_loss(weights["scorer"], batch)])
+    referee = scorer_loss(weights["referee"], batch, _REFEREE_DROPOUT)
+    return torch.stack([cheap, scorer_loss(weights["scorer"], batch), referee])
 
 
 def path_loss(sites: Weights, bonds: Weights, batch: ContestBatch) -> Any:
@@ -59,9 +61,9 @@ def path_loss(sites: Weights, bonds: Weights, batch: ContestBatch) -> Any:
     return total
 
 
-def scorer_loss(weights: Weights, batch: ContestBatch) -> Any:
+def scorer_loss(weights: Weights, batch: ContestBatch, dropout: float = 0.0) -> Any:
     """The label's surprise among the entrants, and two lessons that every row gives."""
-    scored = peptide_scores(weights, batch)
+    scored = peptide_scores(weights, batch, dropout)
     scores = (scored.scores + batch.log_priors).view(-1, ENTRANTS)
     total = _damped(-torch.log_softmax(scores, dim=1)[:, 0])
     labels, filled = batch.is_natural_label, (batch.owners < len(batch.lengths)).float()
@@ -91,16 +93,17 @@ def path_scores(sites: Weights, bonds: Weights, batch: ContestBatch) -> tuple[An
     return scores.view(-1, PATHS), outputs
 
 
-def peptide_scores(weights: Weights, batch: ContestBatch) -> ScorerOutputs:
+def peptide_scores(weights: Weights, batch: ContestBatch, dropout: float = 0.0) -> ScorerOutputs:
     """What `run_network` and `residue_checks` give."""
     observed, count = batch.observed.float(), len(batch.lengths)
     embedded = torch.relu(_linear(batch.sequence.float(), weights["embed"]))
+    embedded = _thinned(embedded, batch, dropout)
     chemistry = torch.relu(_linear(embedded, weights["chemistry"]))
     misfit = _linear(chemistry, weights["expect"]) - observed[:, :PREDICTED]
     merged = _linear(torch.cat([observed, chemistry, misfit.abs()], dim=1), weights["merge"])
     filled = (batch.owners < count)[:, None].float()
     lengths = torch.nn.functional.pad(batch.lengths, (0, 1), value=1.0)[:, None]
-    states = torch.relu(merged) * filled
+    states = _thinned(torch.relu(merged), batch, dropout) * filled
     for layer, means in zip(weights["convolutions"], weights["means"], strict=True):
         mean = _sums(states, batch.owners, count + 1) / lengths
         shift = (mean @ means).index_select(0, batch.owners)
@@ -112,6 +115,14 @@ def peptide_scores(weights: Weights, batch: ContestBatch) -> ScorerOutputs:
     return ScorerOutputs(
         scores, misfit, (states * weights["check"][:-1]).sum(1) + weights["check"][-1]
     )
+
+
+def _thinned(states: Any, batch: ContestBatch, dropout: float) -> Any:
+    """A contest's entrants lose the same units, or the noise would drown what tells them apart."""
+    if not dropout:
+        return states
+    kept = states.new_ones((len(batch.lengths) // ENTRANTS + 1, states.shape[1]))
+    return states * torch.nn.functional.dropout(kept, dropout)[batch.owners // ENTRANTS]
 
 
 def _damped(surprises: Any) -> Any:

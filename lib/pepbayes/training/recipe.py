@@ -21,7 +21,7 @@ from pepbayes.training.examples import Example
 from pepbayes.training.optimise import LearningSchedule, Report, initial_arrays, optimise
 from pepbayes.training.sequence_prior import fit_sequence_prior
 
-SIZES = Sizes(sites=(32, 5), scorer=(64, 2))
+SIZES = Sizes(sites=(32, 5), scorer=(64, 2), referee=(96, 3))
 LEARNING_RATE = 7e-3
 _FEWEST_STEPS = 200
 _POOL_BATCHES = 40
@@ -55,12 +55,14 @@ def new_model(
     """With random networks, and the sequence prior of the proteins."""
     rng = np.random.default_rng(seed)
     frequencies, trigrams = fit_sequence_prior(proteins)
-    sites, bonds, scorer = (
+    sites, bonds, scorer, referee = (
         NETWORKS[name](*initial_arrays(shapes, rng))
         for name, shapes in network_shapes(sizes).items()
     )
     blend = Blend(1.0, 0.0)
-    return Model(instrument, sites, bonds, scorer, blend, frequencies, trigrams, uncalibrated())
+    return Model(
+        instrument, sites, bonds, scorer, referee, blend, frequencies, trigrams, uncalibrated()
+    )
 
 
 def train(lessons: Lessons, schedule: LearningSchedule, report: Report, workers: int = 0) -> Model:

@@ -28,7 +28,7 @@ _GROWN = {
 
 
 def from_version_1(old: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
-    """It had no bond network, no means, and one output for a site."""
+    """It had no bond network, no referee, no means, and one output for a site."""
     arrays = dict(old)
     for name, (before, now) in _GROWN.items():
         arrays[name] = np.insert(old[name], [before] * (now - before), 0.0, axis=0)
@@ -37,7 +37,9 @@ def from_version_1(old: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
         depth, _, width = layers.shape
         arrays[f"{name}.means"] = np.zeros((depth, width, width))
     arrays["scorer.check"] = np.zeros(len(old["scorer.chemistry"]))
+    scorer = [name for name in arrays if name.startswith("scorer.")]
     return arrays | {
+        **{name.replace("scorer", "referee"): arrays[name] for name in scorer},
         "bonds.sites": np.zeros((len(old["sites.last"]), bonds.WIDTH)),
         "bonds.left": np.zeros((DESCRIPTOR_SIZE + 1, bonds.WIDTH)),
         "bonds.right": np.zeros((DESCRIPTOR_SIZE + 1, bonds.WIDTH)),

@@ -29,6 +29,7 @@ NETWORKS: dict[str, Any] = {
     "sites": SiteNetwork,
     "bonds": BondNetwork,
     "scorer": ScoreNetwork,
+    "referee": ScoreNetwork,
 }
 
 
@@ -37,6 +38,7 @@ class Sizes(NamedTuple):
 
     sites: tuple[int, int]
     scorer: tuple[int, int]
+    referee: tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Model:
     sites: SiteNetwork
     bonds: BondNetwork
     scorer: ScoreNetwork
+    referee: ScoreNetwork
     blend: Blend
     frequencies: Singles
     trigrams: Singles
@@ -92,6 +95,7 @@ class Model:
             part(SiteNetwork, "sites"),
             part(BondNetwork, "bonds"),
             part(ScoreNetwork, "scorer"),
+            part(ScoreNetwork, "referee"),
             Blend(*numbers("blend").tolist()),
             numbers("frequencies"),
             numbers("trigrams"),
@@ -117,6 +121,7 @@ def network_shapes(sizes: Sizes) -> dict[str, Shapes]:
             "output": (bonds.WIDTH + 1,),
         },
         "scorer": _score_shapes(*sizes.scorer),
+        "referee": _score_shapes(*sizes.referee),
     }
 
 
@@ -135,7 +140,7 @@ def _score_shapes(width: int, depth: int) -> Shapes:
 
 
 def _has_right_shapes(model: Model) -> bool:
-    networks = model.sites, model.scorer
+    networks = model.sites, model.scorer, model.referee
     sizes = Sizes(*((each.means.shape[1], len(each.means)) for each in networks))
     return (
         all(width > 0 and width % OUTPUT_MULTIPLE == 0 for width, _ in sizes)

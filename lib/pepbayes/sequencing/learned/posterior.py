@@ -75,7 +75,9 @@ def summarise(searches: list[HypothesisSearch], count: int) -> Posterior:
     evaluate(target, best.codes)
     bonds = np.ones((length + 1, 4))
     _describe_bonds(target.landscape, masses, best.codes, target.work.features.observed, bonds)
-    checks = residue_checks(target.network, target.work, length).clip(-9.0, 9.0)
+    evaluate(referee := best.search.referee, best.codes)
+    own, second = (residue_checks(each.network, each.work, length) for each in (target, referee))
+    checks = ((own + second) / 2).clip(-9.0, 9.0)
     around = _log_odds(np.concatenate(([1.0], agreement, [1.0])))
     peptide = np.concatenate(
         [

@@ -22,6 +22,7 @@ from pepbayes.sequencing.learned.scorer import make_workspace, residue_checks
 from pepbayes.sequencing.learned.sites import score_sites
 from pepbayes.sequencing.learned.tags import tag_of, without_tag_peaks
 from pepbayes.sequencing.learned.target import (
+    Blend,
     LearnedTarget,
     Pace,
     Scores,
@@ -42,6 +43,7 @@ GRAPH_PEAKS = 200
 PACE = Pace(temperature=1.0, screen_sharpness=0.6, round_steps=50, restart_penalty=2.0)
 GUIDE_SHARPNESS = 0.7
 MIXTURE = Mixture(detour=0.4, shuffle=0.2, independent_every=25, scramble=0.1)
+_UNBLENDED = Blend(1.0, 0.0)
 _ROUNDS_LIMIT = 400
 _SETTLED_RESIDUES, _SETTLED_SHARE = 0.6, 0.04
 _HOPELESS_RESIDUES, _HOPELESS_SHARE = 6.0, 0.1
@@ -64,12 +66,14 @@ class Budget(NamedTuple):
     """A candidate is scored if its cheap score is within this of the best."""
     thrifty: bool = False
     """Whether a chain gets less of this where it can change little: see `share_of_work`."""
+    finalists: int = 8
+    """The best so many peptides go before the referee."""
 
 
 BUDGETS: dict[Effort, Budget] = {
-    "fast": Budget(2, 0.4, 24, 10, 24, 2, 8.0, thrifty=True),
+    "fast": Budget(2, 0.4, 24, 10, 24, 2, 8.0, thrifty=True, finalists=2),
     "default": Budget(4, 1.0, 64, 24, 300, 24, 12.0, thrifty=True),
-    "thorough": Budget(8, 2.0, 256, 160, 1500, 80),
+    "thorough": Budget(8, 2.0, 256, 160, 1500, 80, finalists=40),
 }
 
 
@@ -78,6 +82,8 @@ class HypothesisSearch:
     """The work done under one hypothesis."""
 
     target: LearnedTarget
+    referee: LearnedTarget
+    """The same, but scored by the larger network and the priors alone."""
     moves: Moves
     graph: Graph
     site_states: Singles
@@ -154,7 +160,7 @@ class Searcher:
             self.alphabet, settings.enzyme, model.frequencies, model.trigrams
         )
         self._steps = make_steps(self.alphabet, self.accuracy)
-        self._work = make_workspace(model.scorer)
+        self._work, self._referee_work = map(make_workspace, (model.scorer, model.referee))
         self._tag = next(filter(None, map(tag_of, self.alphabet.tokens)), None)
         coarse_precursor = settings.precursor_tolerance.daltons(1500.0) > 0.2
         spacing = (0.08 if coarse_precursor else 0.02) if instrument == "ion_trap" else 0.01
@@ -195,7 +201,8 @@ class Searcher:
             PACE,
         )
         moves = Moves(space, self.blocks, guide, MIXTURE)
-        return HypothesisSearch(target, moves, graph, sites.states)
+        referee = target._replace(network=model.referee, blend=_UNBLENDED, work=self._referee_work)
+        return HypothesisSearch(target, referee, moves, graph, sites.states)
 
 
 def make_tables(settings: SearchSettings) -> tuple[Alphabet, Blocks]:

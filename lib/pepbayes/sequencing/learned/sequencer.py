@@ -10,6 +10,7 @@ from pepbayes.chemistry.modifications import Modification
 from pepbayes.chemistry.proforma import GAP, Peptide
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.posterior import summarise
+from pepbayes.sequencing.learned.referee import review
 from pepbayes.sequencing.learned.search import (
     BUDGETS,
     Budget,
@@ -79,6 +80,7 @@ class LearnedSequencer:
         if not searches and candidates != "builtin":
             searches = self._open(spectrum, (), "builtin", rng)
         refine_best(searches, self._budget, rng)
+        review(searches, self._budget.finalists)
         return searches
 
     def candidates(self, spectrum: Spectrum) -> list[Start]:

@@ -32,10 +32,15 @@ class Pace(NamedTuple):
 
 
 class Blend(NamedTuple):
-    """The log posterior: `scale` times the scorer and priors, plus `path` times the cheap score."""
+    """The log posterior: `scale` times the scorer and priors, plus `path` times the cheap score.
+
+    Among the finalists it is `kept` times that, plus `referee` times the referee and priors.
+    """
 
     scale: float
     path: float
+    kept: float = 1.0
+    referee: float = 0.0
 
 
 class Scores(NamedTuple):
