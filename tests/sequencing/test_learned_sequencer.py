@@ -132,10 +132,10 @@ def test_a_confident_stretch_keeps_the_mass():
     assert confident_stretch(peptide, np.full(8, 0.5)) is None
 
 
-@pytest.mark.parametrize(("instrument", "floor"), [("high_resolution", 0.56), ("ion_trap", 0.52)])
+@pytest.mark.parametrize(("instrument", "floor"), [("high_resolution", 0.63), ("ion_trap", 0.52)])
 def test_recall_on_real_spectra(shared_data, instrument, floor):
     spectra = list(read_mgf(shared_data / instrument / "test" / "test.mgf.gz"))
-    default, spectra = sequencer(instrument), spectra[:: len(spectra) // 200]
+    default = sequencer(instrument)
     verdicts = [verdict(Peptide.parse(each.label), default.sequence(each, 1)) for each in spectra]
     assert summarise(verdicts)["peptide_recall"] > floor
 

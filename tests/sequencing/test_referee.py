@@ -21,10 +21,11 @@ SETTINGS = SearchSettings(
 
 
 def unreviewed(model):
-    """The searches of a spectrum that leaves much in doubt."""
+    """The searches of a spectrum without its heavy half, which leaves the middle in doubt."""
     sequencer = LearnedSequencer(model, SETTINGS, BUDGETS["default"]._replace(finalists=1))
-    peptide = Peptide.parse("AEFVEVTGLVTDSLTK")
-    return sequencer.search(simulate_ms2(peptide, 2, np.random.default_rng(1), quality=0.1), 1)
+    spectrum = simulate_ms2(Peptide.parse("AEFVEVTGLVTDSLTK"), 2, np.random.default_rng(1))
+    low = spectrum.mz < 700
+    return sequencer.search(spectrum.with_peaks(spectrum.mz[low], spectrum.intensity[low]), 1)
 
 
 def scores_of(searches):
@@ -35,8 +36,8 @@ def test_the_finalists_share_what_they_had_by_the_blend_and_the_others_keep_thei
     model = Model.from_arrays(read_model("high_resolution"))
     searches = unreviewed(model)
     before = scores_of(searches)
-    review(searches, 5)
-    after, best = scores_of(searches), np.argsort(-before)[:5]
+    review(searches, 3)
+    after, best = scores_of(searches), np.argsort(-before)[:3]
     assert before[best[-1]] > before[best[0]] - MARGIN
     assert np.array_equal(np.delete(after, best), np.delete(before, best))
     assert np.exp(after[best]).sum() == pytest.approx(np.exp(before[best]).sum())
