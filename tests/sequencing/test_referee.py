@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from pepbayes.chemistry.enzymes import parse_enzyme
-from pepbayes.chemistry.proforma import Peptide
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.io.models import read_model
 from pepbayes.sequencing.learned.model import Model
@@ -13,7 +12,7 @@ from pepbayes.sequencing.learned.search import BUDGETS
 from pepbayes.sequencing.learned.sequencer import LearnedSequencer
 from pepbayes.sequencing.learned.target import Blend, evaluate
 from pepbayes.sequencing.settings import SearchSettings
-from pepbayes.simulation.tandem import simulate_ms2
+from pepbayes.simulation.tandem import simulate_noise
 
 SETTINGS = SearchSettings(
     Tolerance.parse("20 ppm"), Tolerance.parse("0.02 Da"), parse_enzyme("trypsin")
@@ -21,11 +20,9 @@ SETTINGS = SearchSettings(
 
 
 def unreviewed(model):
-    """The searches of a spectrum without its heavy half, which leaves the middle in doubt."""
+    """The searches of a spectrum of noise, in which many peptides are about as good."""
     sequencer = LearnedSequencer(model, SETTINGS, BUDGETS["default"]._replace(finalists=1))
-    spectrum = simulate_ms2(Peptide.parse("AEFVEVTGLVTDSLTK"), 2, np.random.default_rng(1))
-    low = spectrum.mz < 700
-    return sequencer.search(spectrum.with_peaks(spectrum.mz[low], spectrum.intensity[low]), 1)
+    return sequencer.search(simulate_noise(np.random.default_rng(1)), 1)
 
 
 def scores_of(searches):
