@@ -4,7 +4,7 @@ import math
 
 from pepbayes.config.sequence import SequenceOptions
 
-_LEARNED_SECONDS = {"fast": 0.005, "default": 0.014, "thorough": 0.06}
+_LEARNED_SECONDS = {"fast": 0.004, "default": 0.01, "thorough": 0.06}
 _PUBLISHED_SECONDS_A_STEP = 2e-6
 _PEPNOVO_SECONDS = 0.06
 _REFERENCE_SECONDS = 0.012
