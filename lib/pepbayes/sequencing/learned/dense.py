@@ -1,7 +1,7 @@
 """A fully connected layer for the few rows of one peptide.
 
-At this size BLAS spends longer packing its operands than multiplying them, and `np.dot` takes two
-to four times as long (`benchmarks/sequencing_kernels.py`). Here a tile of 4 rows by two vectors
+At this size BLAS spends longer packing its operands than multiplying them, and `np.dot` takes up
+to three times as long (`benchmarks/sequencing_kernels.py`). Here a tile of 4 rows by two vectors
 stays in registers. Each output is summed in one fixed order, so it does not depend on the other
 rows, the number of threads or the width of the machine's vectors.
 """
