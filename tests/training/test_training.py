@@ -118,6 +118,21 @@ def test_train_writes_a_model(spectra, tmp_path, calibrate_only):
     assert any(line.startswith("peptide recall") for line in lines)
 
 
+def test_the_same_seed_gives_the_same_weights(spectra):
+    pytest.importorskip("torch", reason=NEEDS_TORCH)
+    from pepbayes.training import recipe
+    from pepbayes.training.optimise import LearningSchedule
+
+    model = Model.from_arrays(read_model("high_resolution"))
+    lessons = recipe.Lessons(model, make_examples(spectra, "high_resolution"), 2, 1)
+    one, other = (
+        recipe.train(lessons, LearningSchedule(3, 0.01), lambda _: None).to_arrays()
+        for _ in range(2)
+    )
+    assert not np.array_equal(one["referee.embed"], model.referee.embed)
+    assert [name for name in one if not np.array_equal(one[name], other[name])] == []
+
+
 def test_train_names_what_is_wrong(spectra, tmp_path):
     write_mgf(tmp_path / "few.mgf", spectra[:20])
     asked = Training([tmp_path / "few.mgf"], tmp_path / "ours.npz", calibrate_only=True)

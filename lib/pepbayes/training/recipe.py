@@ -71,6 +71,7 @@ def train(lessons: Lessons, schedule: LearningSchedule, report: Report, workers:
     `workers` further processes mine the contests. The weights then depend on their timing.
     """
     torch.set_num_threads(1)  # the order of sums, and so the weights, would depend on it
+    torch.manual_seed(lessons.seed)  # for the dropout
     model, shared = shared_copy(lessons.model)
     loader = DataLoader(
         replace(lessons, model=model),
