@@ -29,9 +29,10 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         previous = config.CACHE_DIR
         config.CACHE_DIR = str(cache_root() / _source_hash(function.__module__))
         try:
-            return cast(Function, _once_a_type(numba.njit(**settings)(function)))
+            dispatcher = numba.njit(**settings)(function)
         finally:
             config.CACHE_DIR = previous
+        return cast(Function, _lean_as_callee(dispatcher, settings))
 
     return decorate(function) if function else decorate
 
@@ -45,12 +46,22 @@ def tight_kernel(function: Function) -> Function:
     return kernel(_nrt=False, fastmath={"reassoc", "contract", "arcp", "nsz"})(function)
 
 
-def _once_a_type(dispatcher: Any) -> Any:
-    """numba would compile a callee again for every integer constant that it is called with."""
-    if resolve := getattr(dispatcher, "get_call_template", None):
-        dispatcher.get_call_template = lambda arguments, keywords: resolve(
+def _lean_as_callee(dispatcher: Any, settings: dict[str, Any]) -> Any:
+    """Other kernels call a version without the wrapper for Python, which is slow to compile.
+
+    They also pass it plain types: numba would compile it again for every integer constant.
+    """
+
+    @cache
+    def callee() -> Any:
+        lean: Any = settings | {"cache": False, "no_cpython_wrapper": True}
+        return numba.njit(**lean)(dispatcher.py_func)
+
+    if hasattr(dispatcher, "get_call_template"):
+        dispatcher.get_call_template = lambda arguments, keywords: callee().get_call_template(
             tuple(map(numba.types.unliteral, arguments)), keywords
         )
+        dispatcher.get_overload = lambda arguments: callee().get_overload(arguments)
     return dispatcher
 
 

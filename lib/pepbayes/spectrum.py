@@ -98,5 +98,17 @@ class Spectrum:
 
     def random_stream(self, seed: int) -> np.random.Generator:
         """A generator fixed by the seed and the peaks, whatever file or chunk holds them."""
-        digest = hashlib.blake2b(self.mz.astype("<f4").tobytes(), digest_size=16).digest()
-        return np.random.default_rng([seed, int.from_bytes(digest, "little")])
+        return np.random.default_rng([seed, self._fingerprint()])
+
+    def restart_stream(self, rng: np.random.Generator, seed: int) -> None:
+        """Fix a `default_rng` likewise, where making a new one would take too long."""
+        state = {"state": self._fingerprint(), "inc": _digest(b"%d" % seed) | 1}
+        unused = {"has_uint32": 0, "uinteger": 0}
+        rng.bit_generator.state = {"bit_generator": "PCG64", "state": state, **unused}
+
+    def _fingerprint(self) -> int:
+        return _digest(self.mz.astype("<f4").tobytes())
+
+
+def _digest(data: bytes) -> int:
+    return int.from_bytes(hashlib.blake2b(data, digest_size=16).digest(), "little")

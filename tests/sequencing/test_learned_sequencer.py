@@ -126,10 +126,11 @@ def test_odd_spectra_give_a_status_or_an_answer():
 
 def test_a_confident_stretch_keeps_the_mass():
     peptide = Peptide.parse("[Acetyl]-GLPM[Oxidation]ESTK")
-    stretch = confident_stretch(peptide, np.array([0.4, 0.4, 0.9, 0.9, 0.9, 0.5, 0.5, 0.99]))
+    residues = peptide.spellings(), peptide.residue_masses()
+    stretch = confident_stretch(*residues, np.array([0.4, 0.4, 0.9, 0.9, 0.9, 0.5, 0.5, 0.99]))
     assert stretch == "X[+212.116]PM[Oxidation]EX[+188.080]K"
     assert Peptide.parse(stretch).mass == pytest.approx(peptide.mass, abs=0.002)
-    assert confident_stretch(peptide, np.full(8, 0.5)) is None
+    assert confident_stretch(*residues, np.full(8, 0.5)) is None
 
 
 @pytest.mark.parametrize(("instrument", "floor"), [("high_resolution", 0.63), ("ion_trap", 0.52)])

@@ -62,11 +62,11 @@ def test_the_levels_are_those_of_the_exact_posterior():
     size = len(levels)
     walk = step * (np.eye(size, k=1) + np.eye(size, k=-1))
     move = (1 - jump) * (walk + np.diag(1 - walk.sum(axis=1))) + jump / size
-    odds = [drift._odds(*each, scale) for each in zip(errors, trust * deserved, strict=True)]
+    odds = drift._odds(errors[:, None] - levels, deserved * trust[:, None], scale)
     joint = np.einsum("a,ab,b,bc,c->abc", odds[0], move, odds[1], move, odds[2], optimize=True)
     joint /= size
     expected = [joint.sum(axis=axes) @ levels / joint.sum() for axes in ((1, 2), (0, 2), (0, 1))]
-    means, _, evidence = drift._follow(errors, trust, np.array(habit)[:, None, None])
+    means, _, evidence = drift._follow(errors, trust, np.array([habit]))
     assert means == pytest.approx(expected)
     assert evidence == pytest.approx(np.log(joint.sum()))
 

@@ -14,9 +14,9 @@ import pytest
 
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.sequencing.learned.calibration import uncalibrated
+from pepbayes.sequencing.learned.hypothesis_search import pack
 from pepbayes.sequencing.learned.model import NETWORKS, Model, Sizes, network_shapes
-from pepbayes.sequencing.learned.scorer import residue_checks
-from pepbayes.sequencing.learned.target import Blend, cheap_score, evaluate
+from pepbayes.sequencing.learned.target import Blend, cheap_score
 from pepbayes.simulation.tandem import simulate_ms2
 from pepbayes.training.batches import ContestBatch, join
 from pepbayes.training.cases import CaseMaker
@@ -43,7 +43,7 @@ def random_model():
     }
     frequencies, trigrams = fit_sequence_prior(["".join(RIVALS[0] + RIVALS[1]) * 100])
     parts = {"frequencies": frequencies, "trigrams": trigrams, "calibration": uncalibrated()}
-    return Model("high_resolution", **networks, blend=Blend(1.0, 0.0), **parts)
+    return Model("high_resolution", **networks, blend=Blend(1.0, 0.0), quantised=False, **parts)
 
 
 def contests_of(model):
@@ -53,7 +53,7 @@ def contests_of(model):
     for charge, texts in enumerate(RIVALS, 2):
         spectrum = simulate_ms2(Peptide.parse(texts[0]), charge, rng)
         case = maker.pose(*make_examples([spectrum], "high_resolution"))
-        search = case.searcher.open(case.peaks, case.truth, 1)
+        search = case.searcher.open(case.peaks, case.truth, len(texts))
         peptides = [case.searcher.alphabet.encode(Peptide.parse(text)) for text in texts]
         yield Contest([make_part(search, case.label, peptides, [])], True), peptides
 
@@ -62,13 +62,14 @@ def by_numba(model):
     found = defaultdict(list)
     for contest, peptides in contests_of(model):
         search = contest.parts[0].search
-        target = search.target
-        for codes in peptides:
+        search.add(*pack(peptides))
+        target, referee = search.parts[:2]
+        for row, codes in enumerate(peptides):
             found["cheap"].append(cheap_score(target, codes) + target.hypothesis.log_prior)
-            for name, each in (("scorer", target), ("referee", search.referee)):
-                found[name].append(evaluate(each, codes))
-                checks = residue_checks(each.network, each.work, len(codes))
-                found[f"{name}'s checks"] += checks.tolist()
+            found["scorer"].append(search.scores[row])
+            found["referee"].append(search.second_opinion(row))
+            for name, each in (("scorer", target), ("referee", referee)):
+                found[f"{name}'s checks"] += each.checks[row, : len(codes)].tolist()
     return found
 
 

@@ -8,6 +8,8 @@ labile modifications, cross-links and chimeras are refused.
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import compress
 from typing import NoReturn
 
 from pepbayes.chemistry.elements import MONOISOTOPIC_MASSES, WATER_FORMULA, Formula
@@ -19,6 +21,7 @@ Modifications = tuple[Modification, ...]
 
 GAP = "X"
 """A residue of no mass, whose modification gives the mass of an unknown stretch."""
+_BARE_MASSES = {**RESIDUE_MASSES, GAP: 0.0}
 
 # One level of brackets may nest, as in [Formula:[13C2]] and [Cation:Fe[III]].
 _TAG = r"\[((?:[^\[\]]|\[[^\[\]]*\])*+)\]"
@@ -28,6 +31,7 @@ _FIXED = re.compile(rf"<{_TAG}@([^<>]+)>")
 _N_TERM = re.compile(rf"(?=\[){_TAGS}-")
 _RESIDUES = re.compile(rf"(?P<letters>[A-Za-z]+){_TAGS}")
 _C_TERM = re.compile(rf"-(?=\[){_TAGS}")
+_PLAIN = re.compile(f"[{''.join(RESIDUE_MASSES)}]+")
 _CHARGE = re.compile(r"/\+?([1-9]\d{0,2})")
 
 
@@ -51,16 +55,16 @@ class Peptide:
     @staticmethod
     def parse(text: str) -> "Peptide":
         """Read ProForma, or raise a `ConfigError` that says what is wrong and where."""
-        return _Parser(text.strip()).peptide()
+        return Peptide(text) if _PLAIN.fullmatch(text) else _Parser(text.strip()).peptide()
 
     def residue_masses(self) -> list[float]:
         """The mass of each residue, with the terminal modifications on the end residues."""
-        masses = [
-            self._residue_mass(letter) + (self._added_mass(added) if added else 0.0)
-            for letter, added in zip(self.sequence, self.modifications, strict=True)
-        ]
-        masses[0] += self._added_mass(self.n_term)
-        masses[-1] += self._added_mass(self.c_term)
+        bare = self._residue_mass if self.isotopes else _BARE_MASSES.__getitem__
+        masses = list(map(bare, self.sequence))
+        carried = compress(enumerate(self.modifications), self.modifications)
+        for position, added in (*carried, (0, self.n_term), (-1, self.c_term)):
+            if added:
+                masses[position] += self._added_mass(added)
         return masses
 
     @property
@@ -103,11 +107,7 @@ class Peptide:
         return replace(self, modifications=tuple(map(put, self.modifications, self.sequence)))
 
     def _residue_mass(self, letter: str) -> float:
-        if letter == GAP:
-            return 0.0
-        if self.isotopes:
-            return self._labelled_mass(RESIDUE_FORMULAS[letter])
-        return RESIDUE_MASSES[letter]
+        return 0.0 if letter == GAP else self._labelled_mass(RESIDUE_FORMULAS[letter])
 
     def _added_mass(self, added: Modifications) -> float:
         return sum(self._labelled_mass(m.formula) if m.formula else m.mass for m in added)
@@ -118,11 +118,17 @@ class Peptide:
     def __len__(self) -> int:
         return len(self.sequence)
 
+    def spellings(self) -> list[str]:
+        """The ProForma of each residue. Those at the ends have what their termini carry."""
+        parts = list(map(str.__add__, self.sequence, map(_write_tags, self.modifications)))
+        if self.n_term:
+            parts[0] = f"{_write_tags(self.n_term)}-{parts[0]}"
+        if self.c_term:
+            parts[-1] += f"-{_write_tags(self.c_term)}"
+        return parts
+
     def __str__(self) -> str:
-        parts = [f"<{isotope}>" for isotope in self.isotopes]
-        parts += [_write_tags(self.n_term) + "-"] if self.n_term else []
-        parts += map(str.__add__, self.sequence, map(_write_tags, self.modifications))
-        parts += ["-" + _write_tags(self.c_term)] if self.c_term else []
+        parts = [f"<{isotope}>" for isotope in self.isotopes] + self.spellings()
         return "".join(parts) + (f"/{self.charge}" if self.charge else "")
 
 
@@ -136,6 +142,7 @@ def _read_tags(match: re.Match[str] | None) -> Modifications:
     return tuple(filter(None, map(_read_tag, re.findall(_TAG, match["tags"]))))
 
 
+@lru_cache(maxsize=1024)
 def _read_tag(tag: str) -> Modification | None:
     """The first readable one of a tag's synonyms, or None if the tag is only a comment."""
     synonyms = [part for part in tag.split("|") if not part.lower().startswith("info:")]

@@ -90,11 +90,20 @@ def to_numpy(column: Any) -> Any:
     return np.array(column.to_pylist(), dtype=bool if complete else np.float64)
 
 
+def pick(column: Any, places: Sequence[int], *, as_arrays: bool) -> list[Any]:
+    """Some values of a column. Arrays are copies, or each would keep the whole column in memory."""
+    if column.null_count == len(column) and not as_arrays:
+        return [None] * len(places)
+    values = to_numpy(column) if as_arrays else column.to_pylist()
+    picked = [values[place] for place in places]
+    return [each.copy() for each in picked] if as_arrays else picked
+
+
 def _list_array(values: list[Any], kind: str) -> Any:
     present = np.array([value is not None for value in values], dtype=bool)
     lists = [() if value is None else value for value in values]
     if kind == "floats":  # within a list, NaN stays a number
-        flat = np.concatenate([np.empty(0), *lists], dtype=np.float64)
+        flat = np.concatenate([np.empty(0), *filter(len, lists)], dtype=np.float64)
         items = pa.Array.from_buffers(pa.float64(), len(flat), [None, pa.py_buffer(flat)])
     else:
         items = to_arrow([item for each in lists for item in each], kind.removesuffix("s"))

@@ -83,8 +83,7 @@ def pick_stored(
     for store, keys in by_store.items():
         rows = sorted(keys)
         for row, spectrum in zip(rows, pick_spectra(store, rows), strict=True):
-            # Copies, or each spectrum would keep its whole row group in memory.
-            yield keys[row], spectrum.with_peaks(spectrum.mz.copy(), spectrum.intensity.copy())
+            yield keys[row], spectrum
 
 
 def write_census(path: Path, files: Mapping[str, Census]) -> None:

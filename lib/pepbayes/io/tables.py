@@ -190,11 +190,14 @@ def pick_rows(
             begin, end = end, end + file.metadata.row_group(group).num_rows
             if wanted := rows[bisect_left(rows, begin) : bisect_left(rows, end)]:
                 table = file.read_row_group(group, use_threads=False)
-                columns = {
-                    name: arrow.to_numpy(column) if name in arrays else column.to_pylist()
-                    for name, column in zip(table.column_names, table.columns, strict=True)
-                }
-                yield from ({n: each[row - begin] for n, each in columns.items()} for row in wanted)
+                names, places = table.column_names, [row - begin for row in wanted]
+                columns = [
+                    arrow.pick(column, places, as_arrays=name in arrays)
+                    for name, column in zip(names, table.columns, strict=True)
+                ]
+                yield from (
+                    dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)
+                )
 
 
 def read_metadata(path: AnyPath, schema: TableSchema) -> dict[str, Any]:

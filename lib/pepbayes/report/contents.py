@@ -9,10 +9,8 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-import numpy as np
-
 from pepbayes.config.report import ReportSettings
-from pepbayes.report.page import pack, rounded
+from pepbayes.report.page import pack, rounded, rounded_lists
 from pepbayes.report.results import Columns, ResultTable
 
 PAGE_ITEMS = 50
@@ -94,14 +92,9 @@ def for_page(columns: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
         elif isinstance(example, list) and isinstance(
             next(chain(*filter(None, values)), None), float
         ):
-            kept[name] = _rounded_lists(values)
+            kept[name] = rounded_lists(values)
         elif isinstance(example, str) and name in _FREE_TEXT:
             kept[name] = [value and value[:_MAX_TEXT] for value in values]
         elif example is not None or not kept:
             kept[name] = values
     return kept
-
-
-def _rounded_lists(lists: Sequence[Sequence[float] | None]) -> list[np.ndarray]:
-    sizes = [len(each or ()) for each in lists]
-    return np.split(rounded(list(chain(*filter(None, lists)))), np.cumsum(sizes)[:-1])

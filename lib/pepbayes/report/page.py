@@ -6,8 +6,9 @@ shown, and no text of the user's is ever parsed as markup.
 
 import base64
 import gzip
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.util import find_spec
+from itertools import accumulate, chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -88,6 +89,18 @@ def rounded(values: Any, digits: int = 5) -> np.ndarray:
     return np.where(is_short | ~np.isfinite(result), exact, result)
 
 
+def rounded_lists(lists: Sequence[Sequence[float] | None], digits: int = 5) -> list[list[float]]:
+    """Each of many lists `rounded`, in one go."""
+    values = rounded(list(chain.from_iterable(filter(None, lists))), digits)
+    return cut_up(values, (len(each or ()) for each in lists))
+
+
+def cut_up(values: np.ndarray, sizes: Iterable[int]) -> list[list[Any]]:
+    """Lists of so many values each."""
+    items = values.tolist()
+    return [items[start:stop] for start, stop in pairwise(accumulate(sizes, initial=0))]
+
+
 def as_steps(values: Any, unit: float) -> np.ndarray:
     """Whole units, each as its difference from the last, which compresses well."""
     with np.errstate(all="ignore"):
@@ -103,7 +116,7 @@ def as_fine_steps(values: Any, unit: float) -> np.ndarray:
 
 
 def _compress(data: bytes) -> bytes:
-    return base64.b64encode(gzip.compress(data, 6, mtime=0))
+    return base64.b64encode(gzip.compress(data, 4, mtime=0))
 
 
 def _asset(name: str) -> str:

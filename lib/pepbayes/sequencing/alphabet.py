@@ -104,7 +104,11 @@ class Alphabet:
 
     def spell(self, codes: Codes) -> str:
         """The ProForma of `decode`, several times faster."""
-        return "".join([self._spellings[code] for code in codes.tolist()])
+        return "".join(self.spellings(codes))
+
+    def spellings(self, codes: Codes) -> list[str]:
+        """The same, residue by residue."""
+        return list(map(self._spellings.__getitem__, codes.tolist()))
 
     @cached_property
     def _spellings(self) -> list[str]:

@@ -29,7 +29,7 @@ NEGLIGIBLE_LOG_WEIGHT = -12.0
 
 
 class Guide(NamedTuple):
-    """A walk takes a token with weight exp(sharpness * (its prior + the table where it lands))."""
+    """A token's weight is about exp(sharpness * (its prior + the table where it lands))."""
 
     bins_per_dalton: float
     table: Singles
@@ -124,6 +124,9 @@ def weigh_tokens(space: Space, guide: Guide, suffix_mass: float) -> float:
     total = 0.0
     for code in range(len(weights)):
         log_weight = guide.sharpness * (weights[code] - best)
-        weights[code] = np.exp(log_weight) if log_weight > NEGLIGIBLE_LOG_WEIGHT else 0.0
+        weight = 1.0 + max(log_weight, NEGLIGIBLE_LOG_WEIGHT) / 64
+        for _ in range(6):  # any weights do, and unlike exp these vectorise
+            weight *= weight
+        weights[code] = weight if log_weight > NEGLIGIBLE_LOG_WEIGHT else 0.0
         total += weights[code]
     return total

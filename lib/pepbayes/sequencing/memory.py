@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pepbayes.jit import tight_kernel
+from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.alphabet import Codes
 from pepbayes.sequencing.settings import MAX_LENGTH
 from pepbayes.spectrum import Floats
@@ -24,6 +24,7 @@ class Memory(NamedTuple):
     """Open addressing: a row plus one, or 0 where free."""
 
 
+@kernel
 def make_memory(capacity: int) -> Memory:
     """An empty memory for so many peptides."""
     return Memory(
@@ -32,7 +33,7 @@ def make_memory(capacity: int) -> Memory:
         np.full(capacity, np.nan),
         np.zeros(capacity, np.int64),
         np.zeros(1, np.int64),
-        np.zeros(2 << capacity.bit_length(), np.int32),
+        np.zeros(4 << int(np.log2(capacity + 1)), np.int32),
     )
 
 

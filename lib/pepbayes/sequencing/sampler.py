@@ -25,11 +25,12 @@ class Chain(NamedTuple):
     """By `LENGTH`, `STEPS` and `ACCEPTED`."""
 
 
+@kernel
 def make_chain(start: Codes) -> Chain:
     """A chain that stands at a peptide of its space."""
     counts = np.zeros(3, np.int64)
     chain = Chain(np.zeros(MAX_LENGTH, np.uint8), np.zeros(MAX_LENGTH, np.uint8), counts)
-    chain.codes[: len(start)] = start
+    copy_codes(start, chain.codes)
     counts[LENGTH] = len(start)
     return chain
 
@@ -103,4 +104,4 @@ def build_sampler(
 
 @tight_kernel
 def _accept(log_ratio: float, rng: np.random.Generator) -> bool:
-    return log_ratio >= 0 or rng.random() < np.exp(log_ratio)
+    return log_ratio >= 0 or rng.random() < np.exp(max(log_ratio, -100.0))

@@ -4,7 +4,7 @@ numba does not vectorise loops this short: `benchmarks/sequencing_kernels.py` ha
 are into the flattened array, and nothing checks them.
 """
 
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from llvmlite import ir
@@ -20,7 +20,7 @@ _VECTOR = ir.VectorType(ir.FloatType(), RUN)
 
 def spread(builder: Any, value: Any, lanes: int = RUN) -> Any:
     """A vector with the value in every lane."""
-    vector = ir.VectorType(ir.FloatType(), lanes)
+    vector = ir.VectorType(value.type, lanes)
     first = builder.insert_element(vector(None), value, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), lanes)(None))
 
@@ -35,6 +35,83 @@ def _maximum(builder: Any, one: Any, other: Any) -> Any:
     kind = ir.FunctionType(_VECTOR, [_VECTOR] * 2)
     maximum = cgutils.get_or_insert_function(builder.module, kind, f"llvm.maxnum.v{RUN}f32")
     return builder.call(maximum, [one, other], fastmath=("nnan", "nsz"))
+
+
+def _fold(builder: Any, vector: Any, combine: Any) -> Any:
+    """Combine all lanes, half with half."""
+    lanes = RUN
+    while lanes := lanes // 2:
+        upper = ir.VectorType(ir.IntType(32), RUN)([(i + lanes) % RUN for i in range(RUN)])
+        vector = combine(vector, builder.shuffle_vector(vector, vector, upper))
+    return builder.extract_element(vector, ir.IntType(32)(0))
+
+
+def _unary(builder: Any, name: str, vector: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{RUN}f32")
+    return builder.call(function, [vector])
+
+
+@intrinsic
+def add_scaled(_: Any, target: Any, held: Any, source: Any, offered: Any, weight: Any) -> Any:
+    """To the run of `target` at `held`, add `weight` times that of `source` at `offered`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        own = _run_at(context, builder, target, *arguments[:2])
+        other = builder.load(_run_at(context, builder, source, *arguments[2:4]), align=4)
+        added = builder.fmul(other, spread(builder, arguments[4]))
+        builder.store(builder.fadd(builder.load(own, align=4), added), own, align=4)
+
+    return types.void(target, types.intp, source, types.intp, types.float32), emit
+
+
+@intrinsic
+def add_rectified(_: Any, target: Any, source: Any, start: Any, shifts: Any, at: Any) -> Any:
+    """`target += max(source + shifts, 0)`, for the runs at `start` and the shifts' run at `at`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        own = _run_at(context, builder, target, arguments[0], arguments[2])
+        other = builder.load(_run_at(context, builder, source, *arguments[1:3]), align=4)
+        shift = builder.load(_run_at(context, builder, shifts, *arguments[3:]), align=4)
+        added = _maximum(builder, builder.fadd(other, shift), _VECTOR(None))
+        builder.store(builder.fadd(builder.load(own, align=4), added), own, align=4)
+
+    return types.void(target, source, types.intp, shifts, types.intp), emit
+
+
+@intrinsic
+def largest_size(_: Any, array: Any, start: Any, count: Any) -> Any:
+    """`abs(array[start:][:count]).max()`, for a count of at least one run."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def sizes(offset: Any) -> Any:
+            run = _run_at(context, builder, array, arguments[0], offset)
+            return _unary(builder, "fabs", builder.load(run, align=4))
+
+        step = cgutils.intp_t(RUN)
+        last = builder.sub(builder.add(*arguments[1:]), step)
+        best = cgutils.alloca_once_value(builder, sizes(last))
+        with cgutils.for_range_slice(builder, arguments[1], last, step) as (offset, _):
+            builder.store(_maximum(builder, builder.load(best), sizes(offset)), best)
+        return _fold(builder, builder.load(best), partial(_maximum, builder))
+
+    return types.float32(array, types.intp, types.intp), emit
+
+
+@intrinsic
+def round_run(_: Any, target: Any, held: Any, source: Any, offered: Any, factor: Any) -> Any:
+    """The run at `offered` times `factor`, as 16-bit integers at `held`. They must fit."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        shorts, whole = (ir.VectorType(ir.IntType(bits), RUN) for bits in (16, 32))
+        own = builder.bitcast(
+            _run_at(context, builder, target, *arguments[:2]), shorts.as_pointer()
+        )
+        other = builder.load(_run_at(context, builder, source, *arguments[2:4]), align=4)
+        rounded = _unary(builder, "rint", builder.fmul(other, spread(builder, arguments[4])))
+        builder.store(builder.trunc(builder.fptosi(rounded, whole), shorts), own, align=2)
+
+    return types.void(target, types.intp, source, types.intp, types.float32), emit
 
 
 @intrinsic
@@ -90,11 +167,7 @@ def rectified_product(_: Any, vectors: Any, rows: Any, weights: Any, output: Any
             builder.store(builder.fadd(builder.load(total), added), total)
         last = _run_at(context, builder, output, arguments[3], cgutils.intp_t(0))
         layer = _maximum(builder, builder.load(total), _VECTOR(None))
-        terms, lanes = builder.fmul(layer, builder.load(last, align=4)), RUN
-        while lanes := lanes // 2:
-            upper = ir.VectorType(ir.IntType(32), RUN)([(i + lanes) % RUN for i in range(RUN)])
-            terms = builder.fadd(terms, builder.shuffle_vector(terms, terms, upper))
-        return builder.extract_element(terms, ir.IntType(32)(0))
+        return _fold(builder, builder.fmul(layer, builder.load(last, align=4)), builder.fadd)
 
     return types.float32(vectors, rows, weights, output), emit
 

@@ -48,7 +48,7 @@ def join(contests: list[Contest]) -> ContestBatch:
 
 def _graphs(contests: list[Contest]) -> tuple[Any, ...]:
     parts = [part for contest in contests for part in contest.parts]
-    graphs = [part.search.graph for part in parts]
+    graphs = [part.search.parts.graph for part in parts]
     sizes = np.array([graph.rows for graph in graphs])
     starts = np.cumsum(sizes) - sizes
     shifts = np.outer(starts, (1, 1, 0)).astype(np.int32)
@@ -69,10 +69,10 @@ def _paths(contests: list[Contest]) -> tuple[Any, ...]:
     for index, contest in enumerate(contests):
         path = index * PATHS
         for search, _, paths, _ in contest.parts:
-            descriptors.append(search.target.evidence.residues.descriptors)
+            descriptors.append(search.parts.target.evidence.residues.descriptors)
             places.append(paths.places + np.array((sites, tokens, tokens, path)))
             fixed[path : path + len(paths.fixed)] = paths.fixed
-            sites, tokens = sites + search.graph.rows, tokens + len(descriptors[-1])
+            sites, tokens = sites + search.parts.graph.rows, tokens + len(descriptors[-1])
             path += len(paths.fixed)
     every = [part.paths for contest in contests for part in contest.parts]
     return (

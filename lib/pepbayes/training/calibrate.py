@@ -14,10 +14,11 @@ from scipy.special import expit
 
 from pepbayes.sequencing.evaluation import right_residues
 from pepbayes.sequencing.learned.calibration import Calibration, Calibrator
+from pepbayes.sequencing.learned.hypothesis_search import HypothesisSearch
 from pepbayes.sequencing.learned.model import Model
 from pepbayes.sequencing.learned.posterior import summarise
-from pepbayes.sequencing.learned.referee import choose_finalists, opinions
-from pepbayes.sequencing.learned.search import BUDGETS, HypothesisSearch
+from pepbayes.sequencing.learned.referee import choose_finalists
+from pepbayes.sequencing.learned.search import BUDGETS
 from pepbayes.sequencing.learned.sequencer import LearnedSequencer
 from pepbayes.sequencing.learned.target import Blend, cheap_score
 from pepbayes.sequencing.settings import Effort
@@ -77,7 +78,7 @@ def fit_blend(model: Model, examples: list[Example], rng: np.random.Generator) -
     tables = []
     for case in _posed(replace(model, blend=Blend(1.0, 0.0)), examples, rng):
         met = [
-            (score, cheap_score(search.target, codes), np.array_equal(codes, case.label))
+            (score, cheap_score(search.parts.target, codes), np.array_equal(codes, case.label))
             for search in search_case(case, "default")
             for row, score in enumerate(search.scores.tolist())
             if score > search.scores.max() - 10
@@ -89,8 +90,11 @@ def fit_blend(model: Model, examples: list[Example], rng: np.random.Generator) -
         if finalists := choose_finalists(
             search_case(case, "default"), BUDGETS["default"].finalists
         ):
-            right = [np.array_equal(search.peptide(row), case.label) for search, row in finalists]
-            tables.append(np.c_[opinions(finalists), right])
+            rows = [
+                (score, search.second_opinion(row), np.array_equal(search.peptide(row), case.label))
+                for search, row, score in finalists
+            ]
+            tables.append(np.array(rows))
     return Blend(blend.scale, blend.path, *_likeliest_weights(tables))
 
 

@@ -15,10 +15,10 @@ from pepbayes.sequencing.guide import Singles
 from pepbayes.sequencing.learned.bonds import NO_TOKEN, write_clues
 from pepbayes.sequencing.learned.features import Features, describe
 from pepbayes.sequencing.learned.hypotheses import precursor_log_prior
+from pepbayes.sequencing.learned.hypothesis_search import HypothesisSearch, pack
 from pepbayes.sequencing.learned.landscape import path_score
 from pepbayes.sequencing.learned.layout import CLUE, OBSERVED, OVERALL, SEQUENCE
 from pepbayes.sequencing.learned.residues import log_prior, trigram_at
-from pepbayes.sequencing.learned.search import HypothesisSearch, pack
 from pepbayes.sequencing.learned.target import LearnedTarget
 from pepbayes.sequencing.space import mass_of
 from pepbayes.spectrum import Floats
@@ -125,7 +125,7 @@ def make_part(
     search: HypothesisSearch, label: Codes, entrants: list[Codes], further: list[Codes]
 ) -> Part:
     """Describe the entrants for all networks, and the further peptides for the cheap score."""
-    target, graph = search.target, search.graph
+    target, graph = search.parts.target, search.parts.graph
     codes, lengths = pack(entrants + further)
     count, bonds = len(entrants), int(lengths.sum()) - len(lengths)
     rows = int(lengths[:count].sum()) + count
@@ -158,7 +158,7 @@ def make_part(
 def _describe_peptides(
     target: LearnedTarget, codes: Codes, suffixes: Floats, out: Peptides
 ) -> None:
-    start, claims = 0, target.work.features.claims
+    start, claims = 0, target.scoring.work.features.claims
     for index in range(len(out.lengths)):
         peptide = codes[index, : out.lengths[index]]
         features = Features(out.sequence[start:], out.observed[start:], out.overall[index], claims)
@@ -180,7 +180,7 @@ def _describe_peptides(
 def _describe_paths(
     target: LearnedTarget, codes: Codes, lengths: NDArray[np.int64], out: PathRows
 ) -> None:
-    landscape, residues, row = target.landscape, target.evidence.residues, 0
+    landscape, residues, row = target.bonds.landscape, target.evidence.residues, 0
     for path in range(len(lengths)):
         peptide, suffix, after = codes[path, : lengths[path]], 0.0, NO_TOKEN
         fixed = path_score(landscape, target.space, residues.log_priors, peptide)

@@ -42,7 +42,7 @@ class Lessons(IterableDataset):
     def __iter__(self) -> Iterator[ContestBatch]:
         worker = get_worker_info()
         rng = np.random.default_rng([self.seed, worker.id if worker else 0])
-        maker = CaseMaker(replace(self.model, blend=_MINING_BLEND), rng)
+        maker = CaseMaker(replace(self.model, blend=_MINING_BLEND, quantised=False), rng)
         cases = maker.stream(self.examples, self.blurred_share)
         contests = filter(None, (mine(case, rng) for case in cases))
         while True:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pepbayes.jit import tight_kernel
+from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.alphabet import Codes
 from pepbayes.sequencing.guide import IMPOSSIBLE, Guide, outlook
 from pepbayes.sequencing.learned.bonds import NO_TOKEN, Bonds, bond_score
 from pepbayes.sequencing.learned.landscape import Landscape, counted_twice
+from pepbayes.sequencing.ordering import ascending
 from pepbayes.sequencing.settings import MAX_LENGTH
 from pepbayes.sequencing.space import Space
 from pepbayes.spectrum import Floats
@@ -40,59 +41,106 @@ class _Heap(NamedTuple):
     items: NDArray[np.int64]
 
 
+class _Beam(NamedTuple):
+    tree: _Tree
+    frontier: _Heap
+    finished: _Heap
+    keys: Floats
+    """Scratch: what each token could reach from each node of the last frontier."""
+
+
+@kernel
 def beam_search(
     space: Space, guide: Guide, bonds: Bonds, width: int, count: int, spread: float
 ) -> tuple[Codes, NDArray[np.int64]]:
     """The codes and lengths of up to `count` peptides within `spread` of the best, by rank."""
     size = width * MAX_LENGTH + 1
-    tree = _Tree(np.zeros(size, np.int64), np.zeros(size, np.uint8), np.zeros(size), np.zeros(size))
-    frontier, finished = (
-        _Heap(np.full(each, IMPOSSIBLE / 2), np.full(each, -1, np.int64)) for each in (width, count)
-    )
-    _grow(space, guide, bonds, tree, frontier, finished)
-    order = np.argsort(-finished.keys, kind="stable")
-    items = finished.items[order[finished.keys[order] >= finished.keys[order[0]] - spread]]
-    items = items[items >= 0]
-    codes, lengths = np.zeros((len(items), MAX_LENGTH), np.uint8), np.zeros(len(items), np.int64)
-    _spell(tree, items, codes, lengths)
+    tree = _Tree(np.empty(size, np.int64), np.empty(size, np.uint8), np.empty(size), np.empty(size))
+    tree.parents[0], tree.codes[0], tree.masses[0], tree.scores[0] = 0, 0, 0.0, 0.0
+    finished = _make_heap(count)
+    keys = np.empty((width, len(space.masses)))
+    _grow(space, guide, bonds, _Beam(tree, _make_heap(width), finished, keys), spread)
+    order = ascending(-finished.keys)
+    codes, lengths = np.zeros((count, MAX_LENGTH), np.uint8), np.empty(count, np.int64)
+    for rank, slot in enumerate(order):
+        if finished.items[slot] < 0 or finished.keys[slot] < finished.keys[order[0]] - spread:
+            return codes[:rank], lengths[:rank]
+        lengths[rank] = _spell(tree, finished.items[slot], codes[rank])
     return codes, lengths
 
 
+@kernel
+def _make_heap(size: int) -> _Heap:
+    return _Heap(np.full(size, IMPOSSIBLE / 2), np.full(size, -1, np.int64))
+
+
 @tight_kernel
-def _grow(
-    space: Space, guide: Guide, bonds: Bonds, tree: _Tree, frontier: _Heap, finished: _Heap
-) -> None:
-    landscape, start, stop = bonds.landscape, 0, 1
+def _grow(space: Space, guide: Guide, bonds: Bonds, beam: _Beam, spread: float) -> None:
+    tree, frontier, finished, keys = beam
+    start, stop, floor = 0, 1, IMPOSSIBLE / 2
     for length in range(1, min(space.max_length, MAX_LENGTH) + 1):
         for node in range(start, stop):
-            suffix, parent = tree.masses[node], tree.parents[node]
-            right, after = int(tree.codes[node]), int(tree.codes[parent]) if parent else NO_TOKEN
             for code in range(len(space.masses)):
-                mass = suffix + space.masses[code]
-                is_first = mass >= space.low
-                key = tree.scores[node] + outlook(space, guide, suffix, code)
-                needed = finished.keys[0] if is_first else max(finished.keys[0], frontier.keys[0])
-                if key + _BOND_SLACK <= needed or (is_first and length < space.min_length):
-                    continue
-                if node:
-                    key += bond_score(bonds, suffix, code, right, after, is_first)
-                if is_first:
-                    _offer(finished, key, node * _SHIFT + code)
-                elif key > needed:
-                    key -= _reuse(landscape, tree, node, mass)
-                    _offer(frontier, key, node * _SHIFT + code)
-        start = stop
-        for slot in range(len(frontier.items)):
-            item = frontier.items[slot]
-            if item >= 0:
-                node, code = item >> _TOKEN_BITS, item % _SHIFT
-                mass = tree.masses[node] + space.masses[code]
-                slot_of_mass = int(mass * guide.bins_per_dalton + 0.5)
-                ahead = guide.table[slot_of_mass] - landscape.scores[slot_of_mass]
-                tree.parents[stop], tree.codes[stop] = node, code
-                tree.masses[stop], tree.scores[stop] = mass, frontier.keys[slot] - ahead
-                stop += 1
-            frontier.keys[slot], frontier.items[slot] = IMPOSSIBLE / 2, -1
+                ahead = outlook(space, guide, tree.masses[node], code)
+                keys[node - start, code] = tree.scores[node] + ahead
+        # Each node's best token goes first. That sets a bar which few of the others reach.
+        for is_best in (True, False):
+            for node in range(start, stop):
+                row = keys[node - start]
+                best = _greatest(row) if is_best else 0
+                for code in range(best, best + 1 if is_best else len(row)):
+                    is_first = tree.masses[node] + space.masses[code] >= space.low
+                    needed = max(floor, finished.keys[0], floor if is_first else frontier.keys[0])
+                    key = row[code]
+                    if key + _BOND_SLACK <= needed or (is_first and length < space.min_length):
+                        continue
+                    row[code] = IMPOSSIBLE
+                    key += _bond(bonds, tree, node, code, is_first)
+                    if is_first:
+                        _offer(finished, key, node * _SHIFT + code)
+                        floor = max(floor, key - spread)
+                    elif key > needed:
+                        mass = tree.masses[node] + space.masses[code]
+                        key -= _reuse(bonds.landscape, tree, node, mass)
+                        _offer(frontier, key, node * _SHIFT + code)
+        start, stop = stop, _plant(space, guide, bonds.landscape, beam, stop)
+        if start == stop:
+            return
+
+
+@tight_kernel
+def _greatest(values: Floats) -> int:
+    best, greatest = 0, values[0]
+    for index in range(len(values)):
+        best, greatest = index if values[index] > greatest else best, max(greatest, values[index])
+    return best
+
+
+@tight_kernel
+def _bond(bonds: Bonds, tree: _Tree, node: int, code: int, is_first: bool) -> float:
+    if not node:
+        return 0.0
+    parent = tree.parents[node]
+    after = int(tree.codes[parent]) if parent else NO_TOKEN
+    return bond_score(bonds, tree.masses[node], code, int(tree.codes[node]), after, is_first)
+
+
+@tight_kernel
+def _plant(space: Space, guide: Guide, landscape: Landscape, beam: _Beam, size: int) -> int:
+    """Move the frontier into the tree, and return the tree's new size."""
+    tree, frontier = beam.tree, beam.frontier
+    for slot in range(len(frontier.items)):
+        item = frontier.items[slot]
+        if item >= 0:
+            node, code = item >> _TOKEN_BITS, item % _SHIFT
+            mass = tree.masses[node] + space.masses[code]
+            slot_of_mass = int(mass * guide.bins_per_dalton + 0.5)
+            ahead = guide.table[slot_of_mass] - landscape.scores[slot_of_mass]
+            tree.parents[size], tree.codes[size] = node, code
+            tree.masses[size], tree.scores[size] = mass, frontier.keys[slot] - ahead
+            size += 1
+        frontier.keys[slot], frontier.items[slot] = IMPOSSIBLE / 2, -1
+    return size
 
 
 @tight_kernel
@@ -118,9 +166,9 @@ def _offer(heap: _Heap, key: float, item: int) -> None:
 
 
 @tight_kernel
-def _spell(tree: _Tree, items: NDArray[np.int64], codes: Codes, lengths: NDArray[np.int64]) -> None:
-    for row in range(len(items)):
-        codes[row, 0], node, length = items[row] % _SHIFT, items[row] >> _TOKEN_BITS, 1
-        while node > 0:
-            codes[row, length], node, length = tree.codes[node], tree.parents[node], length + 1
-        lengths[row] = length
+def _spell(tree: _Tree, item: int, codes: Codes) -> int:
+    """Returns the length."""
+    codes[0], node, length = item % _SHIFT, item >> _TOKEN_BITS, 1
+    while node > 0:
+        codes[length], node, length = tree.codes[node], tree.parents[node], length + 1
+    return length

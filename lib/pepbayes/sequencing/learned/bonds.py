@@ -10,15 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pepbayes.jit import tight_kernel
+from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.alphabet import Codes
 from pepbayes.sequencing.guide import IMPOSSIBLE, Singles
-from pepbayes.sequencing.learned.dense import TILE_ROWS, dense
+from pepbayes.sequencing.learned.dense import dense
 from pepbayes.sequencing.learned.ions import internal_mz
 from pepbayes.sequencing.learned.landscape import Landscape, row_at
 from pepbayes.sequencing.learned.layout import CLUE
 from pepbayes.sequencing.learned.peaks import MEDIUM, STRENGTH, Peaks, closeness, find
 from pepbayes.sequencing.learned.residues import Residues, trigram_at
+from pepbayes.sequencing.learned.tiles import TILE_ROWS
 from pepbayes.sequencing.vectors import RUN, rectified_product
 
 WIDTH = RUN
@@ -50,8 +51,11 @@ class Bonds(NamedTuple):
     """The output for each site alone. It is taken off, as the landscape speaks for the site."""
     clues: Singles
     """Scratch: those of the last bond."""
+    pairs: Singles
+    """By two tokens: the clues that depend on them alone. Negative until they are asked for."""
 
 
+@kernel
 def make_bonds(
     network: BondNetwork, peaks: Peaks, residues: Residues, landscape: Landscape, states: Singles
 ) -> Bonds:
@@ -60,13 +64,18 @@ def make_bonds(
     first_site = CLUE.size + 2 * tokens
     vectors = np.empty((first_site + rows + TILE_ROWS, WIDTH), np.float32)
     descriptors = np.zeros((tokens + TILE_ROWS, residues.descriptors.shape[1]), np.float32)
-    descriptors[:tokens], vectors[: CLUE.size] = residues.descriptors, network.clues
+    _copy_rows(residues.descriptors, descriptors)
+    _copy_rows(network.clues, vectors)
     dense(network.left, descriptors, vectors[CLUE.size :], 0, tokens, IMPOSSIBLE)
     dense(network.right, descriptors, vectors[CLUE.size + tokens :], 0, tokens, IMPOSSIBLE)
     dense(network.sites, states, vectors[first_site:], 0, rows, IMPOSSIBLE)
-    alone = np.einsum("ij,j->i", vectors[first_site:][:rows].clip(0), network.output[:WIDTH])
-    clues = np.empty(CLUE.size, np.float32)
-    return Bonds(peaks, residues, landscape, vectors, first_site, network.output, alone, clues)
+    alone, clues = np.empty(rows, np.float32), np.empty(CLUE.size, np.float32)
+    for site in range(rows):
+        alone[site] = rectified_product(vectors, (first_site + site,), clues[:0], network.output)
+    pairs = np.full((tokens, tokens, 3), -1.0, np.float32)
+    return Bonds(
+        peaks, residues, landscape, vectors, first_site, network.output, alone, clues, pairs
+    )
 
 
 @tight_kernel
@@ -106,13 +115,24 @@ def write_clues(
         sigma = peaks.accuracy.sigma + peaks.accuracy.sigma_slope * suffix_mass
         clues[CLUE.fit] = closeness(bonds.landscape.masses[site] - suffix_mass, 1.5 * sigma)
     clues[CLUE.is_first] = is_first
-    clues[CLUE.immonium] = _strength(peaks, internal_mz(masses[left], True))
-    clues[CLUE.pair] = _strength(peaks, internal_mz(pair, False))
-    clues[CLUE.pair_a] = _strength(peaks, internal_mz(pair, True))
+    known = bonds.pairs[left, right]
+    if known[0] < 0:
+        known[0] = _strength(peaks, internal_mz(masses[left], True))
+        known[1] = _strength(peaks, internal_mz(pair, False))
+        known[2] = _strength(peaks, internal_mz(pair, True))
+    clues[CLUE.immonium], clues[CLUE.pair], clues[CLUE.pair_a] = known[0], known[1], known[2]
     clues[CLUE.triple] = 0.0
     if after != NO_TOKEN:
         clues[CLUE.triple] = _strength(peaks, internal_mz(pair + masses[after], False))
     return site
+
+
+@tight_kernel
+def _copy_rows(source: Singles, target: Singles) -> None:
+    """numba takes seconds to compile an assignment to a slice."""
+    for row in range(len(source)):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
 
 
 @tight_kernel

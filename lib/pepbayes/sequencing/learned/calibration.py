@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pepbayes.jit import kernel
 from pepbayes.sequencing.guide import Singles
 from pepbayes.spectrum import Floats
 
@@ -24,9 +25,23 @@ class Calibrator(NamedTuple):
 
     def probabilities(self, features: Floats) -> Floats:
         """One a row."""
-        hidden = np.tanh(np.einsum("ij,jk->ik", features, self.hidden[:-1]) + self.hidden[-1])
-        log_odds = (hidden * self.output).sum(axis=1) + (features * self.direct[:-1]).sum(axis=1)
-        return 1 / (1 + np.exp(-np.clip(log_odds + self.direct[-1], -30, 30)))
+        return _probabilities(*self, features)
+
+
+@kernel
+def _probabilities(hidden: Singles, output: Singles, direct: Singles, features: Floats) -> Floats:
+    size, out = features.shape[1], np.empty(len(features))
+    for index, row in enumerate(features):
+        log_odds = np.float64(direct[size])
+        for unit in range(len(output)):
+            total = np.float64(hidden[size, unit])
+            for column in range(size):
+                total += row[column] * hidden[column, unit]
+            log_odds += np.tanh(total) * output[unit]
+        for column in range(size):
+            log_odds += row[column] * direct[column]
+        out[index] = 1 / (1 + np.exp(-min(max(log_odds, -30.0), 30.0)))
+    return out
 
 
 class Calibration(NamedTuple):

@@ -1,29 +1,34 @@
 """A fully connected layer for the few rows of one peptide.
 
-At this size BLAS spends longer packing its operands than multiplying them, and `np.dot` takes up
-to three times as long (`benchmarks/sequencing_kernels.py`). Here a tile of 4 rows by two vectors
-stays in registers. Each output is summed in one fixed order, so it does not depend on the other
-rows, the number of threads or the width of the machine's vectors.
+At this size BLAS spends longer packing its operands than multiplying them
+(`benchmarks/sequencing_kernels.py`). A layer is an array of either of two kinds:
+
+    plain       a row of weights for each input, then a row of biases
+    quantised   a row of two 16-bit weights for each two inputs, then their units, then the biases
+
+Processors multiply twice as many 16-bit integers as floats at a time.
 """
 
 from typing import Any
 
 import numpy as np
-from llvmlite import binding, ir
-from numba import types
-from numba.core import cgutils
+from numpy.typing import NDArray
 
 from pepbayes.jit import tight_kernel
 from pepbayes.sequencing.guide import Singles
-from pepbayes.sequencing.vectors import intrinsic, spread
+from pepbayes.sequencing.learned.tiles import LANES, TILE_ROWS, float_tile, integer_tile
+from pepbayes.sequencing.vectors import RUN, add_rectified, add_scaled, largest_size, round_run
 
-TILE_ROWS = 4
-LANES = 16 if binding.get_host_cpu_features().get("avx512f") else 8
 OUTPUT_MULTIPLE = 32
 """A layer's outputs must be a multiple of this."""
+_LARGEST_INPUT = 2**13
+_WEIGHTS_SUM = 0.98 * 2**31 / _LARGEST_INPUT
+"""So no sum can overflow."""
+
+Shorts = NDArray[np.int16]
 
 
-def aligned(array: Singles) -> Singles:
+def aligned(array: NDArray[Any]) -> Singles:
     """A copy that starts on a cache line, so that no vector of its weights straddles two."""
     room = np.empty(array.size + 16, np.float32)
     copy = room[-room.ctypes.data % 64 // 4 :][: array.size].reshape(array.shape)
@@ -31,32 +36,24 @@ def aligned(array: Singles) -> Singles:
     return copy
 
 
-@tight_kernel
-def sum_rows(source: Singles, out: Singles) -> None:
-    """`out = source.sum(axis=0)`."""
-    for column in range(len(out)):
-        out[column] = 0.0
-    for row in source:
-        for column in range(len(out)):
-            out[column] += row[column]
+def quantise(layers: Singles) -> Singles:
+    """A plain layer, or a stack of them, quantised. Each output has a unit of its own."""
+    *stack, rows, outputs = layers.shape
+    weights = np.zeros((*stack, rows // 2 * 2, outputs))
+    weights[..., : rows - 1, :] = layers[..., :-1, :]
+    sizes = np.abs(weights)
+    units = np.maximum(sizes.sum(axis=-2) / _WEIGHTS_SUM, sizes.max(axis=-2) / 32767) + 1e-30
+    whole = np.rint(weights / units[..., None, :]).astype(np.int16)
+    pairs = whole.reshape(*stack, -1, 2, outputs).swapaxes(-1, -2).copy()
+    packed = aligned(np.zeros((*stack, rows // 2 + 2, outputs)))
+    packed.view(np.int16)[..., :-2, :] = pairs.reshape(*stack, -1, 2 * outputs)
+    packed[..., -2, :], packed[..., -1, :] = units, layers[..., -1, :]
+    return packed
 
 
-@tight_kernel
-def add_update(states: Singles, updates: Singles, weights: Singles, scratch: Singles) -> None:
-    """A residual step: `states += max(updates + states.mean(axis=0) @ weights, 0)`."""
-    width = states.shape[1]
-    total, shift = scratch[0, :width], scratch[1, :width]
-    sum_rows(states, total)
-    for column in range(width):
-        shift[column] = 0.0
-    for index in range(width):
-        mean, row = total[index] / np.float32(len(states)), weights[index]
-        for column in range(width):
-            shift[column] += mean * row[column]
-    for index in range(len(states)):
-        state, update = states[index], updates[index]
-        for column in range(width):
-            state[column] += max(update[column] + shift[column], np.float32(0.0))
+def make_scratch(inputs: int) -> Shorts:
+    """What `apply_layer` needs for quantised layers of up to so many inputs. With 0, for plain."""
+    return np.zeros(TILE_ROWS * inputs + 2 * RUN if inputs else 0, np.int16)
 
 
 @tight_kernel
@@ -68,56 +65,61 @@ def dense(
     Rows are rounded up to `TILE_ROWS`, which both arrays must have room for. A layer with more
     inputs than `source` has columns reads on into the next rows: that is a convolution.
     """
+    width = source.shape[1]
     for column in range(0, layer.shape[1], 2 * LANES):
         for row in range(0, rows, TILE_ROWS):
-            _tile(layer, source, target, row, column, column + offset, floor)
+            end = row * target.shape[1] + offset + column
+            float_tile(layer, source, target, (row * width, width, column, end), floor)
 
 
-@intrinsic
-def _tile(
-    _: Any, layer: Any, source: Any, target: Any, row: Any, column: Any, start: Any, floor: Any
-) -> Any:
-    arguments = (layer, source, target, types.intp, types.intp, types.intp, types.float32)
-    return types.void(*arguments), _emit_tile
+@tight_kernel
+def apply_layer(
+    layer: Singles,
+    source: Singles,
+    target: Singles,
+    offset: int,
+    rows: int,
+    floor: float,
+    scratch: Shorts,
+) -> None:
+    """`dense` for a layer that is quantised if there is any `scratch`."""
+    if not len(scratch):
+        dense(layer, source, target, offset, rows, floor)
+        return
+    width = source.shape[1]
+    reach = width * (2 * (len(layer) - 2) // width)
+    for row in range(0, rows, TILE_ROWS):
+        start, count = row * width, (min(rows - row, TILE_ROWS) - 1) * width + reach
+        unit = np.float32(1e-30) + largest_size(source, start, count) / np.float32(_LARGEST_INPUT)
+        for at in range(0, count, RUN):
+            last = min(at, count - RUN)
+            round_run(scratch, last, source, start + last, np.float32(1.0) / unit)
+        for column in range(0, layer.shape[1], 2 * LANES):
+            end = row * target.shape[1] + offset + column
+            integer_tile(layer, scratch, target, (0, width, column, end), floor, unit)
 
 
-def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-    vector = ir.VectorType(ir.FloatType(), LANES)
-    layer, source, target = (
-        context.make_array(kind)(context, builder, value)
-        for kind, value in zip(signature.args[:3], arguments, strict=False)
-    )
-    row, column, start, floor = arguments[3:]
+@tight_kernel
+def sum_rows(source: Singles, out: Singles) -> None:
+    """`out = source.sum(axis=0)`."""
+    for column in range(len(out)):
+        out[column] = 0.0
+    for row in range(len(source)):
+        for run in range(0, len(out), RUN):
+            add_scaled(out, run, source, row * len(out) + run, 1.0)
 
-    def plus(index: Any, step: int) -> Any:
-        return builder.add(index, index.type(step))
 
-    def address(array: Any, row: Any, column: Any) -> Any:
-        width = builder.extract_value(array.shape, 1)
-        return builder.gep(array.data, [builder.add(builder.mul(row, width), column)])
-
-    def vectors(array: Any, row: Any, column: Any) -> list[Any]:
-        places = (address(array, row, plus(column, step)) for step in (0, LANES))
-        return [builder.bitcast(place, vector.as_pointer()) for place in places]
-
-    multiply_add = cgutils.get_or_insert_function(
-        builder.module, ir.FunctionType(vector, [vector] * 3), f"llvm.fmuladd.v{LANES}f32"
-    )
-    inputs = plus(builder.extract_value(layer.shape, 0), -1)
-    biases = [builder.load(place, align=4) for place in vectors(layer, inputs, column)]
-    sums = [[cgutils.alloca_once_value(builder, bias) for bias in biases] for _ in range(TILE_ROWS)]
-    with cgutils.for_range(builder, inputs) as loop:
-        weights = [builder.load(place, align=4) for place in vectors(layer, loop.index, column)]
-        for step, totals in enumerate(sums):
-            value = spread(
-                builder, builder.load(address(source, plus(row, step), loop.index)), LANES
-            )
-            for weight, total in zip(weights, totals, strict=True):
-                added = builder.call(multiply_add, [value, weight, builder.load(total)])
-                builder.store(added, total)
-    least = spread(builder, floor, LANES)
-    for step, totals in enumerate(sums):
-        for place, total in zip(vectors(target, plus(row, step), start), totals, strict=True):
-            result = builder.load(total)
-            result = builder.select(builder.fcmp_ordered(">", result, least), result, least)
-            builder.store(result, place, align=4)
+@tight_kernel
+def add_update(states: Singles, updates: Singles, weights: Singles, scratch: Singles) -> None:
+    """A residual step: `states += max(updates + states.mean(axis=0) @ weights, 0)`."""
+    width, share = states.shape[1], np.float32(1 / len(states))
+    total, shift = scratch[0, :width], scratch[1, :width]
+    sum_rows(states, total)
+    for column in range(width):
+        shift[column] = 0.0
+    for index in range(width):
+        for run in range(0, width, RUN):
+            add_scaled(shift, run, weights, index * width + run, total[index] * share)
+    for row in range(len(states)):
+        for run in range(0, width, RUN):
+            add_rectified(states, updates, row * width + run, shift, run)

@@ -11,11 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pepbayes.jit import tight_kernel
+from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.alphabet import FIRST, LAST, Alphabet
 from pepbayes.sequencing.guide import Singles
 from pepbayes.sequencing.learned.context import write_charge
-from pepbayes.sequencing.learned.dense import TILE_ROWS
 from pepbayes.sequencing.learned.hypotheses import PEPTIDE_MASS_SPACING, Hypothesis
 from pepbayes.sequencing.learned.ions import (
     C_ION,
@@ -46,6 +45,8 @@ from pepbayes.sequencing.learned.peaks import (
     write_main_ion,
 )
 from pepbayes.sequencing.learned.residues import Residues
+from pepbayes.sequencing.learned.tiles import TILE_ROWS
+from pepbayes.sequencing.ordering import ascending
 from pepbayes.spectrum import Floats
 
 ONE_RESIDUE, TWO_RESIDUES, MIRROR = 0, 2, 4
@@ -95,16 +96,15 @@ def make_steps(alphabet: Alphabet, accuracy: FragmentAccuracy) -> Steps:
     return Steps(fits, 2 / width)
 
 
+@kernel
 def make_graph(
     peaks: Peaks, residues: Residues, steps: Steps, hypothesis: Hypothesis, peak_count: int
 ) -> Graph:
     """The graph of the strongest peaks under one hypothesis."""
     proposals = np.empty((2, 4 * peak_count + 2))
     count = _propose(peaks, hypothesis, peak_count, proposals)
-    proposals = proposals[:, np.argsort(proposals[0, :count], kind="stable")]
-    masses = np.empty(count)
-    width = _SITE_SIGMAS * peaks.accuracy.usual_sigma
-    count = _merge(np.ascontiguousarray(proposals), width, masses)
+    order, masses = ascending(proposals[0, :count]), np.empty(count)
+    count = _merge(proposals, order, _SITE_SIGMAS * peaks.accuracy.usual_sigma, masses)
     rows = count + int((hypothesis.high + 1.0) / BLANK_SPACING_DA) + 1
     graph = Graph(
         masses[:count],
@@ -115,7 +115,7 @@ def make_graph(
     )
     _describe_rows(graph, peaks, residues, hypothesis)
     edges = _join(graph, peaks, steps, hypothesis)
-    return graph._replace(edges=graph.edges[:edges], edge_weights=graph.edge_weights[:edges])
+    return Graph(*graph[:3], graph.edges[:edges], graph.edge_weights[:edges])
 
 
 @tight_kernel
@@ -143,10 +143,10 @@ def _propose(peaks: Peaks, hypothesis: Hypothesis, peak_count: int, proposals: F
 
 
 @tight_kernel
-def _merge(proposals: Floats, width: float, masses: Floats) -> int:
+def _merge(proposals: Floats, order: NDArray[np.int64], width: float, masses: Floats) -> int:
     """Proposals near one another become one site at their weighted mean."""
     count, weight = 0, 0.0
-    for index in range(proposals.shape[1]):
+    for index in order:
         mass, trust = proposals[0, index], proposals[1, index]
         if count and mass - masses[count - 1] < width:
             weight += trust
@@ -160,33 +160,30 @@ def _merge(proposals: Floats, width: float, masses: Floats) -> int:
 @tight_kernel
 def _join(graph: Graph, peaks: Peaks, steps: Steps, hypothesis: Hypothesis) -> int:
     """Write the edges. As the sites ascend, their mirrors descend, so one pass finds them."""
-    masses, count = graph.masses, 0
-    width = _STEP_SIGMAS * peaks.accuracy.usual_sigma
-    mirror = len(masses) - 1
+    masses, edges, count = graph.masses, graph.edges, 0
+    width, longest = _STEP_SIGMAS * peaks.accuracy.usual_sigma, len(steps.fits) - 1
+    mirror, stop = len(masses) - 1, 0
     for site in range(len(masses)):
-        opposite = hypothesis.anchor + MIRROR_OFFSET - masses[site]
+        mass = masses[site]
+        opposite = hypothesis.anchor + MIRROR_OFFSET - mass
         while mirror > 0 and masses[mirror] > opposite + 1.5 * width:
             mirror -= 1
-        if mirror > site and masses[mirror] > opposite - 1.5 * width:
-            count = _add_edge(graph, count, site, mirror, MIRROR, 1.0)
-        for other in range(site + 1, len(masses)):
-            slot = int((masses[other] - masses[site]) * steps.bins_per_dalton)
-            if slot >= len(steps.fits):
-                break
-            fit = steps.fits[slot]
-            if fit != 0:
-                kind = ONE_RESIDUE if fit > 0 else TWO_RESIDUES
-                count = _add_edge(graph, count, site, other, kind, abs(fit) / 127.0)
+        if count < len(edges) - 1 and mirror > site and masses[mirror] > opposite - 1.5 * width:
+            edges[count, 0], edges[count, 1], edges[count, 2] = site, mirror, MIRROR
+            graph.edge_weights[count], count = 1.0, count + 1
+        while stop < len(masses) and (masses[stop] - mass) * steps.bins_per_dalton < longest:
+            stop += 1
+        first = count
+        for other in range(site + 1, stop):  # no branch could foresee which pairs fit
+            fit = steps.fits[np.uint64(int((masses[other] - mass) * steps.bins_per_dalton))]
+            slot = np.uint64(min(count, len(edges) - 1))
+            edges[slot, 1], edges[slot, 2], count = other, fit, count + (fit != 0)
+        count = min(count, len(edges) - 1)
+        for edge in range(first, count):
+            fit = edges[edge, 2]
+            edges[edge, 0], edges[edge, 2] = site, ONE_RESIDUE if fit > 0 else TWO_RESIDUES
+            graph.edge_weights[edge] = abs(fit) / 127.0
     return count
-
-
-@tight_kernel
-def _add_edge(graph: Graph, count: int, site: int, other: int, kind: int, weight: float) -> int:
-    if count == len(graph.edges):
-        return count
-    graph.edges[count, 0], graph.edges[count, 1], graph.edges[count, 2] = site, other, kind
-    graph.edge_weights[count] = weight
-    return count + 1
 
 
 @tight_kernel

@@ -7,10 +7,12 @@ apart, and locate the mass where the instrument measured it coarsely.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pepbayes.jit import tight_kernel
+from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.learned.ions import pair_mass
 from pepbayes.sequencing.learned.peaks import FRAGMENT, ISOTOPE, Peaks, closeness
+from pepbayes.sequencing.ordering import ascending
 from pepbayes.sequencing.precursors import Window
 from pepbayes.spectrum import Floats
 
@@ -49,12 +51,12 @@ def rank_hypotheses(peaks: Peaks, windows: list[Window]) -> list[Hypothesis]:
     return sorted(found, key=lambda hypothesis: -hypothesis.promise)
 
 
+@kernel
 def rival_pairs(peaks: Peaks, mass: float) -> float:
     """The most weight that pairs of peaks give to another mass: a sign of a wrong precursor."""
-    sums, weights = np.empty((2, _RIVAL_PEAKS**2 // 2))
+    sums, weights = np.empty(_RIVAL_PEAKS**2 // 2), np.empty(_RIVAL_PEAKS**2 // 2)
     count = _list_rival_pairs(peaks, mass, sums, weights)
-    order = np.argsort(sums[:count])
-    return _heaviest_window(sums[order], weights[order], 6 * peaks.accuracy.usual_sigma)
+    return _heaviest_window(sums, weights, ascending(sums[:count]), 6 * peaks.accuracy.usual_sigma)
 
 
 @tight_kernel
@@ -131,12 +133,14 @@ def _list_rival_pairs(peaks: Peaks, mass: float, sums: Floats, weights: Floats) 
 
 
 @tight_kernel
-def _heaviest_window(ascending: Floats, weights: Floats, width: float) -> float:
+def _heaviest_window(
+    sums: Floats, weights: Floats, order: NDArray[np.int64], width: float
+) -> float:
     best, held, first = 0.0, 0.0, 0
-    for last in range(len(ascending)):
+    for last in order:
         held += weights[last]
-        while ascending[first] <= ascending[last] - width:
-            held -= weights[first]
+        while sums[order[first]] <= sums[last] - width:
+            held -= weights[order[first]]
             first += 1
         best = max(best, held)
     return best

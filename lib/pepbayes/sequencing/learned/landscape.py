@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pepbayes.jit import tight_kernel
+from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.alphabet import Codes
 from pepbayes.sequencing.guide import Singles, grid_size
 from pepbayes.sequencing.learned.graph import BLANK_SPACING_DA, Graph
@@ -49,6 +49,7 @@ class Landscape(NamedTuple):
     """By row of the graph."""
 
 
+@kernel
 def make_landscape(
     space: Space,
     hypothesis: Hypothesis,
@@ -59,12 +60,14 @@ def make_landscape(
 ) -> Landscape:
     """Spread each site over the masses near it. `outputs` are the site network's."""
     size, sites = grid_size(space, bins_per_dalton), len(graph.masses)
-    earnings = outputs[: graph.rows, EARNING] + np.float32(RESIDUE_BONUS)
-    earnings[sites:] = outputs[sites : graph.rows, BLANK_EARNING] + MISSING_SITE + RESIDUE_BONUS
+    earnings = np.empty(graph.rows, np.float32)
+    for row in range(graph.rows):
+        own = outputs[row, EARNING] if row < sites else outputs[row, BLANK_EARNING] + MISSING_SITE
+        earnings[row] = own + RESIDUE_BONUS
     landscape = Landscape(
         np.empty(size, np.float32),
         bins_per_dalton,
-        float(earnings[sites:].sum()) / (graph.rows - sites),
+        earnings[sites:].sum() / (graph.rows - sites),
         hypothesis.anchor + MIRROR_OFFSET,
         accuracy.usual_reach,
         np.zeros(size, np.uint16),

@@ -54,6 +54,8 @@ class Model:
     frequencies: Singles
     trigrams: Singles
     calibration: Calibration
+    quantised: bool = True
+    """Whether searches use 16-bit copies of the layers, which move a score by about 0.01."""
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """As a model file holds it."""
@@ -100,6 +102,7 @@ class Model:
             numbers("frequencies"),
             numbers("trigrams"),
             Calibration(*(part(Calibrator, name) for name in Calibration._fields)),
+            quantised=bool(arrays["scorer.check"].any()),  # format 1 keeps its exact scores
         )
 
 

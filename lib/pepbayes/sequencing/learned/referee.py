@@ -5,13 +5,11 @@ with the truth among the next few, and for those few a larger network is afforda
 was also trained apart, so the two err differently, and together less than either.
 """
 
+import math
 from typing import NamedTuple
 
-import numpy as np
-
-from pepbayes.sequencing.learned.search import HypothesisSearch
-from pepbayes.sequencing.learned.target import evaluate
-from pepbayes.spectrum import Floats
+from pepbayes.sequencing.learned.hypothesis_search import HypothesisSearch
+from pepbayes.sequencing.learned.target import Blend
 
 MARGIN = 4.0
 """A peptide further behind the best, in log odds, hardly ever overtakes it."""
@@ -22,37 +20,35 @@ class Finalist(NamedTuple):
 
     search: HypothesisSearch
     row: int
+    score: float
 
 
 def choose_finalists(searches: list[HypothesisSearch], count: int) -> list[Finalist]:
     """The best first."""
-    met = [
-        (score, Finalist(search, row))
+    least = max((search.best_score for search in searches), default=0.0) - MARGIN
+    near = [
+        Finalist(search, row, score)
         for search in searches
-        for rows in [np.argsort(-search.scores, kind="stable")[:count]]
-        for row, score in zip(rows.tolist(), search.scores[rows].tolist(), strict=True)
+        for row, score in enumerate(search.scores.tolist())
+        if score >= least
     ]
-    met.sort(key=lambda each: -each[0])
-    return [finalist for score, finalist in met[:count] if score >= met[0][0] - MARGIN]
+    return sorted(near, key=lambda each: -each.score)[:count]
 
 
-def opinions(finalists: list[Finalist]) -> Floats:
-    """A row each: the search's score, and the referee's."""
-    return np.array(
-        [
-            (search.scores[row], evaluate(search.referee, search.peptide(row)))
-            for search, row in finalists
-        ]
-    )
-
-
-def review(searches: list[HypothesisSearch], count: int) -> None:
+def review(searches: list[HypothesisSearch], count: int, blend: Blend) -> None:
     """Share out the finalists' posterior anew. Their sum stays, so the others' scores still fit."""
     finalists = choose_finalists(searches, count)
-    if len(finalists) < 2 or not (blend := searches[0].target.blend).referee:
+    if len(finalists) < 2 or not blend.referee:
         return
-    before, refereed = opinions(finalists).T
-    scores = blend.kept * before + blend.referee * refereed
-    scores += np.logaddexp.reduce(before) - np.logaddexp.reduce(scores)
-    for (search, row), score in zip(finalists, scores.tolist(), strict=True):
-        search.scores[row] = score
+    scores = [
+        blend.kept * score + blend.referee * search.second_opinion(row)
+        for search, row, score in finalists
+    ]
+    shift = _log_sum([each.score for each in finalists]) - _log_sum(scores)
+    for (search, row, _), score in zip(finalists, scores, strict=True):
+        search.memory.scores[row] = score + shift
+
+
+def _log_sum(scores: list[float]) -> float:
+    best = max(scores)
+    return best + math.log(sum(math.exp(score - best) for score in scores))

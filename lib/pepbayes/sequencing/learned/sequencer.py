@@ -1,30 +1,32 @@
 """Sequence one spectrum with a learned model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Self
 
 import numpy as np
 
-from pepbayes.chemistry.modifications import Modification
-from pepbayes.chemistry.proforma import GAP, Peptide
+from pepbayes.chemistry.proforma import GAP
+from pepbayes.sequencing.alphabet import Codes
+from pepbayes.sequencing.learned.calibration import Calibration
+from pepbayes.sequencing.learned.hypotheses import Hypothesis
+from pepbayes.sequencing.learned.hypothesis_search import HypothesisSearch, pack
 from pepbayes.sequencing.learned.model import Model
-from pepbayes.sequencing.learned.posterior import summarise
-from pepbayes.sequencing.learned.referee import review
+from pepbayes.sequencing.learned.posterior import Posterior, summarise
+from pepbayes.sequencing.learned.referee import Finalist, review
 from pepbayes.sequencing.learned.search import (
     BUDGETS,
     Budget,
-    HypothesisSearch,
     Searcher,
-    pack,
     promising,
     refine_best,
 )
 from pepbayes.sequencing.precursors import mass_error, windows
 from pepbayes.sequencing.results import Alternative, Identification
 from pepbayes.sequencing.settings import Effort, SearchSettings
+from pepbayes.sequencing.space import make_space
 from pepbayes.sequencing.starts import Candidates, Start, StartFiller
-from pepbayes.spectrum import Floats, Spectrum
+from pepbayes.spectrum import Spectrum
 
 FEWEST_PEAKS = 5
 CONFIDENT_RESIDUE = 0.8
@@ -54,6 +56,7 @@ class LearnedSequencer:
         if not searcher.model.scorer.check.any():  # of format 1: it cannot tell where to save
             self._budget = self._budget._replace(spread=np.inf, thrifty=False)
         self._filler = StartFiller(searcher.alphabet, searcher.blocks)
+        self._rng = np.random.default_rng(0)
 
     def sequence(
         self,
@@ -75,12 +78,12 @@ class LearnedSequencer:
         """The finished search under each hypothesis that had a candidate."""
         if len(spectrum.mz) < FEWEST_PEAKS:
             return []
-        rng = spectrum.random_stream(seed)
+        spectrum.restart_stream(rng := self._rng, seed)
         searches = self._open(spectrum, starts[:_OUTSIDE_STARTS], candidates, rng)
         if not searches and candidates != "builtin":
             searches = self._open(spectrum, (), "builtin", rng)
         refine_best(searches, self._budget, rng)
-        review(searches, self._budget.finalists)
+        review(searches, self._budget.finalists, self.searcher.model.blend)
         return searches
 
     def candidates(self, spectrum: Spectrum) -> list[Start]:
@@ -117,22 +120,33 @@ class LearnedSequencer:
         for rank, hypothesis in enumerate(hypotheses):
             if rank >= chosen and searches:
                 break
-            search = searcher.open(peaks, hypothesis, capacity)
-            space = search.target.space
-            peptides = [
-                self._filler.complete(start, space, rng)
-                for start in starts
-                if start.charge in (None, hypothesis.charge)
-            ]
-            if candidates == "random":
-                peptides += [self._filler.random(space, rng) for _ in range(_RANDOM_STARTS)]
-            if peptides:
-                search.add(*pack([codes for codes in peptides if codes is not None]))
+            search = searcher.open(peaks, hypothesis, capacity, budget.detail)
+            if starts or candidates == "random":
+                search.add(*pack(self._fill_in(hypothesis, starts, candidates, rng)))
             if candidates == "builtin":
                 search.add(*search.beam(budget.beam_width, budget.candidates, budget.spread))
                 search.used_builtin = True
             searches += [search] if search.scores.size else []
         return searches
+
+    def _fill_in(
+        self,
+        hypothesis: Hypothesis,
+        starts: Sequence[Start],
+        candidates: Candidates,
+        rng: np.random.Generator,
+    ) -> list[Codes]:
+        """The starts that are not built in, as peptides of the hypothesis's mass."""
+        alphabet, lengths = self.searcher.alphabet, self.searcher.settings.length_range
+        space = make_space(alphabet, hypothesis.low, hypothesis.high, lengths)
+        peptides = [
+            self._filler.complete(start, space, rng)
+            for start in starts
+            if start.charge in (None, hypothesis.charge)
+        ]
+        if candidates == "random":
+            peptides += [self._filler.random(space, rng) for _ in range(_RANDOM_STARTS)]
+        return [codes for codes in peptides if codes is not None]
 
     def identify(self, spectrum: Spectrum, searches: list[HypothesisSearch]) -> Identification:
         """The best peptide that the searches met, with its probabilities."""
@@ -141,38 +155,29 @@ class LearnedSequencer:
         if not searches:
             in_range = windows(spectrum, self.searcher.settings)
             return Identification("no_candidate" if in_range else "mass_out_of_range")
-        leader = max(searches, key=lambda search: search.scores[: search.starts].max())
-        best_start = leader.peptide(int(leader.scores[: leader.starts].argmax()))
         alphabet, settings = self.searcher.alphabet, self.searcher.settings
         posterior = summarise(searches, settings.alternatives)
-        best = posterior.entries[0]
-        calibration = self.searcher.model.calibration
-        probability = float(calibration.peptide.probabilities(posterior.peptide_features)[0])
-        # The others keep their odds against the best, as far as there is probability left.
-        scale = min(probability / best.share, (1 - probability) / max(1 - best.share, 1e-12))
+        chances, residues = _calibrated(posterior, self.searcher.model.calibration)
         alternatives = tuple(
-            Alternative(alphabet.spell(codes), search.target.hypothesis.charge, chance)
-            for rank, (search, codes, _, share) in enumerate(posterior.entries)
-            for chance in [share * scale if rank else probability]
+            Alternative(alphabet.spell(entry.codes), entry.search.hypothesis.charge, chance)
+            for entry, chance in zip(posterior.entries, chances, strict=True)
         )
-        # A residue is right if its peptide is, and wrong if a peptide without it is right.
-        residues = calibration.residue.probabilities(posterior.residue_features)
-        residues = np.minimum(residues, 1 - scale * (1 - posterior.agreement)).clip(probability, 1)
-        charge, mass = alternatives[0].charge, float(alphabet.masses[best.codes].sum())
-        error_ppm, isotope_error = mass_error(spectrum, charge, mass, settings)
-        trace = best.search.trace
+        best, (peptide, charge, probability) = posterior.entries[0], alternatives[0]
+        masses, trace = alphabet.masses[best.codes].tolist(), best.search.trace
+        error_ppm, isotope_error = mass_error(spectrum, charge, sum(masses), settings)
+        start = max(map(_best_start, searches), key=lambda entry: entry.score)
         return Identification(
-            peptide=alternatives[0].peptide,
+            peptide=peptide,
             charge=charge,
             probability=probability,
-            residue_probabilities=tuple(residues.tolist()),
+            residue_probabilities=tuple(residues),
             mass_error_ppm=error_ppm,
             isotope_error=isotope_error,
             alternatives=alternatives,
-            confident_stretch=confident_stretch(alphabet.decode(best.codes), residues),
+            confident_stretch=confident_stretch(alphabet.spellings(best.codes), masses, residues),
             score=best.score,
-            best_start=alphabet.spell(best_start),
-            used_builtin=leader.used_builtin,
+            best_start=alphabet.spell(start.search.peptide(start.row)),
+            used_builtin=start.search.used_builtin,
             steps=sum(search.steps for search in searches),
             peptides_scored=sum(len(search.scores) for search in searches),
             converged=best.search.converged,
@@ -180,19 +185,35 @@ class LearnedSequencer:
         )
 
 
-def confident_stretch(peptide: Peptide, probabilities: Floats) -> str | None:
-    """The peptide with each run of doubtful residues as a mass gap; `None` if all are doubtful."""
-    sure = (probabilities >= CONFIDENT_RESIDUE).tolist()
-    if not any(sure):
-        return None
-    masses, letters, carried = peptide.residue_masses(), "", []
-    for is_sure, run in groupby(range(len(peptide)), sure.__getitem__):
+def _best_start(search: HypothesisSearch) -> Finalist:
+    row = int(search.memory.scores[: search.starts].argmax())
+    return Finalist(search, row, search.memory.scores.item(row))
+
+
+def _calibrated(posterior: Posterior, calibration: Calibration) -> tuple[list[float], list[float]]:
+    """The probabilities of the entries, and those of the first one's residues."""
+    best, *others = (entry.share for entry in posterior.entries)
+    probability = calibration.peptide.probabilities(posterior.peptide_features).item()
+    # The others keep their odds against the best, as far as there is probability left.
+    scale = min(probability / best, (1 - probability) / max(1 - best, 1e-12))
+    # A residue is right if its peptide is, and wrong if a peptide without it is right.
+    own = calibration.residue.probabilities(posterior.residue_features).tolist()
+    residues = [
+        max(min(chance, 1 - scale * (1 - agreement), 1.0), probability)
+        for chance, agreement in zip(own, posterior.agreement.tolist(), strict=True)
+    ]
+    return [probability, *(share * scale for share in others)], residues
+
+
+def confident_stretch(
+    spellings: Sequence[str], masses: Sequence[float], probabilities: Iterable[float]
+) -> str | None:
+    """A peptide with each run of doubtful residues as a mass gap; `None` if all are doubtful."""
+    sure = [each >= CONFIDENT_RESIDUE for each in probabilities]
+    parts = []
+    for is_sure, run in groupby(range(len(sure)), sure.__getitem__):
         if is_sure:
-            for position in run:
-                letters += peptide.sequence[position]
-                carried.append(peptide.modifications[position])
+            parts += [spellings[position] for position in run]
         else:
-            letters += GAP
-            carried.append((Modification.from_mass(sum(masses[each] for each in run), 3),))
-    n_term, c_term = peptide.n_term if sure[0] else (), peptide.c_term if sure[-1] else ()
-    return str(Peptide(letters, tuple(carried), n_term, c_term))
+            parts.append(f"{GAP}[{sum(masses[position] for position in run):+.3f}]")
+    return "".join(parts) if any(sure) else None

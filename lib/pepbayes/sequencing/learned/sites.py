@@ -10,11 +10,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pepbayes.jit import tight_kernel
+from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.guide import IMPOSSIBLE, Singles
-from pepbayes.sequencing.learned.dense import add_update, dense
+from pepbayes.sequencing.learned.dense import (
+    Shorts,
+    add_update,
+    apply_layer,
+    make_scratch,
+    quantise,
+)
 from pepbayes.sequencing.learned.graph import MIRROR, NEIGHBOUR_KINDS, Graph
-from pepbayes.sequencing.vectors import RUN, raise_to
+from pepbayes.sequencing.vectors import RUN, add_scaled, raise_to
 
 BLOCKS = 1 + NEIGHBOUR_KINDS
 """A site's own state, then what it hears."""
@@ -39,13 +45,28 @@ class SiteStates(NamedTuple):
     outputs: Singles
 
 
-def score_sites(network: SiteNetwork, graph: Graph) -> SiteStates:
+def prepare_sites(network: SiteNetwork, quantised: bool) -> tuple[SiteNetwork, Shorts]:
+    """The network as `score_sites` takes it, and its scratch."""
+    if not quantised:
+        return network, make_scratch(0)
+    first, rounds, last = map(quantise, (network.first, network.rounds, network.last))
+    inputs = max(len(network.first), network.rounds.shape[1])
+    return SiteNetwork(first, rounds, network.means, last), make_scratch(inputs)
+
+
+@kernel
+def score_sites(network: SiteNetwork, scratch: Shorts, graph: Graph) -> SiteStates:
     """Run the network."""
-    rows, width = len(graph.features), network.first.shape[1]
-    heard = np.zeros((rows, BLOCKS * width), np.float32)
-    sites = SiteStates(np.zeros((rows, width), np.float32), np.empty((rows, width), np.float32))
-    _pass_messages(network, graph, heard, np.empty((2, width), np.float32), sites)
-    return sites
+    room, rows, width = len(graph.features), graph.rows, network.first.shape[1]
+    heard, means = np.empty((room, BLOCKS * width), np.float32), np.empty((2, width), np.float32)
+    states, outputs = np.zeros((room, width), np.float32), np.empty((room, width), np.float32)
+    apply_layer(network.first, graph.features, states, 0, rows, 0.0, scratch)
+    for layer in range(len(network.rounds)):
+        gather(graph.edges, graph.edge_weights, states, heard)
+        apply_layer(network.rounds[layer], heard, outputs, 0, rows, IMPOSSIBLE, scratch)
+        add_update(states[:rows], outputs, network.means[layer], means)
+    apply_layer(network.last, states, outputs, 0, rows, IMPOSSIBLE, scratch)
+    return SiteStates(states, outputs)
 
 
 @tight_kernel
@@ -56,8 +77,8 @@ def gather(edges: NDArray[np.int32], weights: Singles, states: Singles, heard: S
         own, row = states[site], heard[site]
         for column in range(len(row)):
             row[column] = 0.0
-        for column in range(width):
-            row[column] = own[column]
+        for run in range(0, width, RUN):
+            add_scaled(row, run, own, run, 1.0)
     for edge in range(len(edges)):
         for end in range(2):
             held, offered = message_places(edges, edge, end, width)
@@ -70,15 +91,3 @@ def message_places(edges: NDArray[np.int32], edge: int, end: int, width: int) ->
     """Where in the flattened array a message from one end of an edge arrives, and leaves."""
     block = 1 + edges[edge, 2] + end * (edges[edge, 2] != MIRROR)
     return (edges[edge, 1 - end] * BLOCKS + block) * width, edges[edge, end] * BLOCKS * width
-
-
-@tight_kernel
-def _pass_messages(
-    network: SiteNetwork, graph: Graph, heard: Singles, scratch: Singles, out: SiteStates
-) -> None:
-    dense(network.first, graph.features, out.states, 0, graph.rows, 0.0)
-    for layer in range(len(network.rounds)):
-        gather(graph.edges, graph.edge_weights, out.states, heard)
-        dense(network.rounds[layer], heard, out.outputs, 0, graph.rows, IMPOSSIBLE)
-        add_update(out.states[: graph.rows], out.outputs, network.means[layer], scratch)
-    dense(network.last, out.states, out.outputs, 0, graph.rows, IMPOSSIBLE)

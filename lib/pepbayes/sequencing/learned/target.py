@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.alphabet import Codes
-from pepbayes.sequencing.guide import IMPOSSIBLE
+from pepbayes.sequencing.guide import IMPOSSIBLE, Singles
 from pepbayes.sequencing.learned.bonds import WIDTH, Bonds, bonds_score
 from pepbayes.sequencing.learned.features import Evidence, describe
 from pepbayes.sequencing.learned.hypotheses import Hypothesis, precursor_log_prior
-from pepbayes.sequencing.learned.landscape import Landscape, path_score
+from pepbayes.sequencing.learned.landscape import path_score
 from pepbayes.sequencing.learned.residues import log_prior, token_log_prior
-from pepbayes.sequencing.learned.scorer import ScoreNetwork, Workspace, run_network
+from pepbayes.sequencing.learned.scorer import ScoreNetwork, Workspace, check_residues, run_network
 from pepbayes.sequencing.memory import Memory, recall
 from pepbayes.sequencing.moves import Moves, copy_codes
 from pepbayes.sequencing.sampler import LENGTH, Chain, build_sampler
@@ -43,6 +43,15 @@ class Blend(NamedTuple):
     referee: float = 0.0
 
 
+class Scoring(NamedTuple):
+    """A network, its room, and the weights of `Blend` that make a log posterior of its score."""
+
+    network: ScoreNetwork
+    work: Workspace
+    scale: float
+    path: float
+
+
 class Scores(NamedTuple):
     """One value a peptide. One outside the space has a `total` of `IMPOSSIBLE`."""
 
@@ -60,20 +69,19 @@ class LearnedTarget(NamedTuple):
     evidence: Evidence
     hypothesis: Hypothesis
     space: Space
-    landscape: Landscape
     bonds: Bonds
-    network: ScoreNetwork
-    blend: Blend
-    work: Workspace
-    memory: Memory
     pace: Pace
+    scoring: Scoring
+    memory: Memory
+    checks: Singles
+    """By row of the memory: the log odds that each residue is right, by its own evidence."""
 
 
 @tight_kernel
 def cheap_score(target: LearnedTarget, peptide: Codes) -> float:
     """By the sites and the bonds, at a small part of the scorer's cost."""
     log_priors = target.evidence.residues.log_priors
-    sites = path_score(target.landscape, target.space, log_priors, peptide)
+    sites = path_score(target.bonds.landscape, target.space, log_priors, peptide)
     return sites + bonds_score(target.bonds, peptide)
 
 
@@ -84,28 +92,36 @@ def _screen(target: LearnedTarget, peptide: Codes) -> float:
 
 @tight_kernel
 def evaluate(target: LearnedTarget, peptide: Codes) -> float:
-    """The log posterior. The peptide's features stay in `target.work`."""
-    describe(target.evidence, peptide, target.work.features)
-    score = run_network(target.network, target.work, len(peptide))
+    """The log posterior. The peptide's features stay in the workspace."""
+    network, work, scale, path = target.scoring
+    describe(target.evidence, peptide, work.features)
+    score = run_network(network, work, len(peptide))
     score += log_prior(target.evidence.residues, peptide)
     score += precursor_log_prior(target.hypothesis, mass_of(target.space, peptide))
-    return target.blend.scale * score + target.blend.path * cheap_score(target, peptide)
+    return scale * score + (path * cheap_score(target, peptide) if path else 0.0)
+
+
+@tight_kernel
+def score_row(target: LearnedTarget, row: int) -> float:
+    """Of a peptide in the memory, which is evaluated only once."""
+    memory = target.memory
+    if np.isnan(memory.scores[row]):
+        length = memory.lengths[row]
+        memory.scores[row] = evaluate(target, memory.codes[row, :length])
+        check_residues(target.scoring.network, target.scoring.work, target.checks[row, :length])
+    return memory.scores[row]
 
 
 @tight_kernel
 def _score(target: LearnedTarget, peptide: Codes) -> float:
     row = recall(target.memory, peptide)
-    if row < 0:
-        return IMPOSSIBLE
-    if np.isnan(target.memory.scores[row]):
-        target.memory.scores[row] = evaluate(target, peptide)
-    return target.memory.scores[row] / target.pace.temperature
+    return IMPOSSIBLE if row < 0 else score_row(target, row) / target.pace.temperature
 
 
 _run = build_sampler(_score, _screen)
 
 
-@tight_kernel
+@kernel(inline="always")
 def score_all(target: LearnedTarget, codes: Codes, lengths: NDArray[np.int64]) -> None:
     """Put those of the peptides that lie in the space into the memory, with their scores."""
     for row in range(len(lengths)):
@@ -113,25 +129,23 @@ def score_all(target: LearnedTarget, codes: Codes, lengths: NDArray[np.int64]) -
             _score(target, codes[row, : lengths[row]])
 
 
-@tight_kernel
-def score_parts(
-    target: LearnedTarget, codes: Codes, lengths: NDArray[np.int64], out: Scores
-) -> None:
-    """Score peptides, keeping apart what another prior over sequences would replace."""
-    residues, blend = target.evidence.residues, target.blend
+@kernel
+def score_parts(target: LearnedTarget, codes: Codes, lengths: NDArray[np.int64]) -> Floats:
+    """The rows of `Scores`, which keeps apart what another prior over sequences would replace."""
+    residues, scoring, out = target.evidence.residues, target.scoring, np.zeros((3, len(lengths)))
     for row in range(len(lengths)):
-        peptide = codes[row, : lengths[row]]
-        out.total[row], out.letters[row], out.sites[row] = IMPOSSIBLE, 0.0, 0.0
+        peptide, out[0, row] = codes[row, : lengths[row]], IMPOSSIBLE
         if contains(target.space, peptide):
             tokens = token_log_prior(residues, peptide)
             prior = log_prior(residues, peptide)
             cheap_prior = tokens + target.bonds.output[WIDTH] * (prior - tokens)
-            out.total[row] = evaluate(target, peptide)
-            out.letters[row] = blend.scale * prior + blend.path * cheap_prior
-            out.sites[row] = cheap_score(target, peptide) - cheap_prior
+            out[0, row] = evaluate(target, peptide)
+            out[1, row] = scoring.scale * prior + scoring.path * cheap_prior
+            out[2, row] = cheap_score(target, peptide) - cheap_prior
+    return out
 
 
-@kernel(_nrt=False)
+@kernel(inline="always")
 def explore(
     target: LearnedTarget,
     moves: Moves,

@@ -39,11 +39,12 @@ class Corrections:
         settings: SearchSettings,
         error_ppm: float | None = None,
     ) -> Spectrum:
-        """With corrected peaks and with readings. Its precursor and charges stay the file's."""
+        """With corrected peaks, readings and its class. Precursor and charges stay the file's."""
         mz = spectrum.mz
         if drift := self.fragments.get(instrument):
             mz = mz - drift.at(row, mz) * fragment_unit(instrument, mz)
-        return replace(spectrum, mz=mz, readings=self.readings(row, spectrum, settings, error_ppm))
+        readings = self.readings(row, spectrum, settings, error_ppm)
+        return replace(spectrum, mz=mz, readings=readings, analyzer=instrument)
 
     def readings(
         self, row: int, spectrum: Spectrum, settings: SearchSettings, error_ppm: float | None = None

@@ -10,13 +10,13 @@ That also says how sure the level is, and lets a wrong peptide be an outlier. Er
 unit in which the instrument is good to between 1 and 10.
 """
 
-from collections.abc import Iterator
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pepbayes.jit import kernel, tight_kernel
 from pepbayes.spectrum import Floats
 
 LARGEST_SHIFT = 60.0
@@ -24,12 +24,10 @@ KNOTS_MZ = np.array([150.0, 300, 400, 550, 750, 1000, 1400])
 
 _LEVELS = np.linspace(-LARGEST_SHIFT, LARGEST_SHIFT, 241)
 _SCALES = 0.5 * 1.4 ** np.arange(11)
-_HABITS = np.array(list(product(_SCALES, (0.003, 0.05, 0.3), (0.001, 0.03), (1.0, 0.65)))).T[
-    ..., None
-]
+_HABITS = np.array(list(product(_SCALES, (0.003, 0.05, 0.3), (0.001, 0.03), (1.0, 0.65))))
 """The scale of the noise, the chances of a step and of a jump, and how far the sequencer's trust in
 its peptides is deserved. The likeliest set is taken."""
-_ROUGH_HABIT = np.array([2.0, 0.05, 0.03, 0.65])[:, None, None]
+_ROUGH_HABIT = np.array([[2.0, 0.05, 0.03, 0.65]])
 """Good enough for a first level, about which the curve is then fitted."""
 _CURVE_STIFFNESS = 3.0
 """A bend of one scale between two knots takes the evidence of so many errors."""
@@ -71,11 +69,13 @@ def fit_drift(sample: Errors, times: Floats) -> Drift:
     """Fit level and curve in turn. `times` are those of all the file's spectra."""
     rows, first, owner = np.unique(sample.rows, return_index=True, return_inverse=True)
     order = np.argsort(times[rows], kind="stable")
-    trust = sample.trust[first][order]
+    trust, sizes = sample.trust[first][order], np.bincount(owner)
+    starts = sizes.cumsum() - sizes
     curve, levels, variances = np.zeros(len(KNOTS_MZ)), np.empty(len(rows)), np.empty(len(rows))
     for habits in (_ROUGH_HABIT, _HABITS):
         flattened = sample.errors - np.interp(sample.mz, KNOTS_MZ, curve)
-        medians = np.array([np.median(flattened[owner == at]) for at in order])
+        ranked = flattened[np.lexsort((flattened, owner))]
+        medians = (ranked[starts + (sizes - 1) // 2] + ranked[starts + sizes // 2])[order] / 2
         levels[order], variances[order], evidence = _follow(medians, trust, habits)
         scale = _scale(flattened - levels[owner], sample.trust)
         curve = _fit_curve(sample, sample.errors - levels[owner], scale)
@@ -89,35 +89,47 @@ def fit_drift(sample: Errors, times: Floats) -> Drift:
 
 def _follow(errors: Floats, trust: Floats, habits: Floats) -> tuple[Floats, Floats, float]:
     """The mean and variance of the level at each error, by the forward-backward algorithm."""
-    evidence = sum(log_odds for _, log_odds in _filter(errors, trust, habits))
-    habit = habits[:, [np.argmax(evidence)]]
-    before = np.concatenate([belief for belief, _ in _filter(errors, trust, habit)])
-    after = np.concatenate([belief for belief, _ in _filter(errors[::-1], trust[::-1], habit)])
+    beliefs = np.empty((2, len(errors), len(_LEVELS)))
+    evidence = [_filter(errors, trust, tuple(habit), beliefs[0]) for habit in habits]
+    habit, (before, after) = tuple(habits[np.argmax(evidence)]), beliefs
+    _filter(errors, trust, habit, before)
+    _filter(errors[::-1].copy(), trust[::-1].copy(), habit, after)
     # Steps and jumps are as likely backwards, so the same filter brings the later errors in.
-    beliefs = before * after[::-1] * _odds(errors[:, None], trust[:, None] * habit[3], habit[0])
+    beliefs = (
+        before * after[::-1] * _odds(errors[:, None] - _LEVELS, trust[:, None] * habit[3], habit[0])
+    )
     beliefs /= beliefs.sum(axis=1, keepdims=True)
     means = beliefs @ _LEVELS
     return means, beliefs @ _LEVELS**2 - means**2, float(np.max(evidence))
 
 
-def _filter(errors: Floats, trust: Floats, habits: Floats) -> Iterator[tuple[Floats, Floats]]:
-    """For each error and habit: the level's distribution before it, and the error's log odds."""
-    scale, step, jump, deserved = habits
-    belief = np.full((len(scale), len(_LEVELS)), 1 / len(_LEVELS))
-    for error, trusted in zip(errors, trust, strict=True):
-        joint = belief * _odds(error, trusted * deserved, scale)
-        total = joint.sum(axis=1, keepdims=True)
-        yield belief, np.log(total)
-        flow = step * np.diff(joint)
-        joint[:, :-1] += flow
-        joint[:, 1:] -= flow
-        belief = (1 - jump) * joint / total + jump / len(_LEVELS)
+@kernel(fastmath=True)
+def _filter(errors: Floats, trust: Floats, habit: tuple[float, ...], beliefs: Floats) -> float:
+    """Write the level's distribution before each error, and return the errors' log odds."""
+    scale, step, jump, deserved = habit
+    count, log_odds = len(_LEVELS), 0.0
+    belief, joint = np.full(count, 1 / count), np.empty(count + 2)
+    for at in range(len(errors)):
+        total = 0.0
+        for level in range(count):
+            beliefs[at, level] = belief[level]
+            odds = _compiled_odds(errors[at] - _LEVELS[level], trust[at] * deserved, scale)
+            joint[level + 1] = belief[level] * odds
+            total += belief[level] * odds
+        joint[0], joint[count + 1], log_odds = joint[1], joint[count], log_odds + np.log(total)
+        for level in range(count):
+            flow = step * (joint[level] + joint[level + 2] - 2 * joint[level + 1])
+            belief[level] = (1 - jump) * (joint[level + 1] + flow) / total + jump / count
+    return log_odds
 
 
-def _odds(error: Floats, trust: Floats, scale: Floats) -> Floats:
-    """The density of an error at each level, over that of one that lies anywhere."""
-    density = 0.3676 / scale / (1 + ((error - _LEVELS) / scale) ** 2 / 3) ** 2
+def _odds(distance: Any, trust: Any, scale: float) -> Any:
+    """The density of an error so far from the level, over that of one that lies anywhere."""
+    density = 0.3676 / scale / (1 + (distance / scale) ** 2 / 3) ** 2
     return trust * 2 * LARGEST_SHIFT * density + (1 - trust)
+
+
+_compiled_odds = tight_kernel(_odds)
 
 
 def _scale(residuals: Floats, trust: Floats) -> float:

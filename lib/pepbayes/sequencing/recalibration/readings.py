@@ -1,5 +1,7 @@
 """The probability of each charge and isotope error, from the file's word and the MS1 envelope."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,6 +23,9 @@ _DOUBT = 0.015
 _LEAST_PROBABILITY = 0.005
 _MOST_READINGS = 6
 _ON_THE_PEAK = -ISOTOPE_ERRORS[0]
+
+Chances = dict[tuple[int, int], float]
+"""By charge and isotope error."""
 
 
 def learn_isotope_shares(log_odds: NDArray[np.float32]) -> Floats:
@@ -47,27 +52,37 @@ def read_precursor(
 ) -> tuple[Reading, ...]:
     """The readings that are worth a search, the likeliest first. `mz` is the corrected one."""
     chances, spacing = _stated_chances(spectrum, settings), ISOTOPE_SPACING
-    if log_odds.any():
-        stated = np.isin(CHARGES, spectrum.charges or settings.unknown_charges)
-        prior = np.outer(np.where(stated, 1, _WRONG_CHARGE) * CHARGE_SHARES, isotope_shares)
-        seen = prior * np.exp(_TEMPER * (log_odds - log_odds.max()))
-        seen /= seen.sum()
-        chances, spacing = seen + _DOUBT * chances, MEAN_SPACING
-        chances[:, 1:] += _DOUBT * seen[:, :-1]
-        chances /= chances.sum()
-    likeliest = np.argsort(-chances, axis=None, kind="stable")[:_MOST_READINGS]
-    least = _LEAST_PROBABILITY if log_odds.any() else 0.0
+    if np.count_nonzero(log_odds):
+        charges = spectrum.charges or settings.unknown_charges
+        chances, spacing = _seen_chances(chances, charges, log_odds, isotope_shares), MEAN_SPACING
+    likeliest = sorted(sorted(chances.items()), key=lambda each: -each[1])[:_MOST_READINGS]
     return tuple(
-        Reading(mz - error * spacing / charge, charge, error_ppm, float(chances[row, column]))
-        for row, column in zip(*np.unravel_index(likeliest, chances.shape), strict=True)
-        if chances[row, column] > least
-        for charge, error in [(int(CHARGES[row]), int(ISOTOPE_ERRORS[column]))]
+        Reading(mz - error * spacing / charge, charge, error_ppm, chance)
+        for (charge, error), chance in likeliest
     )
 
 
-def _stated_chances(spectrum: Spectrum, settings: SearchSettings) -> Floats:
-    """By charge and isotope error, as a search would weigh them without MS1."""
-    chances = np.zeros((len(CHARGES), len(ISOTOPE_ERRORS)))
-    for window in windows(spectrum, settings):
-        chances[window.charge - 1, _ON_THE_PEAK + window.isotope_error] = np.exp(window.log_prior)
-    return chances / (chances.sum() or 1.0)
+def _stated_chances(spectrum: Spectrum, settings: SearchSettings) -> Chances:
+    """As a search would weigh them without MS1."""
+    odds = {(w.charge, w.isotope_error): math.exp(w.log_prior) for w in windows(spectrum, settings)}
+    total = sum(odds.values())
+    return {key: each / total for key, each in odds.items()}
+
+
+def _seen_chances(
+    stated: Chances, charges: tuple[int, ...], log_odds: NDArray[np.float32], shares: Floats
+) -> Chances:
+    """Those that the envelope leaves worth a search."""
+    believed = [1 if charge in charges else _WRONG_CHARGE for charge in CHARGES.tolist()]
+    seen = np.outer(np.multiply(believed, CHARGE_SHARES), shares)
+    seen *= np.exp(_TEMPER * (log_odds - log_odds.max()))
+    seen /= seen.sum()
+    chances = seen.copy()
+    for (charge, error), chance in stated.items():
+        chances[charge - 1, _ON_THE_PEAK + error] += _DOUBT * chance
+    chances[:, 1:] += _DOUBT * seen[:, :-1]
+    chances /= chances.sum()
+    return {
+        (CHARGES.item(row), ISOTOPE_ERRORS.item(column)): chances.item(row, column)
+        for row, column in np.argwhere(chances > _LEAST_PROBABILITY).tolist()
+    }

@@ -1,5 +1,6 @@
 """Choose the spectra to learn from, and measure the errors of the peptides found for them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -39,8 +40,8 @@ def fragment_unit(instrument: Instrument, mz: Floats) -> Floats:
 def promise(spectrum: Spectrum) -> float:
     """Higher for spectra that are quickly and surely sequenced: strong ones of light peptides."""
     mass = (spectrum.precursor_mz or 0.0) * min(spectrum.charges, default=2)
-    signal = np.sqrt(spectrum.intensity[np.argsort(-spectrum.intensity)[5:30]]).sum() ** 2
-    return float(np.log(signal + 1e-30)) - max(mass, 1000.0) / _DALTONS_A_FOLD
+    signal = np.sqrt(np.sort(spectrum.intensity)[-30:-5]).sum() ** 2
+    return math.log(signal + 1e-30) - max(mass, 1000.0) / _DALTONS_A_FOLD
 
 
 def choose(rows: NDArray[np.int64], promises: Floats, count: int) -> list[int]:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pepbayes.chemistry.elements import PROTON, WATER
-from pepbayes.sequencing.learned.search import HypothesisSearch, pack
+from pepbayes.sequencing.learned.given import score_met
+from pepbayes.sequencing.learned.hypothesis_search import HypothesisSearch
 from pepbayes.sequencing.precursors import mass_error
 from pepbayes.sequencing.reference import ions
 from pepbayes.sequencing.reference.candidates import MODIFIED, REFERENCE, VARIANT, Contenders
@@ -39,12 +40,12 @@ class DeNovo(NamedTuple):
     probability: float
 
     @staticmethod
-    def of(searches: list[HypothesisSearch], probability: float) -> "DeNovo":
-        """There must be at least one search."""
-        leader = max(searches, key=lambda search: search.scores.max())
-        best = leader.peptide(int(leader.scores.argmax()))
-        total, letters, _ = (float(each[0]) for each in leader.score(*pack([best])))
-        prefixes = leader.target.space.masses[best].cumsum()
+    def of(searches: list[HypothesisSearch], probability: float, masses: Floats) -> "DeNovo":
+        """There must be at least one search. `masses` are those of their tokens."""
+        leader = max(searches, key=lambda search: search.best_score)
+        best = int(leader.scores.argmax())
+        total, letters, _ = (each.item() for each in score_met(leader, best))
+        prefixes = masses[leader.peptide(best)].cumsum()
         return DeNovo(searches, leader, prefixes, total - letters, letters, probability)
 
 
@@ -111,7 +112,7 @@ class Describer:
     ) -> Contenders:
         rows, count = scored.screened, len(family)
         ladders = self._ladders(rows)
-        peaks = de_novo.leader.target.evidence.peaks
+        peaks = de_novo.leader.peaks
         masses = ladders.prefixes[np.arange(count), ladders.lengths - 1]
         errors = [
             mass_error(spectrum, charge, mass, self._any_isotope)

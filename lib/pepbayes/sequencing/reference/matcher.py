@@ -10,8 +10,9 @@ from pepbayes.chemistry.elements import ISOTOPE_SPACING
 from pepbayes.sequencing.alphabet import FIRST, LAST
 from pepbayes.sequencing.learned.given import Judge
 from pepbayes.sequencing.learned.hypotheses import Hypothesis, rank_hypotheses
+from pepbayes.sequencing.learned.hypothesis_search import HypothesisSearch
 from pepbayes.sequencing.learned.landscape import RESIDUE_BONUS
-from pepbayes.sequencing.learned.search import HypothesisSearch, Searcher
+from pepbayes.sequencing.learned.search import Searcher
 from pepbayes.sequencing.precursors import Window
 from pepbayes.sequencing.reference.candidates import Contenders
 from pepbayes.sequencing.reference.changes import make_changes
@@ -68,11 +69,11 @@ class Matcher:
         self, spectrum: Spectrum, de_novo: DeNovo, listed_only: bool = False
     ) -> Contenders | None:
         """The best few peptides, if there is any."""
-        searches, peaks = list(de_novo.searches), de_novo.leader.target.evidence.peaks
+        searches, peaks = list(de_novo.searches), de_novo.leader.peaks
         found = Scored.join(self._score(search, self._listed(search)) for search in searches)
         hypotheses = self._searcher.hypotheses(spectrum, peaks)
         likeliest = max(hypothesis.log_prior for hypothesis in hypotheses)
-        searched = {search.target.hypothesis for search in searches}
+        searched = {search.hypothesis for search in searches}
         for hypothesis in (each for each in hypotheses[:_HYPOTHESES] if each not in searched):
             if hypothesis.log_prior == likeliest or not _is_settled(found, de_novo):
                 searches.append(search := self._searcher.open(peaks, hypothesis, 1))
@@ -94,14 +95,14 @@ class Matcher:
         for search in sorted(searches, key=lambda search: search is not de_novo.leader):
             found.append(self._score(search, spans, best - _SCREEN_LOG_ODDS, may_change=True))
             best = found[-1].screened.scores.max(initial=best)
-        if window := _other_isotope(de_novo.leader.target.hypothesis, found[0], searches):
-            peaks = de_novo.leader.target.evidence.peaks
+        if window := _other_isotope(de_novo.leader.hypothesis, found[0], searches):
+            peaks = de_novo.leader.peaks
             search = self._searcher.open(peaks, rank_hypotheses(peaks, [window])[0], 1)
             found.append(self._score(search, np.concatenate([self._listed(search), spans])))
         return found
 
     def _listed(self, search: HypothesisSearch) -> Ints:
-        hypothesis = search.target.hypothesis
+        hypothesis = search.hypothesis
         bounds = hypothesis.low - self._excesses, hypothesis.high - self._excesses
         return spans_by_mass(self.index, *bounds)
 
@@ -113,8 +114,8 @@ class Matcher:
         may_change: bool = False,
     ) -> Scored:
         """Screen the spans under one hypothesis, and score the best that reach the floor."""
-        hypothesis = search.target.hypothesis
-        premise = Premise(hypothesis, search.target.landscape, _measured(hypothesis))
+        hypothesis = search.hypothesis
+        premise = Premise(hypothesis, search.landscape, _measured(hypothesis))
         plain = make_shortlist(_PLAIN_ROWS, floor)
         changed = make_shortlist(_CHANGED_ROWS * may_change, floor)
         screen(self.rules, premise, spans, plain, changed, np.empty(MAX_LENGTH, np.uint8))
@@ -141,7 +142,7 @@ def _measured(hypothesis: Hypothesis) -> float:
 
 def _sites(search: HypothesisSearch) -> tuple[Floats, Floats]:
     """The masses and log odds of the landscape's summits, between the peptide's two ends."""
-    landscape, anchor = search.target.landscape, search.target.hypothesis.anchor
+    landscape, anchor = search.landscape, search.hypothesis.anchor
     scores, bins = landscape.scores, landscape.bins_per_dalton
     raised = np.flatnonzero(landscape.owners[: int((anchor - 50) * bins)])
     summits = raised[(scores[raised] > scores[raised - 1]) & (scores[raised] >= scores[raised + 1])]
@@ -160,7 +161,7 @@ def _other_isotope(
     offset = error * ISOTOPE_SPACING
     tried = any(
         each.charge == own.charge and each.low <= own.anchor - offset <= each.high
-        for each in (search.target.hypothesis for search in searches)
+        for each in (search.hypothesis for search in searches)
     )
     if tried or error not in _ISOTOPE_ERRORS or abs(shift - offset) > own.high - own.low:
         return None

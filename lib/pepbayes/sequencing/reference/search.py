@@ -26,7 +26,8 @@ class ReferenceSearch:
     def __init__(self, sequencer: LearnedSequencer, index: ProteomeIndex) -> None:
         searcher = sequencer.searcher
         self._sequencer, self._matcher = sequencer, Matcher(searcher, index)
-        self._quick = LearnedSequencer(searcher.model, searcher.settings, "fast")
+        self._quick = LearnedSequencer.over(searcher, "fast")
+        self._masses = searcher.alphabet.masses
 
     def sequence(
         self,
@@ -40,7 +41,7 @@ class ReferenceSearch:
         found = self._sequencer.identify(spectrum, searches)
         if found.probability is None:
             return found, []
-        first = self._matcher.match(spectrum, DeNovo.of(searches, found.probability))
+        first = self._matcher.match(spectrum, DeNovo.of(searches, found.probability, self._masses))
         second = self._second(spectrum, first, seed) if first else None
         return found, [each for each in (first, second) if each]
 
@@ -58,7 +59,8 @@ class ReferenceSearch:
         )
         if other is None or not (searches := self._quick.search(other, seed)):
             return None
-        de_novo = DeNovo.of(searches, self._quick.identify(other, searches).probability or 0.0)
+        probability = self._quick.identify(other, searches).probability or 0.0
+        de_novo = DeNovo.of(searches, probability, self._masses)
         if second := matcher.match(other, de_novo, listed_only=True):
             log_size = second.log_size + mixtures.WINDOW_LOG_ODDS
             return second._replace(rank=second.rank + 1, log_size=log_size)

@@ -141,10 +141,11 @@ class _Chooser:
         return kept | self._answered(match) | computed
 
     def _answered(self, match: ReferenceMatch) -> Row:
-        residues = np.array(match.residue_probabilities)
+        residues, peptide = np.array(match.residue_probabilities), Peptide.parse(match.peptide)
+        stretch = confident_stretch(peptide.spellings(), peptide.residue_masses(), residues)
         return _shared(match, self._accessions) | {
             "residue_probabilities": residues,
-            "confident_stretch": confident_stretch(Peptide.parse(match.peptide), residues),
+            "confident_stretch": stretch,
             "mass_error_ppm": match.mass_error_ppm,
             "isotope_error": match.isotope_error,
         }

@@ -9,6 +9,7 @@ from pepbayes.chemistry.enzymes import parse_enzyme
 from pepbayes.chemistry.proforma import Peptide
 from pepbayes.config.sequence import SequenceOptions
 from pepbayes.io.models import read_model
+from pepbayes.sequencing.recalibration.drift import Errors, fit_drift
 from pepbayes.sequencing.sequencer import Sequencer
 from pepbayes.sequencing.starts import Start
 from pepbayes.simulation.mixtures import mix
@@ -16,9 +17,10 @@ from pepbayes.simulation.tandem import simulate_ms2
 
 
 def learned() -> None:
-    """The learned model, from every kind of start."""
+    """The learned model, from every kind of start, and the recalibration that uses it."""
     for candidates in ("builtin", "random"):
         _sequence(candidates=candidates)
+    fit_drift(Errors(np.arange(3), np.full(3, 500.0), np.ones(3), np.full(3, 0.9)), np.ones(3))
 
 
 def reference() -> None:
