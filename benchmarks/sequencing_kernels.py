@@ -11,7 +11,8 @@ import numba
 import numpy as np
 from sequencing_runs import print_header, print_row
 
-from pepbayes.sequencing.learned.dense import TILE_ROWS, aligned, dense
+from pepbayes.sequencing.learned.dense import aligned, apply_layer, make_scratch, quantise
+from pepbayes.sequencing.learned.tiles import TILE_ROWS
 from pepbayes.sequencing.vectors import RUN, raise_to, rectified_product
 
 compiled = numba.njit(fastmath=True)
@@ -23,13 +24,13 @@ def random(*shape):
 
 
 @compiled
-def our_layer(repeats, layer, source, target, rows):
+def our_layer(repeats, layer, source, target, rows, prepared, scratch):
     for _ in range(repeats):
-        dense(layer, source, target, 0, rows, 0.0)
+        apply_layer(prepared, source, target, 0, rows, 0.0, scratch)
 
 
 @compiled
-def dot_layer(repeats, layer, source, target, rows):
+def dot_layer(repeats, layer, source, target, rows, prepared, scratch):
     for _ in range(repeats):
         np.dot(source[:rows], layer[:-1], target[:rows])
         for row in range(rows):
@@ -96,7 +97,9 @@ def main():
     ):
         room = rows + TILE_ROWS
         arrays = random(inputs + 1, outputs), random(room, inputs), random(room, outputs)
-        compare(f"`dense`: {name} layer", our_layer, dot_layer, 2000, *arrays, rows)
+        plain, quantised = (arrays[0], make_scratch(0)), (quantise(arrays[0]), make_scratch(inputs))
+        for kind, prepared in (("plain", plain), ("quantised", quantised)):
+            compare(f"{name} layer, {kind}", our_layer, dot_layer, 2000, *arrays, rows, *prepared)
     places = RNG.integers(0, 1800, (8000, 2)) * RUN
     compare("`raise_to`: a round", our_messages, loop_messages, 200, random(1800 * RUN), places)
     bond = random(120, RUN), random(6), random(RUN)

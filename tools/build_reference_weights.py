@@ -99,7 +99,8 @@ def search(
         for number, (spectrum, label) in enumerate(shown(examples, share, coarse, rng)):
             labels.append(label)
             if searches := sequencer.search(spectrum := replace(spectrum, index=number), SEED):
-                de_novo = DeNovo.of(searches, sequencer.identify(spectrum, searches).probability)
+                probability = sequencer.identify(spectrum, searches).probability
+                de_novo = DeNovo.of(searches, probability, sequencer.searcher.alphabet.masses)
                 for matcher, parts in zip(matchers, found, strict=True):
                     parts += filter(None, [matcher.match(spectrum, de_novo)])
         for matcher, parts in zip(matchers, found, strict=True):

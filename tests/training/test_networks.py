@@ -55,7 +55,7 @@ def contests_of(model):
         case = maker.pose(*make_examples([spectrum], "high_resolution"))
         search = case.searcher.open(case.peaks, case.truth, len(texts))
         peptides = [case.searcher.alphabet.encode(Peptide.parse(text)) for text in texts]
-        yield Contest([make_part(search, case.label, peptides, [])], True), peptides
+        yield Contest([make_part(search, case.label, peptides, [])], case.example), peptides
 
 
 def by_numba(model):
@@ -85,7 +85,7 @@ def tensors(model):
 
 
 def by_pytorch(model):
-    from pepbayes.training.networks import path_scores, peptide_scores
+    from pepbayes.training.networks import aids, path_scores, peptide_scores
 
     weights, batch = tensors(model)
     cheap = path_scores(weights["sites"], weights["bonds"], batch)[0].tolist()
@@ -93,7 +93,7 @@ def by_pytorch(model):
         "cheap": [x for row, texts in zip(cheap, RIVALS, strict=True) for x in row[: len(texts)]]
     }
     for name in ("scorer", "referee"):
-        scored = peptide_scores(weights[name], batch)
+        scored = peptide_scores(weights[name] | aids(weights[name]["means"].shape[1]), batch)
         found[name] = (scored.scores + batch.log_priors).tolist()
         found[f"{name}'s checks"] = scored.checks[batch.owners < len(batch.lengths)].tolist()
     return found
@@ -139,6 +139,16 @@ def test_the_gradient_through_the_graph_matches_finite_differences():
     step = 1e-3 * first.grad / first.grad.norm()
     slope = (total(first + step) - total(first - step)).item() / 2e-3
     assert slope == pytest.approx(first.grad.norm().item(), rel=0.02)
+
+
+def test_the_gradient_through_the_convolutions_matches_finite_differences():
+    torch = pytest.importorskip("torch", reason=NEEDS_TORCH)
+    from pepbayes.training.networks import _Convolution
+
+    torch.manual_seed(1)
+    shapes = (6, 3), (9, 3), (6, 3)
+    arguments = [torch.randn(each, dtype=torch.float64, requires_grad=True) for each in shapes]
+    assert torch.autograd.gradcheck(lambda a, b, c: _Convolution.apply(a, b, c + 0), arguments)
 
 
 if __name__ == "__main__":

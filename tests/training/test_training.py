@@ -21,6 +21,7 @@ from pepbayes.training.cases import CaseMaker
 from pepbayes.training.contests import ENTRANTS, mine
 from pepbayes.training.examples import Relative, make_examples, split_by_peptide
 from pepbayes.training.sequence_prior import fit_sequence_prior
+from pepbayes.training.teacher import add_relatives
 
 NEEDS_TORCH = "PyTorch, of the extra `train`, is not installed"
 
@@ -56,7 +57,8 @@ def test_a_relative_gets_the_intensities_that_are_expected_of_it():
     after = before.copy()
     after[C_ION, 3] += np.log(5.0)
     after[C_ION, 5] -= 12.0
-    moved = transplant.onto_relative(example, Relative("AGDSPYQWTK", False, before, after), rng)
+    example = replace(example, expected=before)
+    moved = transplant.onto_relative(example, Relative("AGDSPYQWTK", False, after), rng)
 
     def y_heights(each):
         ladder = IonType.parse("y").ladder(each.peptide.residue_masses())[::-1]
@@ -64,6 +66,48 @@ def test_a_relative_gets_the_intensities_that_are_expected_of_it():
 
     ratios = y_heights(moved)[2:7] / y_heights(example)[2:7]
     assert ratios == pytest.approx([1, 5, 1, 0, 1])
+    assert moved.marked
+    assert moved.expected is after
+
+
+def test_each_relative_holds_what_its_instruments_teacher_said_of_it(spectra):
+    def teacher(model, questions):
+        """It expects a bond's first residue, the series and the model, all in one number."""
+        letters = [LETTERS.index(each) for text, _ in questions for each in text[:-1]]
+        series, shift = (2, 0.1) if model == "TMT" else (4, 0.2 * (model == "CIDch2"))
+        return -(np.array(letters) / 10 + np.arange(series)[:, None] + shift)
+
+    model, rng = Model.from_arrays(read_model("ion_trap")), np.random.default_rng(1)
+    examples = make_examples(spectra[:20], "high_resolution") + make_examples(
+        spectra[:5], "ion_trap"
+    )
+    kinds = set()
+    for example in add_relatives(examples, model.frequencies, model.trigrams, 6, teacher, rng):
+        own = Relative(example.peptide.sequence, False, example.expected)
+        for letters, tagged, expected in (own, *example.relatives):
+            name = "CIDch2" if example.instrument == "ion_trap" else "HCDch2"
+            said = teacher(name, [(letters, 2)])
+            if tagged:
+                said[:2] = teacher("TMT", [(letters, 2)])
+            assert np.exp(expected) == pytest.approx(2**said, rel=1e-5)
+            assert (len(letters), letters[-1]) == (len(example.peptide), "K")
+            kinds.add((name, tagged))
+    assert kinds == {("HCDch2", False), ("HCDch2", True), ("CIDch2", False)}
+
+
+def test_a_batch_finds_the_rows_of_its_labels(spectra):
+    rng = np.random.default_rng(1)
+    maker = CaseMaker(Model.from_arrays(read_model("high_resolution")), rng)
+    cases = map(maker.pose, make_examples(spectra[:8], "high_resolution"))
+    first, second, third, *_ = filter(None, (mine(case, rng) for case in cases))
+    expected = rng.random((MAIN_IONS, len(third.example.peptide) - 1), np.float32)
+    second = second._replace(example=replace(second.example, natural=False, marked=True))
+    batch = join([first, second, third._replace(example=replace(third.example, expected=expected))])
+    owners = np.flatnonzero(np.isin(batch.owners, [0, 2 * ENTRANTS]))
+    assert np.array_equal(batch.natural_rows, owners)
+    assert np.array_equal(batch.taught_rows, np.flatnonzero(batch.owners == 2 * ENTRANTS)[:-1])
+    assert np.array_equal(batch.expected, expected.T)
+    assert batch.marks.tolist() == [0, 1, 0, 0]
 
 
 def test_a_contest_sets_the_label_against_other_peptides(spectra):
@@ -74,7 +118,7 @@ def test_a_contest_sets_the_label_against_other_peptides(spectra):
     batch = join(contests)
     assert len(batch.lengths) == len(contests) * ENTRANTS >= 4 * ENTRANTS
     all_right = np.bincount(batch.owners, batch.right)[: len(batch.lengths)] == batch.lengths
-    assert all_right.reshape(-1, ENTRANTS).tolist() == [[True] + [False] * 15] * len(contests)
+    assert np.array_equal(np.flatnonzero(all_right), ENTRANTS * np.arange(len(contests)))
 
 
 def test_a_sequence_is_on_one_side_of_the_split(spectra):

@@ -16,6 +16,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pepbayes.io.arrow import to_arrow, to_numpy
 from pepbayes.io.provenance import PROVENANCE
 from pepbayes.io.tables import TableSchema, count_rows, open_parquet, read_metadata
 
@@ -65,14 +66,14 @@ class ResultTable:
         if not batches:
             return {name: np.empty(0) for name in self._names(names)}
         table = pa.Table.from_batches(batches)
-        return dict(zip(table.column_names, (each.to_numpy() for each in table), strict=True))
+        return dict(zip(table.column_names, map(to_numpy, table.columns), strict=True))
 
     def grouped(self, key: str, values: Iterable[Any], names: str) -> dict[str, list[Row]]:
         """The rows that have one of some values, by value. Several columns make `a:b`."""
-        wanted, groups = pa.array(list(map(str, values)), pa.string()), defaultdict(list)
+        wanted, groups = to_arrow(list(map(str, values)), "string"), defaultdict(list)
         for batch in self._batches(f"{key} {names}"):
             parts = (batch[name].cast(pa.string()) for name in key.split())
-            keys = pc.binary_join_element_wise(*parts, ":")
+            keys = pc.binary_join_element_wise(*parts, to_arrow([":"], "string")[0])
             kept = pc.is_in(keys, wanted)
             rows = batch.select(names.split()).filter(kept).to_pylist()
             for value, row in zip(keys.filter(kept).to_pylist(), rows, strict=True):
@@ -84,10 +85,11 @@ class ResultTable:
         ascending, pieces, first = np.sort(wanted), [], 0
         for batch in self._batches(names):
             begin, end = np.searchsorted(ascending, [first, first + len(batch)])
-            pieces.append(batch.take(ascending[begin:end] - first))
+            pieces.append(batch.take(to_arrow(ascending[begin:end] - first, "int")))
             first += len(batch)
             if end == len(ascending):
-                return pa.Table.from_batches(pieces).take(np.searchsorted(ascending, wanted))
+                order = to_arrow(np.searchsorted(ascending, wanted), "int")
+                return pa.Table.from_batches(pieces).take(order)
         return None
 
     def _names(self, names: str) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pepbayes.chemistry.tolerance import Tolerance
-from pepbayes.sequencing.recalibration.learn import FEWEST_SPECTRA
+from pepbayes.sequencing.recalibration.limits import FEWEST_SPECTRA
 from pepbayes.spectrum import Floats
 
 _ACQUISITION = ("negative_mode", "etd", "dia", "ion_mobility")

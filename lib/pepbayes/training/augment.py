@@ -10,7 +10,7 @@ from pepbayes.spectrum import Floats, Reading, Spectrum
 from pepbayes.training import transplant
 from pepbayes.training.examples import Example
 
-RELATIVE_SHARE = 0.35
+RELATIVE_SHARE = 0.45
 _FEWEST_PEAKS = 15
 
 
@@ -21,9 +21,9 @@ def vary(example: Example, other: Example, rng: np.random.Generator) -> Example:
         relative = example.relatives[rng.integers(len(example.relatives))]
         moved = transplant.onto_relative(example, relative, rng)
         example = moved if len(moved.spectrum.mz) >= _FEWEST_PEAKS else example
-    elif choice < 0.2:
+    elif choice < 0.2 and not example.relatives:
         example = transplant.exchange_residues(example, rng)
-    elif choice < 0.32 and example.is_tryptic:
+    elif 0.2 <= choice < 0.32 and example.is_tryptic:
         example = transplant.change_terminus(example, rng)
     elif 0.32 <= choice < 0.38 and all(m.mass > 57 for m in example.peptide.all_modifications()):
         example = transplant.add_modification(example, rng)
@@ -69,7 +69,7 @@ def blur(example: Example, rng: np.random.Generator) -> Example:
     spread = rng.uniform(0.03, 0.1) * (1 + np.sqrt(np.minimum(floor / intensity, 1.0)))
     mz = mz + rng.normal(0.0, 1.0, len(mz)) * spread + rng.normal(0.02, 0.04)
     blurred = example.spectrum.with_peaks(*_merge(mz, intensity, rng.uniform(0.4, 0.75)))
-    return replace(example, spectrum=blurred, instrument="ion_trap")
+    return replace(example, spectrum=blurred, instrument="ion_trap", expected=None)
 
 
 def redraw_precursor(example: Example, coarse: bool, rng: np.random.Generator) -> Spectrum:

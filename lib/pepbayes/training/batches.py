@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pepbayes.sequencing.learned.ions import MAIN_IONS
 from pepbayes.training.contests import PATHS, Contest
 
 _ROW_MULTIPLE = 256
@@ -35,15 +36,25 @@ class ContestBatch(NamedTuple):
     right: Any
     owners: Any
     """By row: its peptide."""
-    is_natural_label: Any
     overall: Any
     lengths: Any
     log_priors: Any
 
+    marks: Any
+    """By contest."""
+    natural_rows: Any
+    """Those of the labels whose intensities are their own."""
+    taught_rows: Any
+    teachers: Any
+    """By taught row: 1 if it is an ion trap's, else 0."""
+    expected: Any
+
 
 def join(contests: list[Contest]) -> ContestBatch:
     """The large arrays are kept at half precision."""
-    return ContestBatch(*_graphs(contests), *_paths(contests), *_peptides(contests))
+    return ContestBatch(
+        *_graphs(contests), *_paths(contests), *_peptides(contests), *_labels(contests)
+    )
 
 
 def _graphs(contests: list[Contest]) -> tuple[Any, ...]:
@@ -89,16 +100,32 @@ def _peptides(contests: list[Contest]) -> tuple[Any, ...]:
     lengths = np.concatenate([each.lengths for each in every])
     owners = np.repeat(np.arange(len(lengths)), lengths + 1)
     owners[np.cumsum(lengths + 1) - 1] = len(lengths)
-    labels = np.flatnonzero([contest.natural for contest in contests])
     return (
         _padded((each.sequence for each in every), 0, np.float16),
         _padded((each.observed for each in every), 0, np.float16),
         _padded((each.right for each in every), 0),
         _padded([owners], len(lengths), np.int64),
-        _padded([np.isin(owners, labels * (len(lengths) // len(contests)))], 0),
         np.concatenate([each.overall for each in every]),
         lengths.astype(np.float32),
         np.concatenate([each.log_priors for each in every]),
+    )
+
+
+def _labels(contests: list[Contest]) -> tuple[Any, ...]:
+    start, natural, taught, teachers = 0, list[int](), list[int](), list[bool]()
+    expected = [np.empty((0, MAIN_IONS), np.float32)]
+    for parts, example in contests:
+        rows = range(start, start + len(example.peptide))
+        natural += rows if example.natural else ()
+        if example.expected is not None:
+            taught += rows[:-1]
+            teachers += [example.instrument == "ion_trap"] * len(rows[:-1])
+            expected.append(example.expected.T)
+        start += sum(len(part.peptides.right) for part in parts)
+    return (
+        np.array([*(contest.example.marked for contest in contests), 0], np.float32),
+        *(np.array(each, np.int64) for each in (natural, taught, teachers)),
+        np.concatenate(expected),
     )
 
 

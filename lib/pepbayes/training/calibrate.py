@@ -23,12 +23,15 @@ from pepbayes.sequencing.learned.sequencer import LearnedSequencer
 from pepbayes.sequencing.learned.target import Blend, cheap_score
 from pepbayes.sequencing.settings import Effort
 from pepbayes.spectrum import Floats
-from pepbayes.training import augment
+from pepbayes.training import augment, transplant
 from pepbayes.training.cases import Case, CaseMaker
 from pepbayes.training.examples import Example
 
 JUNK_SHARE = 0.7
 """Junk spectra for each labelled one."""
+_STRANGE = 0.3
+"""Of the varied spectra, so many get another peptide's intensities. On an instrument that the
+networks never saw, intensities say less of the order of residues than they have learnt."""
 _HIDDEN = 6
 _CAUTION = 0.85
 """On a peptide's log odds. Without it, cross-validation finds more errors than q-values promise."""
@@ -154,7 +157,8 @@ def _variants(
     for example in examples:
         other = examples[rng.integers(len(examples))]
         plain = maker.pose(example, recalibrated=rng.random() < 0.5)
-        varied = maker.pose_at_random(augment.degrade(example, other, rng))
+        strange = transplant.exchange_residues(example, rng) if rng.random() < _STRANGE else example
+        varied = maker.pose_at_random(augment.degrade(strange, other, rng))
         yield from filter(None, (plain, varied))
         source = plain if rng.random() < 0.7 else varied
         if source and rng.random() < JUNK_SHARE:

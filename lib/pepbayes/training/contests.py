@@ -23,6 +23,7 @@ from pepbayes.sequencing.learned.target import LearnedTarget
 from pepbayes.sequencing.space import mass_of
 from pepbayes.spectrum import Floats
 from pepbayes.training.cases import Case
+from pepbayes.training.examples import Example
 
 ENTRANTS = 16
 """Peptides in a contest of the scorer, the label first."""
@@ -68,10 +69,10 @@ class Part(NamedTuple):
 
 
 class Contest(NamedTuple):
-    """The true hypothesis first. `natural` is whether the label's intensities are its own."""
+    """The true hypothesis first."""
 
     parts: list[Part]
-    natural: bool
+    example: Example
 
 
 def mine(case: Case, rng: np.random.Generator) -> Contest | None:
@@ -79,7 +80,7 @@ def mine(case: Case, rng: np.random.Generator) -> Contest | None:
     true = case.searcher.open(case.peaks, case.truth, 80)
     codes, lengths = true.beam(48, PATHS)
     true.add(codes[:ENTRANTS], lengths[:ENTRANTS])
-    if true.scores.size:
+    if true.scores.size and not np.array_equal(true.peptide(int(true.scores.argmax())), case.label):
         true.refine(20, 4, rng)
     true.add(*pack([case.label]))
     true.refine(20, 4, rng)
@@ -99,7 +100,7 @@ def mine(case: Case, rng: np.random.Generator) -> Contest | None:
     parts = [make_part(true, case.label, entrants[0], further)]
     if entrants[1]:
         parts.append(make_part(searches[1], case.label, entrants[1], []))
-    return Contest(parts, case.example.natural)
+    return Contest(parts, case.example)
 
 
 def _choose_entrants(

@@ -26,12 +26,11 @@ _HEAVY_MASSES = (6.020, 8.014, 10.008)
 class Relative(NamedTuple):
     """Another peptide of an example's length and charge, with or without an isobaric tag.
 
-    Both arrays are expected log shares of the intensity, by main ion and bond.
+    `expected` are log shares of the intensity, by main ion and bond.
     """
 
     letters: str
     tagged: bool
-    expected_before: Singles
     expected: Singles
 
 
@@ -45,6 +44,10 @@ class Example:
     instrument: Instrument
     natural: bool = True
     relatives: tuple[Relative, ...] = ()
+    marked: bool = False
+    """Whether the networks are told that its residues were exchanged: see `networks.py`."""
+    expected: Singles | None = None
+    """What the teacher expects of its own peptide, as in `Relative`."""
 
     @property
     def is_tryptic(self) -> bool:

@@ -1,6 +1,11 @@
 """The networks of `sequencing/learned`, restated in PyTorch for their gradients, and their losses.
 
 A test holds the two statements to the same outputs.
+
+Training gives a scorer further weights, its `aids`, which are then dropped. One is added to the
+states of marked examples. Their losses and immonium ions are another peptide's, and without being
+told so a network would learn to ignore those of real spectra. The other predicts what the teacher
+expects, which unlike a spectrum has no noise.
 """
 
 from typing import Any, NamedTuple
@@ -12,8 +17,9 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 
 from pepbayes.jit import tight_kernel
 from pepbayes.sequencing.guide import Singles
+from pepbayes.sequencing.learned.ions import MAIN_IONS
 from pepbayes.sequencing.learned.landscape import MISSING_SITE, RESIDUE_BONUS
-from pepbayes.sequencing.learned.layout import PREDICTED
+from pepbayes.sequencing.learned.layout import OBSERVED, PREDICTED
 from pepbayes.sequencing.learned.sites import (
     BLANK_EARNING,
     BLOCKS,
@@ -30,8 +36,11 @@ Weights = dict[str, Any]
 """One network's tensors, in the layout in which inference reads them."""
 
 _INTENSITY_WEIGHT = 2.0
-_CHECK_WEIGHT = 2.0
-_REFEREE_DROPOUT = 0.02
+_CHECK_WEIGHT = 1.5
+_TEACHER_WEIGHT = 3.0
+_REFEREE_DROPOUT = 0.03
+_NEVER = -1e4
+"""As a shift, it keeps the rows between the peptides empty."""
 _SITE_WEIGHTS = {IS_BOND: 0.1, EARNING: 0.02}
 
 
@@ -41,6 +50,12 @@ class ScorerOutputs(NamedTuple):
     scores: Any
     misfit: Any
     checks: Any
+    chemistry: Any
+
+
+def aids(width: int) -> Weights:
+    """For a scorer so wide, before training."""
+    return {"mark": torch.zeros(2 * width), "teacher": torch.zeros(width + 1, 2 * MAIN_IONS)}
 
 
 def losses(weights: dict[str, Weights], batch: ContestBatch) -> Any:
@@ -62,14 +77,18 @@ def path_loss(sites: Weights, bonds: Weights, batch: ContestBatch) -> Any:
 
 
 def scorer_loss(weights: Weights, batch: ContestBatch, dropout: float = 0.0) -> Any:
-    """The label's surprise among the entrants, and two lessons that every row gives."""
+    """The label's surprise among the entrants, and three lessons that its rows give."""
     scored = peptide_scores(weights, batch, dropout)
     scores = (scored.scores + batch.log_priors).view(-1, ENTRANTS)
     total = _damped(-torch.log_softmax(scores, dim=1)[:, 0])
-    labels, filled = batch.is_natural_label, (batch.owners < len(batch.lengths)).float()
-    misfit = (scored.misfit.square().sum(dim=1) * labels).sum() / labels.sum().clamp(min=1)
-    checks = binary_cross_entropy_with_logits(scored.checks, batch.right, filled)
-    return total + _INTENSITY_WEIGHT * misfit + _CHECK_WEIGHT * checks
+    filled = (batch.owners < len(batch.lengths)).float()
+    total += _CHECK_WEIGHT * binary_cross_entropy_with_logits(scored.checks, batch.right, filled)
+    total += _INTENSITY_WEIGHT * _mean_square(scored.misfit.index_select(0, batch.natural_rows))
+    guessed = _linear(scored.chemistry.index_select(0, batch.taught_rows), weights["teacher"])
+    guessed = torch.where(
+        batch.teachers[:, None] > 0, guessed[:, MAIN_IONS:], guessed[:, :MAIN_IONS]
+    )
+    return total + _TEACHER_WEIGHT * _mean_square(guessed - (batch.expected / 2 + 3))
 
 
 def path_scores(sites: Weights, bonds: Weights, batch: ContestBatch) -> tuple[Any, Any]:
@@ -94,35 +113,41 @@ def path_scores(sites: Weights, bonds: Weights, batch: ContestBatch) -> tuple[An
 
 
 def peptide_scores(weights: Weights, batch: ContestBatch, dropout: float = 0.0) -> ScorerOutputs:
-    """What `run_network` and `residue_checks` give."""
-    observed, count = batch.observed.float(), len(batch.lengths)
-    embedded = torch.relu(_linear(batch.sequence.float(), weights["embed"]))
-    embedded = _thinned(embedded, batch, dropout)
-    chemistry = torch.relu(_linear(embedded, weights["chemistry"]))
-    misfit = _linear(chemistry, weights["expect"]) - observed[:, :PREDICTED]
-    merged = _linear(torch.cat([observed, chemistry, misfit.abs()], dim=1), weights["merge"])
-    filled = (batch.owners < count)[:, None].float()
-    lengths = torch.nn.functional.pad(batch.lengths, (0, 1), value=1.0)[:, None]
-    states = _thinned(torch.relu(merged), batch, dropout) * filled
-    for layer, means in zip(weights["convolutions"], weights["means"], strict=True):
-        mean = _sums(states, batch.owners, count + 1) / lengths
-        shift = (mean @ means).index_select(0, batch.owners)
-        states = states + torch.relu(_linear(_Neighbours.apply(states), layer) + shift) * filled
-    sums = _sums(states, batch.owners, count + 1)[:-1]
-    pooled = torch.cat([sums / lengths[:-1], batch.overall], dim=1)
-    head = torch.relu(_linear(pooled, weights["head"]))
-    scores = (torch.cat([sums, head], dim=1) * weights["output"]).sum(dim=1)
-    return ScorerOutputs(
-        scores, misfit, (states * weights["check"][:-1]).sum(1) + weights["check"][-1]
+    """What `run_network` and `check_residues` give, if there is no mark and no dropout."""
+    observed, count, width = batch.observed.float(), len(batch.lengths), len(weights["means"][0])
+    # A contest's entrants lose the same units, or the noise would drown what tells them apart.
+    kept = torch.nn.functional.dropout(torch.ones(2, len(batch.marks), width), dropout)
+    marks, contests = (
+        weights["mark"].view(2, 1, width) * batch.marks[:, None],
+        batch.owners // ENTRANTS,
     )
 
+    def activate(sums: Any, layer: int) -> Any:
+        marked = sums + marks[layer].index_select(0, contests)
+        return torch.relu_(marked) * kept[layer].index_select(0, contests)
 
-def _thinned(states: Any, batch: ContestBatch, dropout: float) -> Any:
-    """A contest's entrants lose the same units, or the noise would drown what tells them apart."""
-    if not dropout:
-        return states
-    kept = states.new_ones((len(batch.lengths) // ENTRANTS + 1, states.shape[1]))
-    return states * torch.nn.functional.dropout(kept, dropout)[batch.owners // ENTRANTS]
+    embedded = activate(_linear(batch.sequence.float(), weights["embed"]), 0)
+    chemistry = torch.relu_(_linear(embedded, weights["chemistry"]))
+    misfit = _linear(chemistry, weights["expect"]) - observed[:, :PREDICTED]
+    *parts, merged = weights["merge"].split([OBSERVED.size, width, PREDICTED, 1])
+    for inputs, part in zip((observed, chemistry, misfit.abs()), parts, strict=True):
+        merged = torch.addmm(merged, inputs, part)
+    states = activate(merged, 1) * (batch.owners < count)[:, None]
+    for layer, means in zip(weights["convolutions"], weights["means"], strict=True):
+        mean = _sums(states, batch.owners, count + 1)[:-1] / batch.lengths[:, None]
+        shifts = torch.cat([torch.addmm(layer[-1], mean, means), torch.full((1, width), _NEVER)])
+        update = _Convolution.apply(states, layer[:-1], shifts.index_select(0, batch.owners))
+        states = states + torch.relu_(update)
+    sums = _sums(states, batch.owners, count + 1)[:-1]
+    pooled = torch.cat([sums / batch.lengths[:, None], batch.overall], dim=1)
+    head = torch.relu(_linear(pooled, weights["head"]))
+    scores = torch.cat([sums, head], dim=1) @ weights["output"]
+    checks = states @ weights["check"][:-1] + weights["check"][-1]
+    return ScorerOutputs(scores, misfit, checks, chemistry)
+
+
+def _mean_square(rows: Any) -> Any:
+    return rows.square().sum() / max(len(rows), 1)
 
 
 def _damped(surprises: Any) -> Any:
@@ -139,21 +164,27 @@ def _sums(values: Any, groups: Any, count: int) -> Any:
     return values.new_zeros((count, *values.shape[1:])).index_add_(0, groups, values)
 
 
-class _Neighbours(torch.autograd.Function):
-    """Each row between the one before it and the one after."""
+class _Convolution(torch.autograd.Function):
+    """Adds to `sums` what a layer makes of each row and its neighbours, without copying them."""
 
     @staticmethod
-    def forward(context: Any, states: Any) -> Any:
-        padded = torch.nn.functional.pad(states, (0, 0, 1, 1))
-        return torch.cat([padded[:-2], states, padded[2:]], dim=1)
+    def forward(context: Any, states: Any, layer: Any, sums: Any) -> Any:
+        before, own, after = layer.chunk(3)
+        context.save_for_backward(states, layer)
+        context.mark_dirty(sums)
+        sums[1:].addmm_(states[:-1], before)
+        sums[:-1].addmm_(states[1:], after)
+        return sums.addmm_(states, own)
 
     @staticmethod
     def backward(context: Any, gradient: Any) -> Any:
-        before, own, after = gradient.chunk(3, dim=1)
-        total = own.clone()
-        total[:-1] += before[1:]
-        total[1:] += after[:-1]
-        return total
+        states, layer = context.saved_tensors
+        before, own, after = layer.chunk(3)
+        of_states = gradient @ own.T
+        of_states[:-1].addmm_(gradient[1:], before.T)
+        of_states[1:].addmm_(gradient[:-1], after.T)
+        pairs = (states[:-1], gradient[1:]), (states, gradient), (states[1:], gradient[:-1])
+        return of_states, torch.cat([rows.T @ each for rows, each in pairs]), gradient
 
 
 class Gather(torch.autograd.Function):

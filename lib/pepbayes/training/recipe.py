@@ -80,6 +80,8 @@ def train(lessons: Lessons, schedule: LearningSchedule, report: Report, workers:
         multiprocessing_context="fork" if workers else None,
     )
     batches = _reused(iter(loader), schedule.uses, np.random.default_rng(lessons.seed))
+    for name in ("scorer", "referee"):
+        shared[name] |= networks.aids(shared[name]["means"].shape[1])
     optimise(shared, batches, networks.losses, schedule, report)
     return model
 

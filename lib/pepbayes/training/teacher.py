@@ -6,9 +6,9 @@ random relatives of it; `transplant.onto_relative` then scales the real peaks by
 two answers. Only the building of the shipped models needs it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
@@ -19,11 +19,14 @@ from pepbayes.training.examples import Example, Relative
 _BASIC = [LETTERS.index(letter) for letter in "KRH"]
 _TAGGED_SHARE = 0.3
 """Of the relatives of high-resolution spectra."""
-_ASKED_AT_ONCE = 5000
+_MODELS = {"high_resolution": "HCDch2", "ion_trap": "CIDch2"}
+_FLOOR = 0.001
 _HEAVIEST_DA = 4400.0
 
 Question = tuple[str, int]
 """A peptide's letters, and its charge."""
+Teacher = Callable[[str, list[Question]], Singles]
+"""From a model's name and questions to log2(share + 0.001), by series and by bond of them all."""
 
 
 def add_relatives(
@@ -31,28 +34,39 @@ def add_relatives(
     frequencies: Singles,
     trigrams: Singles,
     relatives: int,
+    teacher: Teacher,
     rng: np.random.Generator,
 ) -> list[Example]:
     """Give each plain example so many relatives for every 15 residues, as long ones are rare."""
     chances = frequencies * np.exp(trigrams[..., :-1])
     chances[..., _BASIC] = 0.0
     cumulative = np.cumsum(chances / chances.sum(axis=-1, keepdims=True), axis=-1)
-    drawn = [
-        (index, _draw_relative(example.peptide.sequence, cumulative, rng), tagged)
-        for index, example in enumerate(examples)
-        if _is_plain(example)
-        for _ in range(round(relatives * len(example.peptide) / 15))
-        for tagged in [example.instrument == "high_resolution" and rng.random() < _TAGGED_SHARE]
+    families = [
+        [
+            (_draw_relative(example.peptide.sequence, cumulative, rng), rng.random() < tagged_share)
+            for tagged_share in [_TAGGED_SHARE * (example.instrument == "high_resolution")]
+            for _ in range(round(relatives * len(example.peptide) / 15) * _is_plain(example))
+        ]
+        for example in examples
     ]
-    own = list(_ask([(each.peptide.sequence, each.charge) for each in examples], "HCDch2"))
-    questions = [(letters, examples[index].charge) for index, letters, _ in drawn]
-    with_tags = _ask([each for each, (*_, tag) in zip(questions, drawn, strict=True) if tag], "TMT")
-    found: list[list[Relative]] = [[] for _ in examples]
-    for (index, letters, tagged), expected in zip(drawn, _ask(questions, "HCDch2"), strict=True):
-        if tagged:  # that model knows singly charged ions only
-            expected[:2] = next(with_tags)
-        found[index].append(Relative(letters, tagged, own[index], expected))
-    return [replace(e, relatives=tuple(each)) for e, each in zip(examples, found, strict=True)]
+    asked = defaultdict[str, set[Question]](set)
+    for example, family in zip(examples, families, strict=True):
+        for letters, tagged in [(example.peptide.sequence, False), *family] if family else ():
+            for model in (_MODELS[example.instrument], *["TMT"] * tagged):
+                asked[model].add((letters, example.charge))
+    answers = {model: _ask(teacher, model, sorted(each)) for model, each in asked.items()}
+
+    def expect(example: Example, letters: str, tagged: bool = False) -> Singles:
+        plain = answers[_MODELS[example.instrument]][letters, example.charge]
+        # The model of tags knows singly charged ions only.
+        return np.r_[answers["TMT"][letters, example.charge], plain[2:]] if tagged else plain
+
+    def with_family(example: Example, family: list[tuple[str, bool]]) -> Example:
+        found = tuple(Relative(*each, expect(example, *each)) for each in family)
+        return replace(example, relatives=found, expected=expect(example, example.peptide.sequence))
+
+    pairs = zip(examples, families, strict=True)
+    return [with_family(example, family) if family else example for example, family in pairs]
 
 
 def _is_plain(example: Example) -> bool:
@@ -73,21 +87,8 @@ def _draw_relative(sequence: str, cumulative: Singles, rng: np.random.Generator)
     return letters
 
 
-def _ask(questions: Sequence[Question], model: Literal["HCDch2", "TMT"]) -> Iterator[Singles]:
-    """The log share of the intensity, by main ion and by bond from the N-terminus."""
-    from ms2pip import predict_batch
-    from psm_utils import PSM, PSMList
-
-    def spell(letters: str, charge: int) -> str:
-        letters = letters.replace("C", "C[+57.0215]")
-        if model == "TMT":
-            letters = "[+229.1629]-" + letters.replace("K", "K[+229.1629]")
-        return f"{letters}/{charge}"
-
-    for start in range(0, len(questions), _ASKED_AT_ONCE):
-        asked = questions[start : start + _ASKED_AT_ONCE]
-        matches = [PSM(peptidoform=spell(*each), spectrum_id=0) for each in asked]
-        for result in predict_batch(PSMList(psm_list=matches), model=model, processes=1):
-            series = result.predicted_intensity.items()
-            by_bond = [values[::-1] if "y" in name else values for name, values in series]
-            yield np.log(np.maximum(2 ** np.array(by_bond, np.float32) - 0.001, 0.0) + 3e-4)
+def _ask(teacher: Teacher, model: str, questions: list[Question]) -> dict[Question, Singles]:
+    """The log share of the intensity, by main ion and bond. It is never below the noise."""
+    shares = np.maximum(teacher(model, questions) * np.log(2), np.log(_FLOOR)).astype(np.float32)
+    ends = np.cumsum([len(letters) - 1 for letters, _ in questions])
+    return dict(zip(questions, np.split(shares, ends[:-1], axis=1), strict=True))

@@ -49,7 +49,7 @@ def exchange_residues(example: Example, rng: np.random.Generator) -> Example:
         for position, letter in enumerate(old.sequence)
         if letter in _NEUTRAL and not old.modifications[position] and rng.random() < 0.5
     }
-    return transplant(example, _with_letters(old, changes))
+    return replace(transplant(example, _with_letters(old, changes)), marked=True)
 
 
 def change_terminus(example: Example, rng: np.random.Generator) -> Example:
@@ -90,10 +90,9 @@ def onto_relative(example: Example, relative: Relative, rng: np.random.Generator
     """
     peptide = _spell_relative(relative, rng)
     spectrum, trap = example.spectrum, example.instrument == "ion_trap"
-    before, after = np.exp(relative.expected_before), np.exp(relative.expected)
-    gains = after / before
-    if trap:  # the teacher knows which bonds break, but not which side a trap would show
-        gains = np.tile(after.sum(axis=0) / before.sum(axis=0), (MAIN_IONS, 1)) ** 0.8
+    assert example.expected is not None
+    before = np.exp(example.expected)
+    gains = np.exp(relative.expected) / before
     ion, old, new = _match(example, peptide, False)
     kinds = IONS[IONS[:, CHARGE] <= example.charge]
     series = (kinds[:, HOLDS_C_TERMINUS] + 2 * (kinds[:, CHARGE] > 1)).astype(int)
@@ -117,7 +116,9 @@ def onto_relative(example: Example, relative: Relative, rng: np.random.Generator
     intensity = np.r_[intensity, hidden[risen], isotopes]
     highest = min(max(spectrum.mz[-1], 1500.0) + 700 * relative.tagged, 3000.0)
     intensity[(intensity < floor * 0.9) | (mz > max(highest, spectrum.mz[-1]))] = 0.0
-    return _moved(example, peptide, mz, intensity, natural=example.natural and not trap)
+    moved = _moved(example, peptide, mz, intensity, natural=example.natural)
+    # No real spectrum has a tag, so the networks could not learn one without the mark.
+    return moved if relative.tagged else replace(moved, marked=True, expected=relative.expected)
 
 
 def _spell_relative(relative: Relative, rng: np.random.Generator) -> Peptide:
@@ -168,7 +169,7 @@ def _moved(
     order = np.flatnonzero((mz >= example.spectrum.mz[0] - 1) & (intensity > 0))
     order = order[np.argsort(mz[order])]
     moved = example.spectrum.with_peaks(mz[order], intensity[order])
-    return replace(example, spectrum=moved, peptide=peptide, natural=natural, relatives=())
+    return Example(moved, peptide, example.charge, example.instrument, natural)
 
 
 def _ions(masses: Floats, charge: int, swap_ends: bool) -> tuple[Floats, Floats]:

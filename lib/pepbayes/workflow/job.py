@@ -25,6 +25,10 @@ PREFIX = "pepbayes "
 PARENT = "PEPBAYES_SNAKEMAKE_PID"
 """The environment variable that names the Snakemake process which started a job."""
 
+# A job imports this module first, to unpickle its arguments. Python's own threshold would have it
+# spend a tenth of its start, and of the writing of tables, on looking for cycles.
+gc.set_threshold(50_000)
+
 
 @dataclass(frozen=True)
 class Arguments:

@@ -62,14 +62,14 @@ def dense(
 ) -> None:
     """`target[r, offset:] = max(source[r] @ layer[:-1] + layer[-1], floor)` for each row.
 
-    Rows are rounded up to `TILE_ROWS`, which both arrays must have room for. A layer with more
+    Rows may be rounded up to `TILE_ROWS`, which both arrays must have room for. A layer with more
     inputs than `source` has columns reads on into the next rows: that is a convolution.
     """
     width = source.shape[1]
     for column in range(0, layer.shape[1], 2 * LANES):
         for row in range(0, rows, TILE_ROWS):
             end = row * target.shape[1] + offset + column
-            float_tile(layer, source, target, (row * width, width, column, end), floor)
+            float_tile(layer, source, target, (row * width, width, column, end, rows - row), floor)
 
 
 @tight_kernel
@@ -96,7 +96,7 @@ def apply_layer(
             round_run(scratch, last, source, start + last, np.float32(1.0) / unit)
         for column in range(0, layer.shape[1], 2 * LANES):
             end = row * target.shape[1] + offset + column
-            integer_tile(layer, scratch, target, (0, width, column, end), floor, unit)
+            integer_tile(layer, scratch, target, (0, width, column, end, rows - row), floor, unit)
 
 
 @tight_kernel

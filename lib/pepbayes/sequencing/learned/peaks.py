@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from pepbayes.chemistry.elements import ISOTOPE_SPACING
 from pepbayes.chemistry.tolerance import Tolerance
-from pepbayes.jit import tight_kernel
+from pepbayes.jit import kernel, tight_kernel
 from pepbayes.sequencing.guide import Singles
 from pepbayes.sequencing.learned.ions import CHARGE, IONS
 from pepbayes.sequencing.learned.layout import DETAIL, SUMMARY
+from pepbayes.sequencing.ordering import ascending
 from pepbayes.sequencing.settings import DEFAULT_FRAGMENT_TOLERANCE, MASS_RANGE, Instrument
 from pepbayes.spectrum import Floats, Spectrum
 
@@ -79,23 +80,29 @@ def make_accuracy(instrument: Instrument, tolerance: Tolerance) -> FragmentAccur
 
 def make_peaks(spectrum: Spectrum, accuracy: FragmentAccuracy) -> Peaks:
     """Index the strongest peaks of a centroided spectrum, which must have at least three."""
-    mz, intensity = spectrum.mz, spectrum.intensity
-    order = np.argsort(-intensity, kind="stable")
-    if len(order) > MAX_PEAKS:
-        kept = np.sort(order[:MAX_PEAKS])
-        mz, intensity = mz[kept], intensity[kept]
-        order = np.argsort(-intensity, kind="stable")
-    peaks = Peaks(
-        np.concatenate(([0.0], mz)),
-        np.zeros((len(mz) + 1, 8), np.float32),
-        np.zeros(int((min(mz[-1], MASS_RANGE[1]) + 2) * accuracy.bins_per_dalton), np.uint16),
-        order + 1,
-        np.zeros(SUMMARY.size, np.float32),
-        accuracy,
-        float(spectrum.precursor_mz or 0.0),
-    )
-    _fill(peaks, np.concatenate(([0.0], intensity)))
-    return peaks
+    precursor_mz = float(spectrum.precursor_mz or 0.0)
+    mz, intensity = (np.array(each, np.float64) for each in (spectrum.mz, spectrum.intensity))
+    return Peaks(*_index(mz, intensity, accuracy, precursor_mz), accuracy, precursor_mz)
+
+
+@kernel
+def _index(
+    all_mz: Floats, all_intensity: Floats, accuracy: FragmentAccuracy, precursor_mz: float
+) -> tuple[Floats, Singles, NDArray[np.uint16], NDArray[np.int64], Singles]:
+    """The arrays of `Peaks`."""
+    count, ranks = min(len(all_mz), MAX_PEAKS), np.empty(len(all_mz), np.int64)
+    for rank, peak in enumerate(ascending(-np.log(np.maximum(all_intensity, 1e-30)))):
+        ranks[peak] = rank
+    mz, intensity = np.zeros(count + 1), np.zeros(count + 1)
+    strongest, row = np.empty(count, np.int64), 1
+    for place in range(len(ranks)):
+        if ranks[place] < count:
+            mz[row], intensity[row] = all_mz[place], all_intensity[place]
+            strongest[ranks[place]], row = row, row + 1
+    table = np.zeros(int((min(mz[-1], MASS_RANGE[1]) + 2) * accuracy.bins_per_dalton), np.uint16)
+    traits, summary = np.zeros((count + 1, 8), np.float32), np.zeros(SUMMARY.size, np.float32)
+    _fill(Peaks(mz, traits, table, strongest, summary, accuracy, precursor_mz), intensity)
+    return mz, traits, table, strongest, summary
 
 
 @tight_kernel

@@ -65,8 +65,8 @@ class Budget(NamedTuple):
 
 
 BUDGETS: dict[Effort, Budget] = {
-    "fast": Budget(2, 0.4, 16, 10, 24, 2, 8.0, thrifty=True, finalists=2, detail=Detail(140, 0.02)),
-    "default": Budget(4, 1.0, 64, 24, 300, 24, 12.0, thrifty=True),
+    "fast": Budget(2, 0.4, 16, 10, 24, 2, 6.0, thrifty=True, finalists=2, detail=Detail(140, 0.02)),
+    "default": Budget(4, 1.0, 64, 24, 300, 24, 10.0, thrifty=True),
     "thorough": Budget(8, 2.0, 256, 160, 1500, 80, finalists=40),
 }
 

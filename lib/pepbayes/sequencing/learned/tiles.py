@@ -4,6 +4,8 @@ Each output is summed in one fixed order, so it does not depend on the number of
 width of the machine's vectors. Offsets are into the flattened arrays, and nothing checks them.
 """
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from llvmlite import binding, ir
@@ -14,22 +16,24 @@ from pepbayes.sequencing.vectors import intrinsic, spread
 
 TILE_ROWS = 4
 LANES = 16 if binding.get_host_cpu_features().get("avx512bw") else 8
+_PLACES = types.UniTuple(types.intp, 5)
 _FLOATS, _INTEGERS = (ir.VectorType(each, LANES) for each in (ir.FloatType(), ir.IntType(32)))
 
 
 @intrinsic
 def float_tile(_: Any, layer: Any, source: Any, target: Any, places: Any, floor: Any) -> Any:
-    """`places` are the source's offset and row length, the layer's column, the target's offset."""
+    """`places`: the source's offset and width, the column, the target's offset, the rows left."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        tile = _Tile(context, builder, signature, arguments)
         multiply_add = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(_FLOATS, [_FLOATS] * 3), f"llvm.fmuladd.v{LANES}f32"
         )
-        biases = tile.layer_row(tile.rows_but(1), _FLOATS)
-        tile.store(tile.sums(biases, 1, lambda *terms: builder.call(multiply_add, terms)))
+        tile = _Tile(context, builder, signature, arguments)
+        for rows in tile.heights():
+            biases = tile.layer_row(tile.rows_but(1), _FLOATS)
+            tile.store(tile.sums(rows, biases, 1, lambda *terms: builder.call(multiply_add, terms)))
 
-    return types.void(layer, source, target, types.UniTuple(types.intp, 4), types.float32), emit
+    return types.void(layer, source, target, _PLACES, types.float32), emit
 
 
 @intrinsic
@@ -39,28 +43,27 @@ def integer_tile(
     """The same for a quantised layer, and a source of 16-bit multiples of `unit`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        tile = _Tile(context, builder, signature, arguments)
-
-        def multiply_add(values: Any, weights: Any, total: Any) -> Any:
-            """LLVM makes one instruction of all but the last sum."""
-            narrow, wide = (ir.VectorType(ir.IntType(bits), 2 * LANES) for bits in (16, 32))
-            factors = (builder.sext(builder.bitcast(v, narrow), wide) for v in (values, weights))
-            products = builder.mul(*factors)
-            halves = (_INTEGERS(list(range(first, 2 * LANES, 2))) for first in (0, 1))
-            pairs = builder.add(*(builder.shuffle_vector(products, products, h) for h in halves))
-            return builder.add(total, pairs)
-
-        sums = tile.sums([_INTEGERS(None)] * 2, 2, multiply_add)
-        units, biases = (tile.layer_row(tile.rows_but(count), _FLOATS) for count in (2, 1))
-        units = [builder.fmul(each, spread(builder, arguments[5], LANES)) for each in units]
-
         def restore(total: Any, unit: Any, bias: Any) -> Any:
+            unit = builder.fmul(unit, spread(builder, arguments[5], LANES))
             return builder.fadd(builder.fmul(builder.sitofp(total, _FLOATS), unit), bias)
 
-        tile.store([list(map(restore, row, units, biases)) for row in sums])
+        tile = _Tile(context, builder, signature, arguments)
+        for rows in tile.heights():
+            sums = tile.sums(rows, [_INTEGERS(None)] * 2, 2, partial(_add_pairs, builder))
+            units, biases = (tile.layer_row(tile.rows_but(count), _FLOATS) for count in (2, 1))
+            tile.store([list(map(restore, row, units, biases)) for row in sums])
 
-    places = types.UniTuple(types.intp, 4)
-    return types.void(layer, source, target, places, types.float32, types.float32), emit
+    return types.void(layer, source, target, _PLACES, types.float32, types.float32), emit
+
+
+def _add_pairs(builder: Any, values: Any, weights: Any, total: Any) -> Any:
+    """Each lane holds two factors. LLVM makes one instruction of all but the last sum."""
+    narrow, wide = (ir.VectorType(ir.IntType(bits), 2 * LANES) for bits in (16, 32))
+    factors = (builder.sext(builder.bitcast(each, narrow), wide) for each in (values, weights))
+    products = builder.mul(*factors)
+    halves = (_INTEGERS(list(range(first, 2 * LANES, 2))) for first in (0, 1))
+    pairs = builder.add(*(builder.shuffle_vector(products, products, half) for half in halves))
+    return builder.add(total, pairs)
 
 
 class _Tile:
@@ -72,7 +75,18 @@ class _Tile:
             context.make_array(kind)(context, builder, value)
             for kind, value in zip(signature.args[:3], arguments, strict=False)
         )
-        self.start, self.stride, self.column, self.end = cgutils.unpack_tuple(builder, arguments[3])
+        places = cgutils.unpack_tuple(builder, arguments[3])
+        self.start, self.stride, self.column, self.end, self.rows_left = places
+
+    def heights(self) -> Iterator[int]:
+        """The body of a loop over these is emitted twice: for a whole tile, and for half of one."""
+        is_whole = self.builder.icmp_signed(
+            ">", self.rows_left, self.rows_left.type(TILE_ROWS // 2)
+        )
+        with self.builder.if_else(is_whole) as branches:
+            for rows, branch in zip((TILE_ROWS, TILE_ROWS // 2), branches, strict=True):
+                with branch:
+                    yield rows
 
     def rows_but(self, count: int) -> Any:
         return self._offset(self.builder.extract_value(self.layer.shape, 0), -count)
@@ -82,10 +96,10 @@ class _Tile:
         places = (self._at(self.layer, self._offset(start, step), kind) for step in (0, LANES))
         return [self.builder.load(place, align=4) for place in places]
 
-    def sums(self, first: list[Any], inputs: int, multiply_add: Any) -> list[list[Any]]:
+    def sums(self, rows: int, first: list[Any], inputs: int, multiply_add: Any) -> list[list[Any]]:
         """A row of the layer takes so many `inputs`, and as many rows at its end take none."""
         builder, kind = self.builder, first[0].type
-        held = [[cgutils.alloca_once_value(builder, v) for v in first] for _ in range(TILE_ROWS)]
+        held = [[cgutils.alloca_once_value(builder, v) for v in first] for _ in range(rows)]
         with cgutils.for_range(builder, self.rows_but(inputs)) as loop:
             weights, start = (
                 self.layer_row(loop.index, kind),

@@ -7,7 +7,7 @@ import numpy as np
 
 from pepbayes.chemistry.elements import ISOTOPE_SPACING
 from pepbayes.sequencing.recalibration.corrections import Corrections, precursor_scale_ppm
-from pepbayes.sequencing.recalibration.learn import FEWEST_CALIBRANTS
+from pepbayes.sequencing.recalibration.limits import FEWEST_CALIBRANTS
 from pepbayes.sequencing.recalibration.sample import Calibrant, fragment_unit
 from pepbayes.spectrum import Floats, Spectrum
 

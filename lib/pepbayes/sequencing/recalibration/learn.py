@@ -16,16 +16,14 @@ from numpy.typing import NDArray
 from pepbayes.chemistry.tolerance import Tolerance
 from pepbayes.sequencing.recalibration.corrections import Corrections, is_coarse
 from pepbayes.sequencing.recalibration.drift import LARGEST_SHIFT, Drift, Errors, fit_drift
+from pepbayes.sequencing.recalibration.limits import FEWEST_CALIBRANTS, FEWEST_SPECTRA
 from pepbayes.sequencing.recalibration.sample import Calibrant, choose, make_calibrant
 from pepbayes.sequencing.results import Identification
 from pepbayes.sequencing.settings import Instrument, SearchSettings
 from pepbayes.spectrum import Floats, Spectrum
 
-FEWEST_SPECTRA = 50
-FEWEST_CALIBRANTS = 12
-
-_SAMPLE_SIZES = (50, 300, 1250, 12_500), (25, 100, 100, 1000)
-"""For files of so many spectra, and in proportion between them: 8% of a usual run."""
+_SAMPLE_SIZES = (50, 300, 1250, 4000, 30_000), (25, 100, 100, 320, 1000)
+"""For files of so many spectra, and in proportion between them."""
 _LATER_ROUNDS, _LATER_SHARE = 3, 0.3
 _ENOUGH_CALIBRANTS = 50
 _REPEATS = 3

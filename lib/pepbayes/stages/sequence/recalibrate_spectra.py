@@ -20,11 +20,11 @@ from pepbayes.sequencing.recalibration.corrections import Corrections, is_coarse
 from pepbayes.sequencing.recalibration.envelopes import weigh_envelopes
 from pepbayes.sequencing.recalibration.findings import Findings
 from pepbayes.sequencing.recalibration.learn import (
-    FEWEST_SPECTRA,
     FileSpectra,
     learn_drifts,
     sample_tolerance,
 )
+from pepbayes.sequencing.recalibration.limits import FEWEST_SPECTRA
 from pepbayes.sequencing.recalibration.readings import learn_isotope_shares
 from pepbayes.sequencing.recalibration.sample import promise
 from pepbayes.sequencing.recalibration.surveys import gather_combs
