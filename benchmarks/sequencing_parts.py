@@ -20,6 +20,7 @@ from pepbayes.sequencing.evaluation import Verdict, right_residues
 from pepbayes.sequencing.learned.search import BUDGETS
 from pepbayes.sequencing.learned.sequencer import LearnedSequencer
 from pepbayes.sequencing.sequencer import search_settings
+from pepbayes.sequencing.starts import Start
 from pepbayes.training.assess import verdict
 
 
@@ -29,9 +30,12 @@ def figures(data, instrument):
     model = shipped(instrument)
     settings = search_settings(SequenceOptions(spectra="-").search(), instrument)
 
-    def run(model=model, settings=settings, effort="default"):
+    def run(model=model, settings=settings, effort="default", told=False):
         sequencer = LearnedSequencer(model, settings, effort)
-        found = (sequencer.sequence(spectrum, 1) for spectrum in spectra)
+        found = (
+            sequencer.sequence(spectrum, 1, [Start(tuple(label.residue_masses()))] * told)
+            for spectrum, label in zip(spectra, labels, strict=True)
+        )
         return recall(list(map(verdict, labels, found)))
 
     def is_label(label, start):
@@ -53,6 +57,8 @@ def figures(data, instrument):
         ),
         "`effort: fast`": run(effort="fast"),
         "`effort: thorough`": run(effort="thorough"),
+        "(the same, with the label as a start)": run(effort="thorough", told=True),
+        "with floats instead of 16-bit integers": run(replace(model, quantised=False)),
         "without isotope errors": run(settings=replace(settings, isotope_errors=(0,))),
         "without the trigram prior": run(replace(model, trigrams=model.trigrams * 0)),
         "without the cheap score in the final score": run(
