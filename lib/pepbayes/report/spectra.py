@@ -46,10 +46,7 @@ def spectrum_details(
         others = results[schemas.OTHER_PEPTIDES].grouped(_SPECTRUM, keys, _ANSWER)
         chains = traces.grouped(_SPECTRUM, keys, "steps trace")
         stored = pick_stored(read_stores(results.directory), spectra)
-        peaks = {
-            key: keep_top_peaks(each, _PEAKS_SHOWN) if len(each.mz) > _PEAKS_SHOWN else each
-            for key, each in stored
-        }
+        peaks = {key: keep_top_peaks(each, _PEAKS_SHOWN) for key, each in stored}
         for part in in_batches(range(len(some)), _ROUNDED_TOGETHER):
             details = [
                 _details(rows[key][0], chains[key], alternatives[key], others[key])

@@ -11,4 +11,4 @@ def as_peaks(spectrum: Spectrum) -> Spectrum:
     """Centroided if it was a profile, and with no more peaks than any model has use for."""
     if spectrum.mz.size and looks_like_profile(spectrum):
         spectrum = centroid(spectrum)
-    return keep_top_peaks(spectrum, MOST_PEAKS) if spectrum.mz.size > MOST_PEAKS else spectrum
+    return keep_top_peaks(spectrum, MOST_PEAKS)
